@@ -1,0 +1,1 @@
+"""The compiled cores. They trust their arguments, which the Python layer checks."""

@@ -1,0 +1,161 @@
+"""Walks a recursion only down to subtrees of a few hundred rows, and takes those from tables.
+
+Subtrees of one shape rearrange their slots in the same way wherever they stand, so each shape's
+table is built once, when it is first met, from the tables of its children.
+"""
+from libc.stdint cimport uint8_t, uint16_t, uint64_t
+from libc.stdlib cimport calloc, free, malloc
+from libc.string cimport memset
+
+from .stamp cimport (
+    MAX_WIDTH, SLACK, Block, Layout, Stamp, clear_stamp, cut_stamp, line_bytes, stamp_rows
+)
+from .walker cimport Walker, vectorised
+
+cdef enum:
+    # The tables are dropped when they pass either bound. Building one adds fewer than
+    # 2 * BLOCK_ROWS, so the hash table never fills.
+    MAX_TABLE_BYTES = 6 << 20
+    MAX_TABLES = 2048
+    HASH_BITS = 12
+    HASH_SIZE = 1 << HASH_BITS
+
+cdef uint64_t GOLDEN_RATIO = 0x9E3779B97F4A7C15ULL
+cdef uint8_t BLANK_LINE[MAX_WIDTH]
+
+
+cdef inline void single_row(Block* block) noexcept nogil:
+    block.width = block.choices = 0
+    block.table = BLANK_LINE
+    block.rows = 1
+
+
+cdef class BlockWalker(Walker):
+    """A depth-first walk. `taken[d]` is the child taken at depth d, counted in listing order."""
+
+    def __dealloc__(self):
+        if self.tables != NULL:
+            self.drop_tables()
+            free(self.tables)
+
+    cdef int children(self) noexcept nogil:
+        """The number of children, which is 0 at a row."""
+        return 0
+
+    cdef void descend(self, int child) noexcept nogil:
+        """Move to a child, and note it in `taken`."""
+
+    cdef void ascend(self) noexcept nogil:
+        """Move to the father from a node whose rows have all been listed."""
+
+    cdef uint64_t shape(self) noexcept nogil:
+        """A key that determines the table, or 0 past BLOCK_ROWS rows or MAX_WIDTH slots."""
+        return 0
+
+    cdef void describe(self, Block* block) noexcept nogil:
+        """Set the block's slots and its number of rows."""
+
+    cdef void pass_over(self) noexcept nogil:
+        """Turn the directions below as a walk of the subtree would have."""
+
+    cdef void start_at_leaf(self) noexcept nogil:
+        """Make the row just reached a block. What follows it is whole subtrees."""
+        single_row(&self.block)
+
+    cdef int next_block(self) except -1 nogil:
+        cdef uint64_t shape = 0
+        cdef int child
+        while True:
+            if self.depth == 0:
+                return 0
+            self.ascend()
+            child = self.taken[self.depth] + 1
+            if child < self.children():
+                break
+        self.descend(child)
+        while self.children():
+            shape = self.shape()
+            if shape:
+                break
+            self.descend(0)
+
+        if self.tables == NULL:
+            self.tables = <Table*>calloc(HASH_SIZE, sizeof(Table))
+            if self.tables == NULL:
+                raise MemoryError("no memory for the block tables")
+        elif self.table_bytes > MAX_TABLE_BYTES or self.table_count > MAX_TABLES:
+            self.drop_tables()
+        self.take_block(&self.block, shape)
+        return 1
+
+    cdef int take_block(self, Block* block, uint64_t shape) except -1 nogil:
+        """Make a block of the current subtree, and leave the walk at its end."""
+        cdef Table* table
+        cdef size_t size
+        if not self.children():
+            single_row(block)
+            return 0
+        self.describe(block)
+        table = self.find_table(shape)
+        if table.shape:
+            self.pass_over()
+        else:
+            size = block.rows * line_bytes(block.width) + SLACK
+            table.lines = <uint8_t*>malloc(size)
+            if table.lines == NULL:
+                raise MemoryError("no memory for the block tables")
+            table.shape = shape
+            self.table_count += 1
+            self.table_bytes += size
+            self.build_table(block, table.lines)
+        block.table = table.lines
+        return 0
+
+    cdef int build_table(self, const Block* block, uint8_t* lines) except -1 nogil:
+        """A table is the subtree's rows, with slots for positions and values: stamp them."""
+        cdef uint16_t row[MAX_WIDTH]
+        cdef uint8_t fixed[MAX_WIDTH + SLACK]
+        cdef uint8_t source[MAX_WIDTH + SLACK]
+        cdef int stride = line_bytes(block.width)
+        cdef Layout layout = Layout(
+            inverse=self.inverse, first_value=0, value_step=1, first_byte=0, byte_step=1,
+            high_byte=0, vectorised=vectorised(),
+        )
+        cdef Stamp stamp
+        cdef Block part
+        cdef int child, slot
+        clear_stamp(&stamp, layout, stride, fixed, source)
+        part.row = row
+        part.length = block.width
+        for child in range(self.children()):
+            self.descend(child)
+            self.take_block(&part, self.shape())
+            for slot in range(block.width):
+                self.slot_of_position[block.positions[slot]] = <uint8_t>slot
+            for slot in range(block.choices):
+                self.slot_of_value[block.values[slot]] = <uint8_t>slot
+            for slot in range(block.width):
+                row[slot] = self.slot_of_value[self.row[block.positions[slot]]]
+            for slot in range(part.width):
+                part.positions[slot] = self.slot_of_position[part.positions[slot]]
+            for slot in range(part.choices):
+                part.values[slot] = self.slot_of_value[part.values[slot]]
+            cut_stamp(&stamp, &part)
+            stamp_rows(lines, &stamp, part.table, part.rows)
+            lines += part.rows * stride
+            self.ascend()
+        return 0
+
+    cdef Table* find_table(self, uint64_t shape) noexcept nogil:
+        """The entry of this shape, or the empty one where it belongs."""
+        cdef size_t entry = (shape * GOLDEN_RATIO) >> (64 - HASH_BITS)
+        while self.tables[entry].shape and self.tables[entry].shape != shape:
+            entry = (entry + 1) % HASH_SIZE
+        return &self.tables[entry]
+
+    cdef void drop_tables(self) noexcept nogil:
+        cdef int entry
+        for entry in range(HASH_SIZE):
+            free(self.tables[entry].lines)
+        memset(self.tables, 0, HASH_SIZE * sizeof(Table))
+        self.table_count = self.table_bytes = 0

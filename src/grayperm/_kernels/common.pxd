@@ -1,0 +1,17 @@
+# Types, limits and bit operations that every kernel uses.
+from libc.stdint cimport uint64_t
+
+cdef extern from "portable.h" nogil:
+    int lowest_bit "gp_lowest_bit"(uint64_t mask)
+    int highest_bit "gp_highest_bit"(uint64_t mask)
+    int count_bits "gp_count_bits"(uint64_t mask)
+    uint64_t milliseconds "gp_milliseconds"()
+
+cdef enum:
+    MAX_N = 1001  # a path of semilength 1,000 belongs to a permutation of this length
+    MAX_LENGTH = 2 * MAX_N  # entries in a row
+
+# Ranking is written once: a loop without the GIL for 64 bits, and Python ints past them.
+ctypedef fused rank_t:
+    uint64_t
+    object

@@ -1,0 +1,44 @@
+/* What each compiler and system spells in its own way. */
+#ifndef GRAYPERM_PORTABLE_H
+#define GRAYPERM_PORTABLE_H
+
+#include <stdint.h>
+
+#ifdef _MSC_VER
+#include <intrin.h>
+static inline int gp_lowest_bit(uint64_t mask) {
+    unsigned long index;
+    _BitScanForward64(&index, mask);
+    return (int)index;
+}
+static inline int gp_highest_bit(uint64_t mask) {
+    unsigned long index;
+    _BitScanReverse64(&index, mask);
+    return (int)index;
+}
+#else
+static inline int gp_lowest_bit(uint64_t mask) { return __builtin_ctzll(mask); }
+static inline int gp_highest_bit(uint64_t mask) { return 63 - __builtin_clzll(mask); }
+#endif
+
+/* The baseline of x86-64 has no instruction for this. */
+static inline int gp_count_bits(uint64_t mask) {
+    mask -= (mask >> 1) & UINT64_C(0x5555555555555555);
+    mask = (mask & UINT64_C(0x3333333333333333)) + ((mask >> 2) & UINT64_C(0x3333333333333333));
+    mask = (mask + (mask >> 4)) & UINT64_C(0x0F0F0F0F0F0F0F0F);
+    return (int)((mask * UINT64_C(0x0101010101010101)) >> 56);
+}
+
+#ifdef _WIN32
+#include <time.h>
+static inline uint64_t gp_milliseconds(void) { return (uint64_t)clock(); } /* wall time here */
+#else
+#include <sys/time.h>
+static inline uint64_t gp_milliseconds(void) {
+    struct timeval now;
+    gettimeofday(&now, 0);
+    return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_usec / 1000;
+}
+#endif
+
+#endif

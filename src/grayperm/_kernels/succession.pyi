@@ -1,0 +1,16 @@
+from .._types import Array
+from .blocks import BlockWalker
+
+class SuccessionWalker(BlockWalker):
+    def __init__(
+        self,
+        n: int,
+        rule: dict[str, bool],
+        chi: Array,
+        sizes: Array,
+        odd_sizes: Array,
+        inverse: bool,
+    ) -> None: ...
+
+def unrank(walker: SuccessionWalker, sizes: Array, ranks: Array, rows: Array) -> None: ...
+def rank(walker: SuccessionWalker, sizes: Array, rows: Array, ranks: Array) -> int: ...

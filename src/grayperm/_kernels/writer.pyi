@@ -1,0 +1,6 @@
+from .._types import Array
+from .walker import Walker
+
+def fill(
+    walker: Walker, out: Array, lowest: int, reverse: bool, complement: bool, streaming: bool
+) -> int: ...
