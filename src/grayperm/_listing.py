@@ -1,0 +1,299 @@
+"""Listing, the lazy sequence of a class's rows, and the two functions built on it."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _checks, _memory, _ranks
+from ._basis import parse_basis, spell_basis, up_to_length
+from ._changes import changes
+from ._constructions.chi import ChiTree
+from ._orders import NoGrayCodeWarning, choose, max_distance
+from ._permutations import as_matrix, integer_array
+from ._rows import CHUNK_BYTES, Rows, check_bounds
+from ._succession import Succession, pack, unpack
+from ._threads import check_workers
+from ._types import Array, Basis, DType
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike
+
+_TUPLE_ENTRIES = 1 << 14  # in the rows that iteration holds as Python ints at one time
+
+
+class Listing:
+    """The permutations of length n that avoid a basis, in one order: lazy and immutable.
+
+    `avoid` is a basis in any spelling, or a Succession. `order` defaults to the best Gray code
+    known for it. Values run from 1, or from 0 with `zero_based`. Ranks count from 0, and a
+    `start` and `stop` act as the bounds of a slice.
+    """
+
+    __slots__ = ("__weakref__", "_basis", "_choice", "_rows")
+
+    def __init__(
+        self,
+        n: int,
+        avoid: object,
+        *,
+        order: str | None = None,
+        dtype: DTypeLike | None = None,
+        zero_based: bool = False,
+    ) -> None:
+        n = _checks.length(n)
+        lowest = 0 if _checks.flag(zero_based, "zero_based") else 1
+        dtype = _checks.dtype_for(dtype, lowest + n - 1)
+        source = avoid if isinstance(avoid, Succession) else parse_basis(avoid)
+        self._basis = None if isinstance(source, Succession) else source
+        self._choice = choose(n, source, order)
+        self._rows = Rows(self._choice.construction, self._choice.symmetry, lowest, dtype)
+        if order is None and self.order == "tree":
+            _warn_of_tree_order(self._basis or ())
+
+    @property
+    def n(self) -> int:
+        return self._rows.length
+
+    @property
+    def basis(self) -> Basis | None:
+        """The minimal basis, as sorted 1-based tuples; None for a Succession."""
+        return self._basis
+
+    @property
+    def order(self) -> str:
+        return self._choice.order.name
+
+    @property
+    def symmetry(self) -> str:
+        """What is applied to each row of the order's canonical list."""
+        return self._choice.symmetry.name
+
+    @property
+    def count(self) -> int:
+        """The number of rows, of any size."""
+        return self._rows.construction.count_up_to(None)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.count, self.n
+
+    @property
+    def dtype(self) -> DType:
+        return self._rows.dtype
+
+    @property
+    def zero_based(self) -> bool:
+        return self._rows.lowest == 0
+
+    @property
+    def max_distance(self) -> int | None:
+        """The guaranteed bound on the positions in which neighbours differ, if there is one."""
+        return max_distance(self._choice.order, self._basis)
+
+    @property
+    def circular(self) -> bool:
+        """Whether the bound is guaranteed from the last row to the first too."""
+        return self._choice.order.circular
+
+    def rows(
+        self,
+        start: int = 0,
+        stop: int | None = None,
+        *,
+        out: Array | None = None,
+        workers: int | None = None,
+    ) -> Array:
+        """Rows start..stop-1, in a new matrix or in `out`, whose dtype is then used."""
+        matrix = self._rows.matrix(start, stop, out, workers)
+        return matrix if out is None else out
+
+    def chunks(
+        self, size: int | None = None, start: int = 0, stop: int | None = None
+    ) -> Iterator[Array]:
+        """The rows as new matrices of `size` rows each, but for the last."""
+        if size is None:
+            size = self._rows.rows_in(CHUNK_BYTES)
+        return self._rows.chunks(_checks.integer(size, "size", least=1), *check_bounds(start, stop))
+
+    def changes(self, start: int = 0, stop: int | None = None) -> tuple[Array, Array]:
+        """Matrices such that `row[positions[i]] = values[i]` turns row start + i into the next.
+
+        Positions count from 0. A short step repeats its last pair to fill the line.
+        """
+        return changes(self._rows, start, stop, self.max_distance)
+
+    def index(self, perm: object) -> int:
+        """The rank of a permutation, in either base; a ValueError if it is not a row."""
+        return int(_ranks.ranks_of(self._rows, _one_permutation(perm))[0])
+
+    def ranks(self, matrix: object) -> Array:
+        """The rank of each row: int64, or as the count needs uint64 or Python ints."""
+        rows, single = as_matrix(matrix)
+        if single and rows.size:
+            raise ValueError(f"ranks() takes a matrix; for {_checks.show(matrix)}, use index()")
+        return _ranks.ranks_of(self._rows, rows[:0] if single else rows)
+
+    def sample(self, size: int | tuple[int, ...] | None = None, *, rng: object = None) -> Array:
+        """One row, or `size` of them, exactly uniform and with replacement.
+
+        `rng` is a seed or a NumPy Generator, as in SciPy.
+        """
+        return _ranks.sample(self._rows, size, rng)
+
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        start: int = 0,
+        stop: int | None = None,
+        *,
+        overwrite: bool = False,
+        progress: bool = False,
+    ) -> None:
+        """Write the rows to a .npy file in constant memory. If interrupted, call it again."""
+        from ._save import save
+
+        overwrite = _checks.flag(overwrite, "overwrite")
+        progress = _checks.flag(progress, "progress")
+        save(self._rows, self._identity(), path, start, stop, overwrite, progress)
+
+    def to_dask(
+        self, chunk_rows: int | None = None, start: int = 0, stop: int | None = None
+    ) -> Any:
+        """The rows as a lazy dask.array, whose blocks the workers compute from their ranks."""
+        from ._dask import to_dask
+
+        return to_dask(self, self._rows, chunk_rows, start, stop)
+
+    def __len__(self) -> int:
+        count = self.count
+        if count > sys.maxsize:
+            raise OverflowError(f"{_checks.show(count)} rows are too many for len(); use .count")
+        return count
+
+    def __bool__(self) -> bool:
+        return self._rows.construction.count_up_to(1) == 1
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        if copy is False:
+            raise ValueError("a Listing holds no matrix, so copy=False is not possible")
+        matrix = self.rows()
+        return matrix if dtype is None else matrix.astype(dtype, copy=False)
+
+    def __getitem__(self, key: object) -> Array:
+        if isinstance(key, slice):
+            return _ranks.rows_of_slice(self._rows, key)
+        if isinstance(key, range):  # which may be far too long to become an array
+            _memory.check_room(_ranks.size_of(key), self._rows.row_bytes + 8, "a matrix of")
+        if isinstance(key, list | range | np.ndarray):
+            given = integer_array(key, "ranks")
+        else:
+            given = np.array(_checks.integer(key, "a rank that is not a slice or a list"), object)
+        ranks = _ranks.checked_ranks(self._rows, given.reshape(-1))
+        out = _memory.allocate((len(ranks), self.n), self.dtype)
+        _ranks.rows_at(self._rows, ranks, out)
+        return out.reshape(*given.shape, self.n)
+
+    def __iter__(self) -> Iterator[tuple[int, ...]]:
+        for chunk in self.chunks(_TUPLE_ENTRIES // (self.n + 1)):
+            yield from map(tuple, chunk.tolist())
+
+    def __reversed__(self) -> Iterator[tuple[int, ...]]:
+        size = _TUPLE_ENTRIES // (self.n + 1)
+        for stop in range(self.count, 0, -size):
+            yield from map(tuple, self.rows(max(0, stop - size), stop)[::-1].tolist())
+
+    def __contains__(self, perm: object) -> bool:
+        try:
+            row = _ranks.canonical_rows(self._rows, _one_permutation(perm), 0, 1)
+        except ValueError:
+            return False
+        return self.n == 0 or self._rows.construction.contains(row)
+
+    def __repr__(self) -> str:
+        avoid = "Succession(...)" if self._basis is None else repr(spell_basis(self._basis))
+        return (
+            f"Listing({self.n}, {avoid}, order={self.order!r}, dtype={self.dtype.name!r}, "
+            f"zero_based={self.zero_based})"
+        )
+
+    def _identity(self) -> tuple[object, ...]:
+        """What decides the rows. Its repr names a partial file's listing, so it must not change."""
+        construction = self._rows.construction
+        source: object = self._basis
+        if source is None and isinstance(construction, ChiTree):
+            source = construction.chi.astype("<u2").tobytes()
+        return self.n, source, self.order, self.dtype.name, self.zero_based
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Listing):
+            return NotImplemented
+        return self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __reduce__(self) -> tuple[object, ...]:
+        n, source, *options = self._identity()
+        return _restore, (n, pack(source) if isinstance(source, bytes) else source, *options)
+
+
+def _restore(n: int, source: Basis | bytes, order: str, dtype: str, zero_based: bool) -> Listing:
+    """Stored pickles call this by name: it keeps its place and its arguments."""
+    avoid = unpack(source) if isinstance(source, bytes) else source
+    return Listing(n, avoid, order=order, dtype=dtype, zero_based=zero_based)
+
+
+def _one_permutation(perm: object) -> Array:
+    matrix, single = as_matrix(perm)
+    if not single:
+        raise TypeError(f"expected one permutation, not a matrix of shape {matrix.shape}")
+    return matrix
+
+
+def _warn_of_tree_order(basis: Basis) -> None:
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__") == __name__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(
+        f"no Gray code is known for {_checks.show(spell_basis(basis))}, so its rows come in "
+        "tree order; ask for the order 'tree' to silence this",
+        NoGrayCodeWarning,
+        stacklevel=level,
+    )
+
+
+def generate(
+    n: int,
+    avoid: object,
+    *,
+    order: str | None = None,
+    dtype: DTypeLike | None = None,
+    zero_based: bool = False,
+    out: Array | None = None,
+    workers: int | None = None,
+) -> Array:
+    """All permutations of length n that avoid a basis, as a matrix of shape (count, n).
+
+    The options are those of Listing and Listing.rows.
+    """
+    listing = Listing(n, avoid, order=order, dtype=dtype, zero_based=zero_based)
+    if dtype is not None and isinstance(out, np.ndarray) and out.dtype != listing.dtype:
+        raise ValueError(f"dtype is {listing.dtype}, but out has dtype {out.dtype}")
+    return listing.rows(out=out, workers=workers)
+
+
+def count(n: int, avoid: object, *, workers: int | None = None, progress: bool = False) -> int:
+    """The number of permutations of length n that avoid a basis.
+
+    A class without a formula is counted by a walk, which `workers` and `progress` concern.
+    """
+    n, threads = _checks.length(n), check_workers(workers)
+    source = avoid if isinstance(avoid, Succession) else up_to_length(parse_basis(avoid), n)
+    construction = choose(n, source, None).construction
+    return construction.count_up_to(None, threads, _checks.flag(progress, "progress"))

@@ -1,0 +1,62 @@
+"""Drives a walker through the writer, and keeps a few idle walkers for the next call."""
+
+from types import TracebackType
+from typing import Any
+
+import numpy as np
+
+from ._constructions.base import Construction
+from ._kernels import writer
+from ._kernels.walker import Walker
+from ._symmetry import Symmetry
+from ._types import Array
+
+_MAX_IDLE = 8
+# An idle walker has its block tables built, and may stand just where the next call starts. There
+# is no lock for a fork to leave held: a walker belongs to the thread that pops it.
+_idle: dict[int, tuple[object, bool, Walker]] = {}
+
+
+class Reader:
+    """Writes any rows of one list. It is a context manager, for one thread."""
+
+    def __init__(self, construction: Construction[Any], symmetry: Symmetry, lowest: int) -> None:
+        self._construction, self._symmetry, self._lowest = construction, symmetry, lowest
+        self._walker: Walker | None = None
+
+    def read(self, out: Array, start: int, streaming: bool = False) -> int:
+        """Fill a matrix from a rank that exists or follows the last. Return the rows written."""
+        if not out.size:
+            return len(out)
+        walker, self._walker = self._walker or self._borrow(start), None
+        if walker.rank != start:
+            self._construction.seek(walker, start)
+            walker.rank = start
+        _, reverse, complement = self._symmetry
+        rows = writer.fill(walker, out.view(np.uint8), self._lowest, reverse, complement, streaming)
+        self._walker = walker  # one that was interrupted is in no state to be used again
+        return rows
+
+    def _borrow(self, start: int) -> Walker:
+        token, inverse = self._construction.token, self._symmetry.inverse
+        ours = [entry[2] for entry in _idle.copy().values() if entry[:2] == (token, inverse)]
+        for walker in sorted(ours, key=lambda walker: walker.rank != start):
+            if _idle.pop(id(walker), None):
+                return walker
+        fresh: Walker = self._construction.walker(inverse)
+        return fresh
+
+    def __enter__(self) -> "Reader":
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        walker, self._walker = self._walker, None
+        if walker is not None:
+            _idle[id(walker)] = (self._construction.token, self._symmetry.inverse, walker)
+            for oldest in list(_idle.copy())[:-_MAX_IDLE]:
+                _idle.pop(oldest, None)

@@ -1,0 +1,10 @@
+"""Names for the types that travel between modules."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+DType: TypeAlias = np.dtype[Any]
+Pattern: TypeAlias = tuple[int, ...]  # of the values 1..k
+Basis: TypeAlias = tuple[Pattern, ...]  # sorted and minimal

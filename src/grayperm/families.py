@@ -1,0 +1,40 @@
+"""The bases of the three families of section 4.1, by their parameter p >= 2."""
+
+from itertools import permutations
+from math import factorial
+
+from ._basis import parse_basis
+from ._checks import integer, show
+from ._parser import MAX_PATTERN_LENGTH, MAX_PATTERNS
+from ._types import Basis
+
+__all__ = ["a", "b", "c"]
+
+
+def a(p: int) -> Basis:
+    """{321, (p+1) 1 2 ... p}."""
+    p = _parameter(p)
+    return parse_basis([(3, 2, 1), (p + 1, *range(1, p + 1))])
+
+
+def b(p: int) -> Basis:
+    """{321, 3412, (p+1) 1 2 ... p}."""
+    return parse_basis([*a(p), (3, 4, 1, 2)])
+
+
+def c(p: int) -> Basis:
+    """The (p-1)! patterns (p+1) τ p, for τ of length p - 1."""
+    p = _parameter(p)
+    if factorial(p - 1) > MAX_PATTERNS:
+        raise ValueError(
+            f"p = {p} gives more than the {MAX_PATTERNS:,} patterns that a basis may have; "
+            f"use Succession(lambda i, k: min(i + {p - 1}, k + 1)), which is the same class"
+        )
+    return tuple((p + 1, *tau, p) for tau in permutations(range(1, p)))
+
+
+def _parameter(value: int) -> int:
+    p = integer(value, "p", least=2)
+    if p >= MAX_PATTERN_LENGTH:
+        raise ValueError(f"p must be less than {MAX_PATTERN_LENGTH}, not {show(p)}")
+    return p

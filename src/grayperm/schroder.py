@@ -1,0 +1,118 @@
+"""Schröder paths, their Gray code S_n, and the bijection φ to Av(1243, 2143), of section 3.
+
+Here n is the semilength. A path's row holds +1 for u, -1 for d, and two zeros for e.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from . import _checks, _memory
+from ._constructions.product import Product, schroder_paths, schroder_permutations
+from ._kernels import product as kernel
+from ._permutations import as_matrix, from_zero, integer_array, name_row, piece_rows
+from ._rows import Rows
+from ._symmetry import IDENTITY, Symmetry
+from ._threads import cut
+from ._types import Array
+
+__all__ = ["paths", "phi", "phi_inverse", "word"]
+
+_STEPS = {"u": (1,), "d": (-1,), "e": (0, 0)}
+_NOT_A_PATH = "is not a Schröder path: it must end at height 0, never go below, and pair its zeros"
+_INVERSE = Symmetry(inverse=True)
+_paths = lru_cache(maxsize=4)(schroder_paths)
+
+
+def paths(
+    n: int,
+    start: int = 0,
+    stop: int | None = None,
+    *,
+    out: Array | None = None,
+    workers: int | None = None,
+) -> Array:
+    """Rows start..stop-1 of S_n, as an int8 matrix of 2n columns, with distance 4 at most."""
+    if isinstance(out, np.ndarray) and out.dtype != np.int8:
+        raise TypeError(f"out must have dtype int8, not {out.dtype}")
+    rows = Rows(_paths(_checks.length(n)), IDENTITY, -1, np.dtype(np.int8))
+    matrix = rows.matrix(start, stop, out, workers)
+    return matrix if out is None else out
+
+
+def phi(path: object) -> Array:
+    """The permutation of a word such as "uueudddued" or of a row; for a matrix, one for each."""
+    matrix, single = _path_matrix(path)
+    n = _checks.length(matrix.shape[1] // 2)
+    out = _memory.allocate((len(matrix), n + 1), _checks.dtype_for(None, n + 1))
+
+    def steps(first: int, end: int) -> Array:
+        piece = matrix[first:end]
+        codes: Array = np.select([piece == -1, piece == 0, piece == 1], [0, 1, 2], 3)
+        return codes.astype(np.uint16, order="C")
+
+    for first, end, inverses in _translate(
+        _paths(n), schroder_permutations(n + 1), matrix, steps, _NOT_A_PATH
+    ):
+        out[first:end] = _INVERSE.of_rows(inverses) + 1
+    return out[0] if single else out
+
+
+def phi_inverse(perm: object) -> Array:
+    """The path of a permutation that avoids 1243 and 2143; for a matrix, one for each row."""
+    matrix, single = as_matrix(perm)
+    if matrix.shape[1] == 0:
+        raise ValueError("the empty permutation has no path: φ of the empty path is (1,)")
+    n = _checks.length(matrix.shape[1] - 1)
+    out = _memory.allocate((len(matrix), 2 * n), np.dtype(np.int8))
+
+    def inverses(first: int, end: int) -> Array:
+        return _INVERSE.of_rows(from_zero(matrix, first, end))
+
+    for first, end, codes in _translate(
+        schroder_permutations(n + 1), _paths(n), matrix, inverses, "contains 1243 or 2143"
+    ):
+        out[first:end] = codes.astype(np.int8) - 1
+    return out[0] if single else out
+
+
+def word(path: object) -> str:
+    """One path spelled in u, d and e."""
+    matrix, single = _path_matrix(path)
+    if not single:
+        raise ValueError(f"word() spells one path, not a matrix of shape {matrix.shape}")
+    phi(matrix)  # refuses what is not a path
+    return "".join("dru"[step + 1] for step in matrix[0].tolist()).replace("rr", "e")
+
+
+def _path_matrix(path: object) -> tuple[Array, bool]:
+    if isinstance(path, str):
+        strangers = set(path.strip()) - _STEPS.keys()
+        if strangers:
+            raise ValueError(f"{_checks.show(path)} holds {min(strangers)!r}; steps are u, d and e")
+        path = [height for letter in path.strip() for height in _STEPS[letter]]
+    array = integer_array(path, "a path")
+    if array.ndim == 0:
+        raise TypeError(f"a path must be a word, a row or a matrix, not {_checks.show(path)}")
+    if array.ndim > 2:
+        raise ValueError(f"expected a path or a matrix of them, not shape {array.shape}")
+    matrix = np.atleast_2d(array)
+    if matrix.shape[1] % 2:
+        culprit = name_row(matrix, 0) if len(matrix) else "a row of odd length"
+        raise ValueError(f"{culprit} {_NOT_A_PATH}")
+    return matrix, array.ndim == 1
+
+
+def _translate(
+    source: Product, target: Product, matrix: Array, read: Callable[[int, int], Array], fault: str
+) -> Iterator[tuple[int, int, Array]]:
+    walkers = source.walker(False), target.walker(False)
+    for first, end in cut(0, len(matrix), piece_rows(source.length)):
+        rows = read(first, end)
+        translated = np.zeros((end - first, target.length), np.uint16)
+        if source.length and target.length:  # otherwise it is the empty path, and (1)
+            valid = kernel.translate(*walkers, rows, translated)
+            if valid < len(rows):
+                raise ValueError(f"{name_row(matrix, first + valid)} {fault}")
+        yield first, end, translated
