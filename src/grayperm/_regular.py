@@ -21,7 +21,7 @@ _BY_TEXT: dict[str, Chi] = {
     "4321 4231 4312 4132": lambda i, k: k + 1 if i == 1 else max(i, 3),
     "4231 4132 4213 4123": lambda i, k: 3 if i == 1 else i + 1,
 }
-_CLASSES = {
+CLASSES = {
     tuple(sorted(tuple(map(int, word)) for word in text.split())): chi
     for text, chi in _BY_TEXT.items()
 }
@@ -33,8 +33,8 @@ def every_site(i: int, k: int) -> int:
 
 
 def paper_chi(basis: Basis) -> Chi | None:
-    if basis in _CLASSES or not basis:
-        return _CLASSES.get(basis)
+    if basis in CLASSES or not basis:
+        return CLASSES.get(basis)
     p = len(basis[-1]) - 1
     if p < 4:  # the families' first members are among the classes above
         return None

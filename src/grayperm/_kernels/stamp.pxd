@@ -81,8 +81,8 @@ cdef inline void cut_stamp(Stamp* stamp, const Block* block) noexcept nogil:
     cdef uint8_t* fixed = stamp.shuffle.fixed
     cdef uint8_t* source = stamp.shuffle.source
     cdef const uint16_t* row = block.row
-    cdef const uint16_t* positions = block.positions
-    cdef const uint16_t* values = block.values
+    cdef const uint16_t* positions = &block.positions[0]
+    cdef const uint16_t* values = &block.values[0]
     cdef int j, offset, value
     if layout.inverse:
         positions, values = values, positions
