@@ -169,10 +169,10 @@ def test_a_formula_from_another_order_is_used():
     assert gp.Listing(60, "1243 2143", order="tree").count == oracle.r(59)
 
 
-@pytest.mark.parametrize(("n", "avoid"), [(25, "1324"), (40, "2413 3142"), (64, "1234 2143 3412")])
+@pytest.mark.parametrize(("n", "avoid"), [(25, "1324"), (40, "2413 3142"), (64, "1234")])
 def test_a_class_too_large_is_refused_before_it_is_counted(n, avoid, monkeypatch):
     monkeypatch.setattr("grayperm._memory.available", lambda: 2 * 10**9)
-    with pytest.raises(MemoryError, match=r"at least .* chunks"):
+    with pytest.raises(MemoryError, match=r"at least .*chunks"):
         gp.generate(n, avoid, order="tree" if n == 64 else None)
 
 

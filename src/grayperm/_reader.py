@@ -12,15 +12,19 @@ from ._symmetry import Symmetry
 from ._types import Array
 
 _MAX_IDLE = 8
+_TABLE_BYTES = 12 << 20  # the budget of all the threads of a call, and of all idle walkers
 # An idle walker has its block tables built, and may stand just where the next call starts. There
 # is no lock for a fork to leave held: a walker belongs to the thread that pops it.
 _idle: dict[int, tuple[object, bool, Walker]] = {}
 
 
 class Reader:
-    """Writes any rows of one list. It is a context manager, for one thread."""
+    """Writes any rows of one list. It is a context manager, for one of `threads`."""
 
-    def __init__(self, construction: Construction[Any], symmetry: Symmetry, lowest: int) -> None:
+    def __init__(
+        self, construction: Construction[Any], symmetry: Symmetry, lowest: int, threads: int
+    ) -> None:
+        self._table_budget = max(_TABLE_BYTES // max(2, threads), 1 << 19)
         self._construction, self._symmetry, self._lowest = construction, symmetry, lowest
         self._walker: Walker | None = None
 
@@ -29,6 +33,7 @@ class Reader:
         if not out.size:
             return len(out)
         walker, self._walker = self._walker or self._borrow(start), None
+        walker.table_budget = self._table_budget
         if walker.rank != start:
             self._construction.seek(walker, start)
             walker.rank = start
@@ -58,5 +63,12 @@ class Reader:
         walker, self._walker = self._walker, None
         if walker is not None:
             _idle[id(walker)] = (self._construction.token, self._symmetry.inverse, walker)
-            for oldest in list(_idle.copy())[:-_MAX_IDLE]:
-                _idle.pop(oldest, None)
+            _trim_idle()
+
+
+def _trim_idle() -> None:
+    kept_bytes = 0
+    for age, (key, (_, _, walker)) in enumerate(reversed(_idle.copy().items())):
+        if age >= _MAX_IDLE or kept_bytes > _TABLE_BYTES:
+            _idle.pop(key, None)
+        kept_bytes += walker.table_bytes

@@ -78,8 +78,8 @@ class Rows:
         self.fill(matrix, first, threads)
         return matrix
 
-    def reader(self) -> Reader:
-        return Reader(self.construction, self.symmetry, self.lowest)
+    def reader(self, threads: int = 1) -> Reader:
+        return Reader(self.construction, self.symmetry, self.lowest, threads)
 
     def fill(self, matrix: Array, start: int, workers: int | None = None) -> None:
         """Fill a matrix with rows that are known to exist."""
@@ -92,7 +92,7 @@ class Rows:
         self.construction.prepare(start + (total - 1) // piece * piece, workers)
 
         def write(pieces: Pieces) -> None:
-            with self.reader() as reader:
+            with self.reader(threads) as reader:
                 for first, end in pieces:
                     reader.read(matrix[first:end], start + first, matrix.nbytes > _STREAMING_BYTES)
 

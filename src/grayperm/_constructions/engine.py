@@ -8,17 +8,26 @@ from .._basis import is_right_justified, is_tame
 from .._checks import show
 from .._kernels import engine as kernel
 from .._plan import avoiding, plans
+from .._symmetry import SYMMETRIES
 from .._types import Array, Basis
 from .base import Construction, Rule
 from .survey import ROOT, Survey, as_keys
 
 MAX_N = 64  # the bits of a mask
 _SHORT_WALK = 1 << 16  # rows that are sooner walked than surveyed
-_LONGEST_WALK = 1 << 50  # weeks
+_LONGEST_WALK = 1 << 50
+
+
+def _check_reach(rows: int) -> None:
+    if rows > _LONGEST_WALK:
+        raise ValueError(
+            "out of reach: this order of this class finds a count or a rank by walking, and this "
+            f"would pass at least {show(rows)} rows, which takes weeks"
+        )
 
 
 class AnyBasis(Construction[kernel.Engine]):
-    """For n >= 2 and patterns of lengths 2 to n. `formula` is another list of the same class."""
+    """For n >= 2 and patterns of lengths 2 to n. `formula` is the count, if one gives it."""
 
     batch_rows = 1 << 18
 
@@ -40,7 +49,9 @@ class AnyBasis(Construction[kernel.Engine]):
 
     @cached_property
     def _always_branches(self) -> bool:
-        return is_tame(self._basis) or is_right_justified(self._basis)
+        """Each level is at least twice the last, in this tree and so in those of its images."""
+        images = [symmetry.of_basis(self._basis) for symmetry in SYMMETRIES]
+        return any(map(is_tame, images)) or any(map(is_right_justified, images))
 
     def _engine_at(self, n: int, inverse: bool = False) -> kernel.Engine:
         first_sites = ((2, 1) not in self._basis) | ((1, 2) not in self._basis) << 1
@@ -70,6 +81,7 @@ class AnyBasis(Construction[kernel.Engine]):
             level, paths, _ = self._survey.nodes
             self._at_least = max(self._at_least, len(paths) << (self.length - level))
         if not settled():
+            _check_reach(self._at_least)
             rows = limit and max(limit, 2 * self._survey.rows_seen)
             self._survey.extend(rows=rows, workers=workers, progress=progress)
         if self.known_count is None and limit is not None:
@@ -78,11 +90,7 @@ class AnyBasis(Construction[kernel.Engine]):
 
     def prepare(self, rank: int, workers: int | None) -> None:
         survey = self._survey
-        if rank > _LONGEST_WALK:
-            raise ValueError(
-                f"rank {show(rank)} is out of reach: this order of this class finds a rank by "
-                "walking to it, which would take weeks"
-            )
+        _check_reach(rank)
         if survey.count is None and rank > max(_SHORT_WALK, survey.rows_seen):
             survey.extend(rows=max(rank, 2 * survey.rows_seen), workers=workers)
 

@@ -5,11 +5,12 @@ from .stamp cimport Block
 from .walker cimport Walker
 
 cdef enum:
-    BLOCK_ROWS = 512  # more spreads a block's fixed cost; fewer keeps the tables in cache
+    BLOCK_ROWS = 4096  # more spreads a block's fixed cost; fewer keeps the tables in cache
 
 cdef struct Table:
     uint64_t shape
     uint8_t* lines
+    int visits  # by the shapes that would take this entry
 
 
 cdef class BlockWalker(Walker):
@@ -17,7 +18,6 @@ cdef class BlockWalker(Walker):
     cdef uint16_t taken[MAX_N + 1]
     cdef Table* tables
     cdef size_t table_count
-    cdef size_t table_bytes
     cdef uint8_t slot_of_position[MAX_LENGTH]
     cdef uint8_t slot_of_value[MAX_LENGTH]
 
@@ -25,12 +25,14 @@ cdef class BlockWalker(Walker):
     cdef int children(self) noexcept nogil
     cdef void descend(self, int child) noexcept nogil
     cdef void ascend(self) noexcept nogil
+    cdef int block_rows(self) noexcept nogil
     cdef uint64_t shape(self) noexcept nogil
     cdef void describe(self, Block* block) noexcept nogil
     cdef void pass_over(self) noexcept nogil
 
     cdef void start_at_leaf(self) noexcept nogil
-    cdef int take_block(self, Block* block, uint64_t shape) except -1 nogil
+    cdef bint worth_a_table(self) noexcept nogil
+    cdef int take_block(self, Block* block) except -1 nogil
     cdef int build_table(self, const Block* block, uint8_t* lines) except -1 nogil
     cdef Table* find_table(self, uint64_t shape) noexcept nogil
     cdef void drop_tables(self) noexcept nogil

@@ -1,32 +1,34 @@
-"""Walks a recursion only down to subtrees of a few hundred rows, and takes those from tables.
+"""Walks a recursion only down to subtrees of a few thousand rows, and takes those from tables.
 
 Subtrees of one shape rearrange their slots in the same way wherever they stand, so each shape's
-table is built once, when it is first met, from the tables of its children.
+table is built once, from the tables of its children.
 """
 from libc.stdint cimport uint8_t, uint16_t, uint64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memset
 
 from .stamp cimport (
-    MAX_WIDTH, SLACK, Block, Layout, Stamp, clear_stamp, cut_stamp, line_bytes, stamp_rows
+    MAX_WIDTH, ROW_MARGIN, TABLE_MARGIN, Block, Layout, Stamp, close_stamp, cut_stamp, line_bytes,
+    open_stamp, stamp_rows
 )
 from .walker cimport Walker, vectorised
 
 cdef enum:
-    # The tables are dropped when they pass either bound. Building one adds fewer than
-    # 2 * BLOCK_ROWS, so the hash table never fills.
-    MAX_TABLE_BYTES = 6 << 20
+    SMALL_ROWS = 256  # such a table is built when first met, and whatever the budget
+    ROWS_PER_VISIT = 128  # a larger one, when its shape has been met often enough
+    # The tables are dropped past this number, or at twice their budget. Building one adds fewer
+    # than BLOCK_ROWS, so the hash table never fills.
     MAX_TABLES = 2048
-    HASH_BITS = 12
+    HASH_BITS = 13
     HASH_SIZE = 1 << HASH_BITS
 
 cdef uint64_t GOLDEN_RATIO = 0x9E3779B97F4A7C15ULL
-cdef uint8_t BLANK_LINE[MAX_WIDTH]
+cdef uint8_t BLANK_TABLE[3 * TABLE_MARGIN]
 
 
 cdef inline void single_row(Block* block) noexcept nogil:
     block.width = block.choices = 0
-    block.table = BLANK_LINE
+    block.table = &BLANK_TABLE[TABLE_MARGIN]
     block.rows = 1
 
 
@@ -48,12 +50,16 @@ cdef class BlockWalker(Walker):
     cdef void ascend(self) noexcept nogil:
         """Move to the father from a node whose rows have all been listed."""
 
+    cdef int block_rows(self) noexcept nogil:
+        """The number of rows below, or 0 past BLOCK_ROWS rows or MAX_WIDTH slots."""
+        return 0
+
     cdef uint64_t shape(self) noexcept nogil:
-        """A key that determines the table, or 0 past BLOCK_ROWS rows or MAX_WIDTH slots."""
+        """A key, never 0, that determines the table."""
         return 0
 
     cdef void describe(self, Block* block) noexcept nogil:
-        """Set the block's slots and its number of rows."""
+        """Set the block's slots."""
 
     cdef void pass_over(self) noexcept nogil:
         """Turn the directions below as a walk of the subtree would have."""
@@ -63,7 +69,6 @@ cdef class BlockWalker(Walker):
         single_row(&self.block)
 
     cdef int next_block(self) except -1 nogil:
-        cdef uint64_t shape = 0
         cdef int child
         while True:
             if self.depth == 0:
@@ -72,51 +77,63 @@ cdef class BlockWalker(Walker):
             child = self.taken[self.depth] + 1
             if child < self.children():
                 break
-        self.descend(child)
-        while self.children():
-            shape = self.shape()
-            if shape:
-                break
-            self.descend(0)
 
         if self.tables == NULL:
             self.tables = <Table*>calloc(HASH_SIZE, sizeof(Table))
             if self.tables == NULL:
                 raise MemoryError("no memory for the block tables")
-        elif self.table_bytes > MAX_TABLE_BYTES or self.table_count > MAX_TABLES:
+        elif self.table_bytes > 2 * self.table_budget or self.table_count > MAX_TABLES:
             self.drop_tables()
-        self.take_block(&self.block, shape)
+        self.descend(child)
+        while self.children() and not self.worth_a_table():
+            self.descend(0)
+        self.take_block(&self.block)
         return 1
 
-    cdef int take_block(self, Block* block, uint64_t shape) except -1 nogil:
+    cdef bint worth_a_table(self) noexcept nogil:
+        """Large tables have many shapes, so only those that keep coming back are built."""
+        cdef int rows = self.block_rows()
+        cdef Table* table
+        if rows <= SMALL_ROWS:
+            return rows > 0
+        table = self.find_table(self.shape())
+        if table.shape:
+            return True
+        if self.table_bytes > self.table_budget:
+            return False
+        table.visits += 1
+        return table.visits * ROWS_PER_VISIT > rows
+
+    cdef int take_block(self, Block* block) except -1 nogil:
         """Make a block of the current subtree, and leave the walk at its end."""
         cdef Table* table
+        cdef uint64_t shape
         cdef size_t size
         if not self.children():
             single_row(block)
             return 0
+        block.rows = self.block_rows()
         self.describe(block)
+        shape = self.shape()
         table = self.find_table(shape)
         if table.shape:
             self.pass_over()
         else:
-            size = block.rows * line_bytes(block.width) + SLACK
+            size = block.rows * line_bytes(block.width) + 2 * TABLE_MARGIN
             table.lines = <uint8_t*>malloc(size)
             if table.lines == NULL:
                 raise MemoryError("no memory for the block tables")
             table.shape = shape
             self.table_count += 1
             self.table_bytes += size
-            self.build_table(block, table.lines)
-        block.table = table.lines
+            self.build_table(block, table.lines + TABLE_MARGIN)
+        block.table = table.lines + TABLE_MARGIN
         return 0
 
     cdef int build_table(self, const Block* block, uint8_t* lines) except -1 nogil:
         """A table is the subtree's rows, with slots for positions and values: stamp them."""
         cdef uint16_t row[MAX_WIDTH]
-        cdef uint8_t fixed[MAX_WIDTH + SLACK]
-        cdef uint8_t source[MAX_WIDTH + SLACK]
-        cdef int stride = line_bytes(block.width)
+        cdef uint8_t space[2 * (MAX_WIDTH + ROW_MARGIN)]
         cdef Layout layout = Layout(
             inverse=self.inverse, first_value=0, value_step=1, first_byte=0, byte_step=1,
             high_byte=0, vectorised=vectorised(),
@@ -124,12 +141,12 @@ cdef class BlockWalker(Walker):
         cdef Stamp stamp
         cdef Block part
         cdef int child, slot
-        clear_stamp(&stamp, layout, stride, fixed, source)
+        open_stamp(&stamp, layout, lines, line_bytes(block.width), space)
         part.row = row
         part.length = block.width
         for child in range(self.children()):
             self.descend(child)
-            self.take_block(&part, self.shape())
+            self.take_block(&part)
             for slot in range(block.width):
                 self.slot_of_position[block.positions[slot]] = <uint8_t>slot
             for slot in range(block.choices):
@@ -141,9 +158,9 @@ cdef class BlockWalker(Walker):
             for slot in range(part.choices):
                 part.values[slot] = self.slot_of_value[part.values[slot]]
             cut_stamp(&stamp, &part)
-            stamp_rows(lines, &stamp, part.table, part.rows)
-            lines += part.rows * stride
+            stamp_rows(&stamp, part.table, part.rows)
             self.ascend()
+        close_stamp(&stamp)
         return 0
 
     cdef Table* find_table(self, uint64_t shape) noexcept nogil:

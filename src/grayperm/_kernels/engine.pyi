@@ -1,7 +1,7 @@
 from collections.abc import Callable
 
 from .._types import Array
-from .tree import TreeWalker
+from .grandsons import GrandsonWalker
 
 class Frontier:
     level: int
@@ -9,7 +9,7 @@ class Frontier:
     starts: memoryview
     def __init__(self, level: int, paths: Array, directions: Array, starts: Array) -> None: ...
 
-class Engine(TreeWalker):
+class Engine(GrandsonWalker):
     def seek(self, frontier: Frontier, rank: int) -> int: ...
     def unrank(self, frontier: Frontier, ranks: Array, rows: Array) -> None: ...
     def rank_paths(self, frontier: Frontier, nodes: Array, paths: Array, ranks: Array) -> None: ...

@@ -1,18 +1,24 @@
 """Lists, counts and ranks the class of any classical basis, on the walk of tree.pyx.
 
-A block is the grandsons of one node. Ranks start from a frontier (_survey.py): the nodes of one
-level, with their sites in `paths`, their `directions`, and for the first few their `starts`.
+A block is the grandsons of a run of nodes, and its table is the rows themselves. Ranks start from
+a frontier (_constructions/survey.py): the nodes of one level, with their sites in `paths`, their
+`directions`, and for the first few their `starts`.
 """
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
+from .grandsons cimport GrandsonWalker
 from .masks cimport WIDE, bit
-from .sons cimport Rule, points_down, take_site
-from .stamp cimport GROUP, SLACK, line_bytes
-from .tree cimport TreeWalker
+from .sons cimport Rule
+from .stamp cimport TABLE_MARGIN
 
 import numpy as np
+
+cdef enum:
+    # A block ends at either bound: the second, so that a sparse class gives its rows promptly.
+    BLOCK_BYTES = 16 << 10
+    BLOCK_NODES = 128
 
 
 @cython.final
@@ -38,76 +44,33 @@ cdef class Frontier:
 
 
 @cython.final
-cdef class Engine(TreeWalker):
+cdef class Engine(GrandsonWalker):
     cdef bint at_node  # false before the first seek and after the last row
     cdef uint64_t node_rank  # of the current node's first row
     cdef int node_size
-    cdef uint16_t ancestors[WIDE][WIDE]
-    cdef uint8_t[:, :, ::1] pairs  # the table's line for each two sites
     cdef uint8_t[::1] lines
 
     def __init__(self, int n, Rule rule, plans, int first_sites, bint inverse):
-        cdef int i, j, slot, source
+        cdef int slot
         super().__init__(n, rule, plans, first_sites, inverse)
-        self.pairs = np.zeros((n - 1, n, line_bytes(n)), np.uint8)
-        self.lines = np.zeros((n - 1) * n * line_bytes(n) + SLACK, np.uint8)
-        for i in range(n - 1):
-            for j in range(n):
-                for slot in range(n):
-                    source = slot - (slot > j)
-                    source = n - 1 if slot == j else n - 2 if source == i else source - (source > i)
-                    self.pairs[i, j, source if inverse else slot] = slot if inverse else source
-        self.block.row = self.block.values
+        self.lines = np.zeros(BLOCK_BYTES + self.pairs.nbytes + 2 * TABLE_MARGIN, np.uint8)
         self.block.width = self.block.choices = n
         for slot in range(n):
-            self.block.positions[slot] = self.block.values[slot] = slot
+            self.row[slot] = self.block.positions[slot] = self.block.values[slot] = slot
 
     cdef int next_block(self) except -1 nogil:
-        while self.at_node:
+        cdef uint8_t* lines = &self.lines[TABLE_MARGIN]
+        cdef int rows = 0, nodes = 0
+        while self.at_node and rows * self.stride < BLOCK_BYTES and nodes < BLOCK_NODES:
             self.node_rank += self.node_size
             self.at_node = self.walk(0, True)
-            if self.at_node and self.list_grandsons():
-                return 1
-        return 0
-
-    cdef int list_grandsons(self) noexcept nogil:
-        """Make the current node's rows the block, and return their number."""
-        cdef Rule rule = self.rule
-        cdef int m = self.bottom, stride = <int>self.pairs.shape[2], son = 0, rows = 0, i, j, t
-        cdef bint backward = self.backward >> m & 1, son_backward
-        cdef uint64_t sons = self.active[m], active, untaken
-        cdef uint8_t* line = &self.lines[0]
-        cdef const uint8_t* pairs
-        self.block.table = line
-        while sons:
-            i = take_site(rule, &sons, self.active[m], m, son, backward)
-            if rule.directed:
-                son_backward = points_down(m - i, backward)
-            else:
-                son_backward = rule.alternating and (self.backward >> (m + 1) ^ son) & 1
-            active = untaken = self.son_mask(i)
-            pairs = &self.pairs[i, 0, 0]
-            t = 0
-            while untaken:
-                j = take_site(rule, &untaken, active, m + 1, t, son_backward)
-                copy_line(line, pairs + j * stride, stride)
-                line += stride
-                t += 1
-            rows += t
-            son += 1
-        self.spell_node()
-        self.block.rows = self.node_size = rows
-        return rows
-
-    cdef void spell_node(self) noexcept nogil:
-        cdef int m, j, site
-        for m in range(self.unchanged, self.bottom):
-            site = self.sites[m]
-            for j in range(m):
-                self.ancestors[m + 1][j + (j >= site)] = self.ancestors[m][j]
-            self.ancestors[m + 1][site] = m
-        self.unchanged = self.bottom
-        memcpy(self.block.values, self.ancestors[self.bottom], self.bottom * sizeof(uint16_t))
+            if self.at_node:
+                self.node_size = self.choose_grandsons()
+                self.write_grandsons(lines + rows * self.stride, 0, self.node_size)
+                rows += self.node_size
+                nodes += rows > 0
+        self.block.table, self.block.rows = lines, rows
+        return rows > 0
 
     cdef int enter(self, Frontier frontier, Py_ssize_t node) except -1 nogil:
         self.jump(&frontier.paths[node, 0], frontier.level, frontier.directions[node])
@@ -115,18 +78,19 @@ cdef class Engine(TreeWalker):
         self.at_node = self.walk(0, False)
         return 0
 
-    cdef int locate(self, Frontier frontier, uint64_t rank) except -1 nogil:
-        """Start the block at a rank, and return whether the list is that long."""
+    cdef int locate(self, Frontier frontier, uint64_t rank, int most) except -1 nogil:
+        """Make a block of one node's rows from a rank on. Return whether the list is that long."""
         cdef Py_ssize_t node = frontier.node_at(rank)
+        cdef int first
         if not (self.at_node and frontier.starts[node] <= self.node_rank <= rank):
             self.enter(frontier, node)
-        self.block.rows = 0
+        self.block.table, self.block.rows = &self.lines[TABLE_MARGIN], 0
         while self.at_node:
             self.node_size = self.node_rows()
             if rank - self.node_rank < <uint64_t>self.node_size:
-                self.list_grandsons()
-                self.block.table += (rank - self.node_rank) * self.pairs.shape[2]
-                self.block.rows -= rank - self.node_rank
+                first = <int>(rank - self.node_rank)
+                self.block.rows = min(self.choose_grandsons() - first, most)
+                self.write_grandsons(&self.lines[TABLE_MARGIN], first, first + self.block.rows)
                 return True
             self.node_rank += self.node_size
             self.at_node = self.walk(0, True)
@@ -136,7 +100,7 @@ cdef class Engine(TreeWalker):
         """Go to a rank. Return it, or the count if that is less."""
         cdef bint found
         with nogil:
-            found = self.locate(frontier, rank)
+            found = self.locate(frontier, rank, WIDE * WIDE)
         return rank if found else self.node_rank
 
     def unrank(self, Frontier frontier, const uint64_t[::1] ranks, uint16_t[:, ::1] rows):
@@ -145,9 +109,9 @@ cdef class Engine(TreeWalker):
         cdef int j
         with nogil:
             for index in range(ranks.shape[0]):
-                if self.locate(frontier, ranks[index]):
+                if self.locate(frontier, ranks[index], 1):
                     for j in range(self.n):
-                        rows[index, j] = self.block.values[self.block.table[j]]
+                        rows[index, j] = self.block.table[j]
 
     def rank_paths(
         self, Frontier frontier, const int64_t[::1] nodes, const uint8_t[:, ::1] paths,
@@ -190,9 +154,9 @@ cdef class Engine(TreeWalker):
         return low
 
     cdef int offset_of(self, const uint8_t* path) noexcept nogil:
-        cdef const uint8_t* line = &self.pairs[path[self.bottom], path[self.bottom + 1], 0]
-        cdef int offset = 0, rows = self.list_grandsons()
-        while offset < rows and memcmp(&self.lines[offset * self.pairs.shape[2]], line, self.n):
+        cdef int pair = path[self.bottom] * self.n + path[self.bottom + 1]
+        cdef int offset = 0, rows = self.choose_grandsons()
+        while offset < rows and self.chosen[offset] != pair:
             offset += 1
         return offset
 
@@ -233,14 +197,6 @@ cdef class Engine(TreeWalker):
                 sizes[node] = total - before
                 turns[node] = self.backward >> (level + 1) << (level + 1)
         report(total - reported)
-
-
-cdef inline void copy_line(uint8_t* to, const uint8_t* line, int stride) noexcept nogil:
-    cdef int at = GROUP
-    memcpy(to, line, GROUP)
-    while at < stride:
-        memcpy(to + at, line + at, GROUP)
-        at += GROUP
 
 
 def read_paths(const uint16_t[:, ::1] rows, uint8_t[:, ::1] paths):

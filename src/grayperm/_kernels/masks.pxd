@@ -76,6 +76,35 @@ cdef inline void forbid(
         sons[i] &= ~(closed & side & <mask_t>(0 - ((second_sites & lane) != 0)))
 
 
+cdef inline void forbid_across(
+    mask_t* sons, mask_t entries, mask_t sites, bint top_first, int lanes
+) noexcept nogil:
+    """In the sons at some sites, close those of them that lie beyond one of the entries."""
+    cdef mask_t lane, beyond, closed
+    cdef int i
+    if mask_t is uint16_t:
+        lanes = NARROW
+    for i in range(lanes):
+        lane = LANE_BITS[i] if mask_t is uint16_t else bit(i)
+        if top_first:
+            closed = sites & up_to_highest(<mask_t>(entries & (lane - 1)))
+        else:
+            beyond = entries & <mask_t>(0 - lane)
+            closed = <mask_t>((sites & (beyond ^ <mask_t>(0 - beyond))) << 1)
+        sons[i] &= ~(closed & <mask_t>(0 - ((sites & lane) != 0)))
+
+
+cdef inline mask_t up_to_highest(mask_t mask) noexcept nogil:
+    mask |= mask >> 1
+    mask |= mask >> 2
+    mask |= mask >> 4
+    mask |= mask >> 8
+    if mask_t is uint64_t:
+        mask |= mask >> 16
+        mask |= mask >> 32
+    return mask
+
+
 cdef inline int count_grandsons(const mask_t* sons, int lanes) noexcept nogil:
     cdef uint64_t word
     cdef int i, total = 0

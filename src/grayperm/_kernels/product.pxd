@@ -12,12 +12,14 @@ cdef struct Hole:
     bint backward
     int split
     int rows  # of this hole and all after it, or BLOCK_ROWS + 1 for more
+    int total_size  # likewise
     Hole* next
 
 
 cdef class ProductWalker(BlockWalker):
     cdef int size
     cdef int first_split
+    cdef int block_size
     cdef int small_counts[MAX_N + 1]
     cdef bint odd_prefix[MAX_N + 2]
     cdef Hole holes[2 * MAX_N + 3]

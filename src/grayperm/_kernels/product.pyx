@@ -23,13 +23,16 @@ import numpy as np
 
 
 cdef class ProductWalker(BlockWalker):
-    """The root is holes[0], and the split at depth d makes holes[2d + 1] and holes[2d + 2]."""
+    """The root is holes[0], and the split at depth d makes holes[2d + 1] and holes[2d + 2].
 
-    def __init__(self, counts, int first_split, int length, bint inverse):
+    `block_size` is the most that the sizes of a block's holes add up to: one group of slots.
+    """
+
+    def __init__(self, counts, int first_split, int length, int block_size, bint inverse):
         cdef int m
         super().__init__(length, inverse)
         self.size = len(counts) - 1
-        self.first_split = first_split
+        self.first_split, self.block_size = first_split, block_size
         for m, count in enumerate(counts):
             self.small_counts[m] = min(count, BLOCK_ROWS + 1)
             if m < self.size:
@@ -45,7 +48,7 @@ cdef class ProductWalker(BlockWalker):
     cdef void restart(self) noexcept nogil:
         self.depth = 0
         self.row[0] = 0
-        self.holes[0] = Hole(self.size, 0, 0, False, 0, 0, NULL)
+        self.holes[0] = Hole(self.size, 0, 0, False, 0, 0, 0, NULL)
         self.heads[0] = self.push(&self.holes[0], NULL)
 
     cdef Hole* push(self, Hole* hole, Hole* rest) noexcept nogil:
@@ -58,6 +61,7 @@ cdef class ProductWalker(BlockWalker):
             return rest
         hole.next = rest
         hole.rows = min(self.small_counts[hole.size] * (rest.rows if rest else 1), BLOCK_ROWS + 1)
+        hole.total_size = hole.size + (rest.total_size if rest else 0)
         return hole
 
     cdef void split(self, int i) noexcept nogil:
@@ -88,11 +92,13 @@ cdef class ProductWalker(BlockWalker):
             self.heads[self.depth].backward ^= 1
         self.depth -= 1
 
+    cdef int block_rows(self) noexcept nogil:
+        cdef Hole* hole = self.heads[self.depth]
+        return hole.rows if hole.rows <= BLOCK_ROWS and hole.total_size <= self.block_size else 0
+
     cdef uint64_t shape(self) noexcept nogil:
         cdef Hole* hole = self.heads[self.depth]
         cdef uint64_t shape = 0
-        if hole and hole.rows > BLOCK_ROWS:
-            return 0
         while hole:  # each at least doubles the rows, so five bits for each fit
             shape = shape << 5 | hole.size << 1 | hole.backward
             hole = hole.next
@@ -102,7 +108,6 @@ cdef class ProductWalker(BlockWalker):
         """Describe the holes of an inverse permutation whose first `reserved` entries are apart."""
         cdef Hole* hole = self.heads[self.depth]
         cdef int entry, width = reserved
-        block.rows = hole.rows
         while hole:
             for entry in range(reserved, reserved + hole.size):
                 block.positions[width] = hole.value + entry

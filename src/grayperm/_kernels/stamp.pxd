@@ -4,28 +4,32 @@
 #     row[positions[s]] = values[line[s]]    for each line of the table
 #
 # A stamp is a block in its final bytes. Symmetry, base and dtype are settled once for the block,
-# and then a row costs two shuffles and a store.
+# and then a vector of the output costs a few shuffles and a store (shuffle.h).
 from libc.stdint cimport uint8_t, uint16_t
 from libc.string cimport memcpy, memset
 
-cdef extern from "vector.h" nogil:
+cdef extern from "shuffle.h" nogil:
     enum:
         GROUP "GP_GROUP"
-        MAX_WIDTH "GP_MAX_WIDTH"
         NOTHING "GP_NOTHING"
-        SLACK "GP_SLACK"
-        LINE "GP_LINE"
+        MAX_WIDTH "GP_MAX_WIDTH"
+        MIN_ROW_BYTES "GP_MIN_ROW_BYTES"
+        ROW_MARGIN "GP_ROW_MARGIN"
+        TABLE_MARGIN "GP_TABLE_MARGIN"
 
     ctypedef struct Shuffle "gp_shuffle":
-        size_t row_bytes
+        int row_bytes
         int groups
         uint8_t* fixed
         uint8_t* source
         uint8_t values[MAX_WIDTH]
+        bint streaming
+        uint8_t* to
+        size_t held
+        uint8_t* carry
 
     const char* vector_name "gp_vector_name"()
-    void shuffle_rows "gp_shuffle_rows"(uint8_t*, const Shuffle*, const uint8_t*, size_t)
-    void stream_lines "gp_stream_lines"(uint8_t*, const uint8_t*, size_t)
+    void shuffle_rows "gp_shuffle_rows"(Shuffle*, const uint8_t*, int)
     void stream_fence "gp_stream_fence"()
 
 cdef struct Block:
@@ -35,8 +39,8 @@ cdef struct Block:
     int choices  # the number of values, which is the width in a permutation
     uint16_t positions[MAX_WIDTH]
     uint16_t values[MAX_WIDTH]
-    const uint8_t* table
-    Py_ssize_t rows
+    const uint8_t* table  # with TABLE_MARGIN on both sides
+    int rows
 
 # Entry v at position p is written as first_value + v * value_step, with its low byte at
 # first_byte + p * byte_step. For the inverse, p and v change places.
@@ -62,17 +66,19 @@ cdef inline int line_bytes(int width) noexcept nogil:
     return (width + GROUP - 1) // GROUP * GROUP if width else GROUP
 
 
-cdef inline void clear_stamp(
-    Stamp* stamp, Layout layout, size_t row_bytes, uint8_t* fixed, uint8_t* source
+cdef inline void open_stamp(
+    Stamp* stamp, Layout layout, uint8_t* to, int row_bytes, uint8_t* space
 ) noexcept nogil:
-    """Start a stamp on two buffers of row_bytes + SLACK."""
+    """Start to write rows at an address. `space` has 2 * (row_bytes + ROW_MARGIN) bytes."""
     memset(stamp, 0, sizeof(Stamp))
-    memset(fixed, 0, row_bytes + SLACK)
-    memset(source, NOTHING, row_bytes + SLACK)
     stamp.layout = layout
+    stamp.layout.vectorised &= not layout.high_byte and row_bytes >= MIN_ROW_BYTES
+    stamp.shuffle.to = to
     stamp.shuffle.row_bytes = row_bytes
-    stamp.shuffle.fixed = fixed
-    stamp.shuffle.source = source
+    stamp.shuffle.fixed = space
+    stamp.shuffle.source = space + row_bytes + ROW_MARGIN
+    memset(stamp.shuffle.fixed, 0, row_bytes + ROW_MARGIN)
+    memset(stamp.shuffle.source, NOTHING, row_bytes + ROW_MARGIN)
 
 
 cdef inline void cut_stamp(Stamp* stamp, const Block* block) noexcept nogil:
@@ -83,7 +89,7 @@ cdef inline void cut_stamp(Stamp* stamp, const Block* block) noexcept nogil:
     cdef const uint16_t* row = block.row
     cdef const uint16_t* positions = &block.positions[0]
     cdef const uint16_t* values = &block.values[0]
-    cdef int j, offset, value
+    cdef int j, offset, value, first
     if layout.inverse:
         positions, values = values, positions
 
@@ -96,36 +102,44 @@ cdef inline void cut_stamp(Stamp* stamp, const Block* block) noexcept nogil:
 
     for j in range(stamp.width):
         source[stamp.offsets[j]] = NOTHING
+    first = layout.first_value + layout.value_step * values[0] if block.width else 0
     for j in range(block.width):
         offset = layout.first_byte + layout.byte_step * positions[j]
         stamp.offsets[j] = <uint16_t>offset
-        fixed[offset] = 0
+        fixed[offset] = <uint8_t>first
         source[offset] = <uint8_t>j
     for j in range(block.choices):
         value = layout.first_value + layout.value_step * values[j]
-        stamp.shuffle.values[j] = <uint8_t>value
+        stamp.shuffle.values[j] = <uint8_t>(value ^ first)
         if layout.high_byte:
             stamp.high_values[j] = <uint8_t>(value >> 8)
     stamp.width = block.width
     stamp.shuffle.groups = line_bytes(block.width) // GROUP
 
 
-cdef inline void stamp_rows(
-    uint8_t* to, const Stamp* stamp, const uint8_t* table, Py_ssize_t rows
-) noexcept nogil:
-    """Write a row for each line of the table. Up to SLACK bytes after the last are spoiled."""
-    cdef int high_byte = stamp.layout.high_byte
-    cdef int slot
-    if stamp.layout.vectorised and not high_byte:
-        shuffle_rows(to, &stamp.shuffle, table, rows)
+cdef inline void stamp_rows(Stamp* stamp, const uint8_t* table, int rows) noexcept nogil:
+    """Append a row for each line of the table."""
+    cdef Shuffle* shuffle = &stamp.shuffle
+    cdef uint8_t* to = shuffle.to
+    cdef int high_byte = stamp.layout.high_byte, width = stamp.width, slot
+    cdef uint8_t first = shuffle.fixed[stamp.offsets[0]]
+    if stamp.layout.vectorised:
+        shuffle_rows(shuffle, table, rows)
         return
     while rows:
-        memcpy(to, stamp.shuffle.fixed, stamp.shuffle.row_bytes)
-        for slot in range(stamp.width):
-            to[stamp.offsets[slot]] = stamp.shuffle.values[table[slot]]
+        memcpy(to, shuffle.fixed, shuffle.row_bytes)
+        for slot in range(width):
+            to[stamp.offsets[slot]] = first ^ shuffle.values[table[slot]]
         if high_byte:
-            for slot in range(stamp.width):
+            for slot in range(width):
                 to[stamp.offsets[slot] + high_byte] = stamp.high_values[table[slot]]
-        to += stamp.shuffle.row_bytes
-        table += stamp.shuffle.groups * GROUP
+        to += shuffle.row_bytes
+        table += shuffle.groups * GROUP
         rows -= 1
+    shuffle.to = to
+
+
+cdef inline void close_stamp(Stamp* stamp) noexcept nogil:
+    memcpy(stamp.shuffle.to, stamp.shuffle.carry, stamp.shuffle.held)
+    if stamp.shuffle.streaming:
+        stream_fence()

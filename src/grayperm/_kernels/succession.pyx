@@ -63,11 +63,15 @@ cdef class SuccessionWalker(BlockWalker):
         self.depth -= 1
         move_back(self.row + self.depth, self.sites[self.depth])
 
+    cdef int block_rows(self) noexcept nogil:
+        cdef int k = self.active[self.depth], d = self.n - self.depth
+        if self.sizes[d, k] > BLOCK_ROWS or k - 1 + d > MAX_WIDTH:
+            return 0
+        return <int>self.sizes[d, k]
+
     cdef uint64_t shape(self) noexcept nogil:
         cdef int k = self.active[self.depth], d = self.n - self.depth, level
         cdef uint64_t directions = 0
-        if self.sizes[d, k] > BLOCK_ROWS or k - 1 + d > MAX_WIDTH:
-            return 0
         for level in range(d if self.rule.alternating else 1):
             directions |= self.backward[self.depth + level] << level
         return directions << 16 | k << 8 | d
@@ -75,7 +79,6 @@ cdef class SuccessionWalker(BlockWalker):
     cdef void describe(self, Block* block) noexcept nogil:
         cdef int k = self.active[self.depth], d = self.n - self.depth, slot
         cdef int width = k - 1 + d, first = self.n - width
-        block.rows = self.sizes[d, k]
         block.width = block.choices = width
         for slot in range(width):
             block.positions[slot] = first + slot

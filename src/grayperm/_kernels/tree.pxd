@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
 
-from .masks cimport WIDE
+from .masks cimport NARROW, WIDE
 from .plan cimport Step
 from .sons cimport Rule
 from .walker cimport Walker
@@ -32,4 +32,9 @@ cdef class TreeWalker(Walker):
     cdef int walk(self, int floor, bint leaving) except -1 nogil
     cdef int jump(self, const uint8_t* path, int level, uint64_t backward) except -1 nogil
     cdef int node_rows(self) noexcept nogil
-    cdef uint64_t son_mask(self, int site) noexcept nogil
+
+
+cdef inline uint64_t son_mask(TreeWalker tree, int site) noexcept nogil:
+    if tree.n <= NARROW:
+        return tree.narrow_sons[tree.depth][1 + site]
+    return tree.wide_sons[tree.depth][1 + site]

@@ -7,7 +7,7 @@ sites for the next two maxima.
 from libc.stdint cimport uint8_t, uint64_t
 
 from .common cimport count_bits, highest_bit, lowest_bit
-from .masks cimport NARROW, bit, count_grandsons, forbid, inherit, mask_t, spread
+from .masks cimport NARROW, bit, count_grandsons, forbid, forbid_across, inherit, mask_t, spread
 from .plan cimport EVERY_CANDIDATE, LEFT_WALL, RECORDS_FROM_RIGHT, RIGHT_WALL, Gap, Step
 from .pulse cimport tick
 from .sons cimport Rule, points_down, take_site
@@ -78,11 +78,6 @@ cdef class TreeWalker(Walker):
         if self.n <= NARROW:
             return count_grandsons(&self.narrow_sons[self.depth][1], self.depth + 1)
         return count_grandsons(&self.wide_sons[self.depth][1], self.depth + 1)
-
-    cdef uint64_t son_mask(self, int site) noexcept nogil:
-        if self.n <= NARROW:
-            return self.narrow_sons[self.depth][1 + site]
-        return self.wide_sons[self.depth][1 + site]
 
 
 cdef inline int next_site(TreeWalker tree) noexcept nogil:
@@ -163,6 +158,13 @@ cdef int extend(
             tick(&tree.pulse, 50)
             if count_bits(tree.smaller[tree.depth][previous]) <= step.remaining:
                 return 0
+    if step.remaining == 0 and step.scan == EVERY_CANDIDATE:
+        # The last entry stands between the two to come, which therefore share its gap.
+        forbid_across(
+            sons, <mask_t>candidates, <mask_t>active_sites_in(tree, step.gap), step.top_first,
+            tree.depth + 1,
+        )
+        return 0
     while candidates:
         if step.scan == RECORDS_FROM_RIGHT:
             position = highest_bit(candidates)

@@ -10,6 +10,8 @@ cdef bint vectorised() noexcept nogil
 
 cdef class Walker:
     cdef public object rank
+    cdef public size_t table_budget
+    cdef readonly size_t table_bytes
     cdef bint inverse
     cdef Block block
     cdef uint16_t row[MAX_LENGTH]
