@@ -88,7 +88,8 @@ class Rows:
             return
         threads = worth_using(workers, matrix.nbytes // _BYTES_PER_THREAD)
         # Several pieces for each thread, in case one core is slower or busier.
-        piece = total if threads == 1 else -(-total // (4 * threads))
+        each = min(16, max(2, matrix.nbytes // (threads * _BYTES_PER_THREAD)))
+        piece = total if threads == 1 else -(-total // (each * threads))
         self.construction.prepare(start + (total - 1) // piece * piece, workers)
 
         def write(pieces: Pieces) -> None:

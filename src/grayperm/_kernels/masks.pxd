@@ -80,18 +80,23 @@ cdef inline void forbid_across(
     mask_t* sons, mask_t entries, mask_t sites, bint top_first, int lanes
 ) noexcept nogil:
     """In the sons at some sites, close those of them that lie beyond one of the entries."""
-    cdef mask_t lane, beyond, closed
+    cdef mask_t closed[WIDE]
+    cdef mask_t lane, beyond
     cdef int i
     if mask_t is uint16_t:
         lanes = NARROW
+    if top_first:
+        for i in range(lanes):
+            lane = LANE_BITS[i] if mask_t is uint16_t else bit(i)
+            closed[i] = sites & up_to_highest(<mask_t>(entries & <mask_t>(lane - 1)))
+    else:
+        for i in range(lanes):
+            lane = LANE_BITS[i] if mask_t is uint16_t else bit(i)
+            beyond = entries & <mask_t>(0 - lane)
+            closed[i] = <mask_t>((sites & (beyond ^ <mask_t>(0 - beyond))) << 1)
     for i in range(lanes):
         lane = LANE_BITS[i] if mask_t is uint16_t else bit(i)
-        if top_first:
-            closed = sites & up_to_highest(<mask_t>(entries & (lane - 1)))
-        else:
-            beyond = entries & <mask_t>(0 - lane)
-            closed = <mask_t>((sites & (beyond ^ <mask_t>(0 - beyond))) << 1)
-        sons[i] &= ~(closed & <mask_t>(0 - ((sites & lane) != 0)))
+        sons[i] &= ~(closed[i] & <mask_t>(0 - ((sites & lane) != 0)))
 
 
 cdef inline mask_t up_to_highest(mask_t mask) noexcept nogil:
