@@ -63,7 +63,9 @@ def c(n):
 
 @cache
 def r(n):
-    return sum(comb(n + k, 2 * k) * c(k) for k in range(n + 1))
+    for m in range(n):  # from below, so that the recursion stays shallow
+        r(m)
+    return r(n - 1) + sum(r(k - 1) * r(n - k) for k in range(1, n + 1)) if n else 1
 
 
 def power(entries, exponent):

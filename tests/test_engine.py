@@ -51,7 +51,11 @@ def test_tree_order_is_its_definition(seed, both_paths):
 @pytest.mark.parametrize("n", [16, 17, 20])
 def test_thin_classes_on_both_sides_of_sixteen(n, seed):
     rng = random.Random(seed)
-    basis = ((1, 2, 3), (2, 3, 1), *(tuple(rng.sample(range(1, k + 1), k)) for k in [4, 5, 6, 7] * 3))
+    basis = (
+        (1, 2, 3),
+        (2, 3, 1),
+        *(tuple(rng.sample(range(1, k + 1), k)) for k in [4, 5, 6, 7] * 3),
+    )
     basis = oracle.image(oracle.SYMMETRIES[seed % 8], basis)
     rows = gp.generate(n, basis, order="tree", zero_based=True)
     assert sorted(tuples(rows)) == sorted(map(tuple, permuta_class(basis, n)))
@@ -136,7 +140,9 @@ def test_a_count_taken_in_stages_gives_the_same_rows(case):
         _choose_cached.cache_clear()
         listing = gp.Listing(n, avoid, order=order)
         for start in (100, total // 9, total // 4, total // 7, total - 500):
-            assert_array_equal(listing.rows(start, start + 900, workers=workers), whole[start:][:900])
+            assert_array_equal(
+                listing.rows(start, start + 900, workers=workers), whole[start:][:900]
+            )
         assert np.array_equal(listing.rows(workers=workers), whole)
     _choose_cached.cache_clear()
     listing = gp.Listing(n, avoid, order=order)

@@ -12,6 +12,7 @@ from cases import CHI, DIRECT, distances, name, tuples
 from numpy.testing import assert_array_equal
 
 import grayperm as gp
+from grayperm._kernels import walker
 
 LENGTHS = [15, 16, 17, 31, 32, 33, 37, 64, 65, 255, 256, 1000]
 WINDOW = 1500  # several blocks
@@ -62,13 +63,19 @@ def ballot(d, k):
 @pytest.mark.parametrize("order", ["regular", "reflected", "tree"])
 @pytest.mark.parametrize("n", LENGTHS)
 def test_generating_trees(n, order):
-    texts = ["321", "321 3412 4123", *["4231 4132"] * (n < 100)]
-    for text in texts[n == 1000 and order == "reflected" :]:  # where the oracle takes minutes
+    # The oracle's work grows with the number of sites, so long rows get the classes with fewer.
+    for text in ["321 3412 4123", "321", "4231 4132"][: 1 if n == 1000 else 2 if n > 100 else 3]:
         size = ballot if text == "321" else oracle.sizes(CHI[text])
         check_windows(
             gp.Listing(n, text, order=order),
             lambda rank: oracle.tree_entry(n, order, CHI[text], size, rank),  # noqa: B023
         )
+
+
+def test_ballot_numbers_at_the_greatest_length():
+    rank = oracle.c(1000) // 3
+    row = gp.Listing(1000, "321").rows(rank - WINDOW, rank + 1)[-1]
+    assert tuple(row.tolist()) == oracle.tree_entry(1000, "regular", CHI["321"], ballot, rank)
 
 
 def test_all_permutations_at_any_length():
@@ -81,8 +88,6 @@ def test_all_permutations_at_any_length():
 @pytest.mark.parametrize("case", DIRECT, ids=name)
 def test_blocks_agree_with_single_rows_on_both_paths(case, n):
     """Unranking uses no tables and no vector code."""
-    from grayperm._kernels import walker
-
     if n == 1000 and not isinstance(case[0], str):
         n = 300  # a χ without structure takes n³ to tabulate
     listing = gp.Listing(n, case[0], order=case[1])

@@ -37,6 +37,8 @@ def integer_array(given: Any, name: str) -> Array:
 
 def as_matrix(given: object) -> tuple[Array, bool]:
     """The permutations as the rows of a matrix, and whether one was given on its own."""
+    if isinstance(given, range) and given[MAX_LENGTH:]:  # it may be too long to become an array
+        raise ValueError(f"a permutation may have {MAX_LENGTH:,} entries, not all of {show(given)}")
     array = integer_array(
         parse_permutation(given) if isinstance(given, str) else given, "a permutation"
     )

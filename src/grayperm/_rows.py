@@ -12,6 +12,7 @@ from ._types import Array, DType
 
 CHUNK_BYTES = 1 << 19  # two of them fit the cache of one core
 _BYTES_PER_THREAD = 2 << 20
+_FEW_ROWS = 1 << 16  # are sooner walked than the memory limits are read
 _STREAMING_BYTES = 8 << 20  # below this the rows are likely to be read from the cache
 
 
@@ -50,8 +51,9 @@ class Rows:
         count_up_to = self.construction.count_up_to
         if first < 0 or (end is not None and end < 0):
             first, end, _ = slice(first, end).indices(count_up_to(None, workers))
-        ceiling = None
-        if most is not None and self.construction.known_count is None:
+        ceiling, few = None, first + _FEW_ROWS
+        walked = self.construction.known_count is None
+        if most and walked and (end is None or end > few) and count_up_to(few, workers) == few:
             ceiling = first + most() + 1
             end = ceiling if end is None else min(end, ceiling)
         end = count_up_to(end, workers)

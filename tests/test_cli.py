@@ -1,0 +1,184 @@
+import os
+import select
+import signal
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import numpy as np
+import oracle
+import pytest
+from numpy.testing import assert_array_equal
+from processes import posix_only
+
+import grayperm as gp
+from grayperm._cli import main
+
+COMMAND = [sys.executable, "-m", "grayperm"]
+
+
+@pytest.fixture
+def run(capfd, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more, code=0):
+        assert main([*line.split(), *more]) == code
+        output, errors = capfd.readouterr()
+        return (output if code == 0 else errors).splitlines()
+
+    return run
+
+
+def text(rows, separator=" "):
+    return [separator.join(map(str, row)) for row in np.asarray(rows).tolist()]
+
+
+def test_list(run):
+    assert run("list 6 231") == text(oracle.D(6))
+    assert run("list 6 231 --format csv --start 3 --stop -2") == text(oracle.D(6)[3:-2], ",")
+    assert run("list 10 231 --format compact --zero-based") == text(np.array(oracle.D(10)) - 1, "")
+    assert run("list 5 2413 3142 --order tree") == text(gp.generate(5, "2413 3142", order="tree"))
+    assert run(f"list 1000 321 --start {10**99} --stop {10**99 + 70}") == text(
+        gp.Listing(1000, "321").rows(10**99, 10**99 + 70)
+    )
+    assert run("list 0 231") == [""]
+    assert run("list 3 1 --order tree") == []
+
+
+@pytest.mark.parametrize(
+    "words", [["231"], ["2", "3", "1"], ["2 3 1"], ["[2,", "3,", "1]"], ["Av(231)"], ["120"]]
+)
+def test_a_basis_however_the_shell_splits_it(run, words):
+    assert run("count 6", *words) == ["132"]
+
+
+def test_count(run):
+    assert run("count 100 1243 2143") == [str(oracle.r(99))]
+    assert run("count 9", "1 2 4 3", "2 1 4 3") == [str(oracle.r(8))]
+    assert run("count 5 []") == ["120"]
+    assert run("count 9 1324") == ["94776"]
+
+
+def test_export(run):
+    assert run("export 8 231 -o rows.npy --dtype int32 --zero-based --start 5") == []
+    assert_array_equal(np.load("rows.npy"), np.array(oracle.D(8)[5:], np.int32) - 1, strict=True)
+    assert "exists" in run("export 7 231 -o rows.npy", code=2)[0]
+    run("export 7 231 -o rows.npy --overwrite")
+    assert np.load("rows.npy").shape == (429, 7)
+
+
+def test_sample_and_rank(run):
+    lines = run("sample 500 321 --size 3 --seed 1")
+    assert lines == text(gp.Listing(500, "321").sample(3, rng=1))
+    assert run("rank 321 --of", lines[0]) == [str(gp.Listing(500, "321").index(lines[0]))]
+    assert run("rank 231 --of 612345") == ["0"]
+    assert run("rank 231 --of 0 1 2 3 4 5") == ["131"]
+
+
+def test_info(run):
+    lines = [" ".join(line.split()) for line in run("info 123")]
+    assert "regular (default) reverse 5, circular" in lines
+    assert "reflected reverse 3" in lines
+    assert "1, 2, 5, 14, 42, 132" in lines[-1]
+
+
+def test_plot(run):
+    pytest.importorskip("matplotlib")
+    run("plot 5 231 -o d5.png")
+    assert Path("d5.png").read_bytes().startswith(b"\x89PNG")
+    assert "exists" in run("plot 4 231 -o d5.png", code=2)[0]
+    assert "start and stop" in run("plot 12 231 -o d12.png", code=2)[0]
+
+
+def test_the_warning_is_one_line(capfd):
+    assert main(["list", "4", "123", "321"]) == 0
+    output, errors = capfd.readouterr()
+    assert len(output.splitlines()) == 4
+    assert errors.startswith("grayperm: warning: no Gray code")
+    assert errors.count("\n") == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("", "COMMAND"),
+        ("lst 4 231", "'lst'"),
+        ("list 4", "basis"),
+        ("list four 231", "'four'"),
+        ("list -1 231", "-1"),
+        ("list 4 2331", "2331"),
+        ("list 4 2-31", "vincular"),
+        ("list 4 321 --order catalan", "regular, reflected"),
+        ("list 10 231 --format compact", "10"),
+        ("count 4 231 --start 1", "--start"),
+        ("export 30 231 -o big.npy", "114.4 PB"),
+        ("export 4 231 -o missing/rows.npy", "missing"),
+        ("export 4 231 -o rows.npy --dtype float", "float64"),
+        ("sample 4 231 --size -1", "-1"),
+        ("sample 4 231 --seed -1", "-1"),
+        ("rank 231 --of 3142", "(3, 1, 4, 2)"),
+        ("rank 231 --of 3143", "3143"),
+    ],
+)
+def test_bad_input_is_one_line_and_code_2(run, line, cause):
+    (message,) = run(line, code=2)
+    assert message.startswith("grayperm: error: ")
+    assert cause in message
+    assert not os.listdir()
+
+
+def test_both_entry_points_help_and_version():
+    script = Path(sysconfig.get_path("scripts"), "grayperm")
+    for command in (COMMAND, [script]):
+        output = subprocess.check_output([*command, "--version"], text=True)
+        assert output.split() == ["grayperm", gp.__version__]
+    assert "grayperm rank 231 --of 612345" in subprocess.check_output([script, "-h"], text=True)
+
+
+def start(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE):
+    return subprocess.Popen(
+        [*COMMAND, *line.split()],
+        stdout=stdout,
+        stderr=stderr,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+
+
+@posix_only
+@pytest.mark.parametrize("avoid", ["231", "1324"])
+def test_a_closed_pipe_ends_it_quietly(avoid):
+    with start(f"list 30 {avoid}") as process:
+        assert process.stdout.readline().decode().strip() == text(gp.Listing(30, avoid)[:1])[0]
+        process.stdout.close()
+        assert process.wait(60) == 0
+        assert process.stderr.read() == b""
+
+
+@posix_only
+def test_ctrl_c_gives_130():
+    with start("list 30 231") as process:
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+        assert process.stderr.read() == b""
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("line", "shown"), [("count 22 1324", b" rows"), ("export 14 231 -o rows.npy", b"%|")]
+)
+def test_long_work_shows_progress_on_a_terminal(line, shown, tmp_path, monkeypatch):
+    import termios
+
+    monkeypatch.chdir(tmp_path)
+    screen, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 100))
+    with start(line, stderr=terminal) as process:
+        seen = b""
+        while shown not in seen and select.select([screen], [], [], 60)[0]:
+            seen += os.read(screen, 1000)
+        process.kill()
+    os.close(screen)
+    os.close(terminal)
+    assert shown in seen

@@ -1,0 +1,148 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from permuta import Basis, Perm
+
+import grayperm as gp
+
+
+def basis(typed):
+    return gp.Listing(0, typed, order="tree").basis
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        *(
+            "231",
+            "2 3 1",
+            "2,3,1",
+            "[2, 3, 1]",
+            "2-3-1",
+            "Av(231)",
+            "120",
+            " 231\r\n",
+            "2\xa03\xa01",
+        ),
+        *(
+            231,
+            np.int64(231),
+            (2, 3, 1),
+            [2, 3, 1],
+            np.array([2, 3, 1]),
+            (1, 2, 0),
+            Perm((1, 2, 0)),
+        ),
+        *("231 231", "231 2341", ["231"], [[2, 3, 1]], "\ufeff231"),
+    ],
+    ids=repr,
+)
+def test_spellings_of_231(typed):
+    assert basis(typed) == ((2, 3, 1),)
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        *("1243 2143", "1243, 2143", "1243_2143", "2143;1243", "{1243, 2143}", "av(1243,2143)"),
+        *("[[1,2,4,3],[2,1,4,3]]", "1243\n2143\n", "0132 2143", ["1243", "2143"], {1243, 2143}),
+        [[1, 2, 4, 3], [2, 1, 4, 3]],
+        np.array([[1, 2, 4, 3], [2, 1, 4, 3]]),
+        Basis(Perm((0, 1, 3, 2)), Perm((1, 0, 3, 2))),
+    ],
+    ids=repr,
+)
+def test_spellings_of_two_patterns(typed):
+    assert basis(typed) == ((1, 2, 4, 3), (2, 1, 4, 3))
+
+
+def test_a_long_pattern_and_none():
+    long = (10, 1, 2, 3, 4, 5, 6, 7, 8, 9)
+    assert basis("10 1 2 3 4 5 6 7 8 9") == basis(long) == (long,)
+    assert basis([]) == basis("[]") == ()
+
+
+def test_numbers_that_are_no_permutation_together_are_patterns_apart():
+    assert basis("12 21") == basis([12, 21]) == ((1, 2), (2, 1))
+    assert basis("1 2") == ((1, 2),)
+
+
+@pytest.mark.parametrize(
+    ("typed", "error", "message"),
+    [
+        ("", ValueError, "no pattern"),
+        ("2331", ValueError, "'2331'.*repeats 3"),
+        ("241", ValueError, "'241'.*lacks 3"),
+        ("2-31", ValueError, "'2-31' is a vincular"),
+        ("2.31", ValueError, r"'\.'"),
+        ("[231", ValueError, "closing"),
+        ("２３１", ValueError, "unexpected"),
+        ((2, 4, 1), ValueError, "2 4 1"),
+        ([[]], ValueError, "empty pattern"),
+        (-231, ValueError, "-231"),
+        (2.31, TypeError, "2.31"),
+        (True, TypeError, "True"),
+        (None, TypeError, "None"),
+        (b"231", TypeError, "b'231'"),
+        ({2, 3, 1}, TypeError, "no order"),
+        ({"231": 1}, TypeError, "231"),
+    ],
+    ids=repr,
+)
+def test_refusals_name_the_cause(typed, error, message):
+    with pytest.raises(error, match=message):
+        basis(typed)
+
+
+def test_limits():
+    cycle = []
+    cycle.append(cycle)
+    for typed, message in [
+        (cycle, "nested more than 8"),
+        ("[" * 100_000, "nested more than 8"),
+        (itertools.count(1), "more than 500,000"),
+        (range(10**30), "more than 500,000"),
+        (range(1025), "1,024 entries"),
+        (["231"] * 50_001, "50,000 patterns"),
+        (" " * 4_000_001, "4,000,000 characters"),
+        ("9" * 10_000, "not a permutation"),
+        (10**5000, "too many digits"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            basis(typed)
+    assert basis(range(1024)) == (tuple(range(1, 1025)),)
+
+
+def check_is_read_or_refused(typed):
+    try:
+        read = basis(typed)
+    except (ValueError, TypeError) as error:
+        refusal = str(error)
+    else:
+        assert all(sorted(pattern) == list(range(1, len(pattern) + 1)) for pattern in read)
+        assert basis(read) == read == tuple(sorted(read))
+        return
+    assert len(refusal) > 10
+
+
+TEXT = st.text("0123412341 ,;_-[](){}Av\n") | st.text()
+
+
+@settings(max_examples=600)
+@given(TEXT)
+def test_any_text(text):
+    check_is_read_or_refused(text)
+
+
+@settings(max_examples=400)
+@given(
+    st.recursive(
+        st.integers(0, 4) | st.integers() | TEXT | st.floats() | st.none() | st.booleans(),
+        lambda inner: st.lists(inner) | st.tuples(inner, inner) | st.dictionaries(st.none(), inner),
+    )
+)
+def test_any_nested_object(typed):
+    check_is_read_or_refused(typed)

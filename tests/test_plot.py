@@ -1,0 +1,48 @@
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import grayperm as gp
+
+
+@pytest.fixture
+def ax():
+    return pytest.importorskip("matplotlib.figure").Figure().subplots()
+
+
+def test_a_listing_shows_its_rows_and_marks_what_changed(ax):
+    listing, start = gp.Listing(50, "231"), 10**20
+    rows = listing.rows(start, start + 30)
+    assert gp.plot.listing(listing, start, start + 30, ax=ax) is ax
+    assert_array_equal(ax.images[0].get_array(), rows.T)
+    changed = [
+        [rank, position + 1]
+        for rank in range(1, 30)
+        for position in np.flatnonzero(rows[rank] != rows[rank - 1])
+    ]
+    assert ax.collections[0].get_offsets().tolist() == changed
+
+
+def test_a_permutation_is_its_dots(ax):
+    assert gp.plot.permutation((1, 2, 0), ax=ax) is ax
+    assert ax.collections[0].get_offsets().tolist() == [[1, 2], [2, 3], [3, 1]]
+
+
+def test_refusals(ax):
+    for avoid in ("231", "1324"):
+        with pytest.raises(ValueError, match="start and stop"):
+            gp.plot.listing(gp.Listing(30, avoid), ax=ax)
+    with pytest.raises(ValueError, match="nothing to draw"):
+        gp.plot.listing(gp.Listing(4, "231"), 14, ax=ax)
+    with pytest.raises(ValueError, match="not a permutation"):
+        gp.plot.permutation((1, 1), ax=ax)
+    with pytest.raises(TypeError, match="'here'"):
+        gp.plot.permutation((1, 2), ax="here")
+
+
+def test_a_missing_extra_says_how_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
+    with pytest.raises(ImportError, match=r'pip install ".\[plot\]"'):
+        gp.plot.permutation("231")

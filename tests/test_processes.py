@@ -1,0 +1,159 @@
+"""Signals, forks, threads and memory."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import processes
+import pytest
+from numpy.testing import assert_array_equal
+from processes import measures_memory, posix_only
+
+import grayperm as gp
+from grayperm._orders import _choose_cached
+
+LONG_CALLS = [
+    "while True: gp.generate(16, '231', workers=1)",
+    "while True: gp.generate(16, '321', workers=3)",
+    "gp.count(22, '1324', workers=1)",
+    "gp.count(22, '1324', workers=4)",
+    "gp.Listing(22, '2413').rows(10**12, 10**12 + 5)",
+    "gp.Listing(22, '2413').sample()",
+    "gp.Listing(22, '2413').index(range(22, 0, -1))",
+    "gp.Listing(64, '1234 2143 3412', order='tree').rows(0, 10**7)",
+    "gp.Listing(1000, '231').sample(10**5)",
+    "gp.Listing(1000, '321')[np.arange(10**5) * 10**13]",
+    "gp.avoids(np.tile(gp.Listing(1000, '4321 4312').sample(rng=0), (10**5, 1)), '2 6 5 4 1 3')",
+    "for _ in gp.Listing(30, '231').chunks(): pass",
+]
+
+
+@posix_only
+@pytest.mark.parametrize("call", LONG_CALLS)
+def test_ctrl_c_stops_a_call_and_its_threads(call):
+    """The bound is loose, to hold on a busy machine: bench/ measures the delay."""
+    output = processes.run(f"""
+        alarm = threading.Timer(0.7, os.kill, (os.getpid(), signal.SIGINT))
+        began = time.monotonic()
+        alarm.start()
+        try:
+            {call}
+        except KeyboardInterrupt:
+            alarm.join()
+            print(time.monotonic() - began < 10, threading.active_count(), gp.count(9, "1324"))
+    """)
+    assert output == "True 1 94776"
+
+
+@posix_only
+def test_a_forked_child_works():
+    output = processes.run("""
+        listings = [gp.Listing(13, "231"), gp.Listing(10, "1324")]
+        expected = [listing.rows(workers=2) for listing in listings]
+        def keep_busy():
+            while True:
+                listings[0].rows(workers=2), listings[1].rows(0, 1000)
+        threading.Thread(target=keep_busy, daemon=True).start()
+        for _ in range(5):
+            if (child := os.fork()) == 0:
+                rows = [listing.rows(workers=2) for listing in listings]
+                same = all(map(np.array_equal, rows, expected))
+                os._exit(7 if same and gp.count(10, "2413", workers=2) == 555662 else 1)
+            print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+        os._exit(0)
+    """)
+    assert output.split() == ["7"] * 5
+
+
+def test_threads_share_one_listing(case):
+    whole = gp.generate(9, case[0], order=case[1])
+    _choose_cached.cache_clear()
+    listing = gp.Listing(9, case[0], order=case[1])
+
+    def use(seed):
+        rng = np.random.default_rng(seed)
+        start, stop = sorted(rng.integers(len(whole), size=2))
+        assert_array_equal(listing.rows(start, stop, workers=1 + seed % 2), whole[start:stop])
+        assert listing.index(whole[stop]) == stop
+        assert_array_equal(next(listing.chunks(50, start)), whole[start : start + 50])
+        assert listing.count == len(whole)
+
+    with ThreadPoolExecutor(12) as pool:
+        list(pool.map(use, range(48)))
+
+
+def test_import_loads_only_numpy():
+    output = processes.run("""
+        loaded = {name.partition(".")[0] for name in sys.modules}
+        print(sorted(loaded & {"tqdm", "dask", "matplotlib", "permuta", "Cython", "scipy"}))
+    """)
+    assert output == "[]"
+
+
+@measures_memory
+def test_memory_beyond_the_matrix():
+    extra = processes.run("""
+        before = megabytes("VmRSS")
+        for n, avoid in [(15, "231"), (15, "321"), (12, "1243 2143"), (12, "4321 4312")]:
+            size = gp.generate(n, avoid).nbytes
+        print(megabytes("VmHWM") - before - gp.count(15, "231") * 15 / 2**20)
+    """)
+    assert float(extra) < 32
+
+
+@measures_memory
+@pytest.mark.parametrize(
+    ("n", "avoid", "rows"), [(24, "231", 10**9), (40, "321", 10**8), (20, "1324", 10**8)]
+)
+def test_streams_run_in_constant_memory(n, avoid, rows):
+    output = processes.run(f"""
+        before = megabytes("VmRSS")
+        print(sum(map(len, gp.Listing({n}, "{avoid}").chunks(stop={rows}))))
+        print(megabytes("VmHWM") - before)
+    """)
+    seen, extra = output.split()
+    assert int(seen) == rows
+    assert float(extra) < 40
+
+
+@measures_memory
+@pytest.mark.slow
+def test_many_calls_on_varied_bases_leak_nothing():
+    growth = processes.run("""
+        import random
+        rng = random.Random(0)
+        def calls(total):
+            for _ in range(total):
+                basis = [rng.sample(range(k), k) for k in rng.choices([3, 4, 5, 6], k=2)]
+                gp.generate(rng.randrange(8), basis, order="tree")
+                gp.Listing(rng.randrange(3, 20), rng.choice(["231", "321", "2143 1243"]))[1:30]
+            return megabytes("VmRSS")
+        settled = calls(5_000)
+        print(calls(45_000) - settled)
+    """)
+    assert float(growth) < 4
+
+
+@measures_memory
+def test_what_is_past_a_limit_is_refused_under_a_memory_cap():
+    output = processes.run("""
+        import itertools, resource
+        resource.setrlimit(resource.RLIMIT_AS, (int(megabytes("VmSize") + 300) << 20,) * 2)
+        for call in [
+            lambda: gp.generate(16, "231"),
+            lambda: gp.generate(13, "1324"),
+            lambda: gp.generate(10**9, "231"),
+            lambda: gp.count(5, itertools.count()),
+            lambda: gp.count(5, itertools.permutations(range(20))),
+            lambda: gp.count(5, itertools.repeat("231 " * 1000)),
+            lambda: gp.families.c(500),
+            lambda: gp.Listing(30, "231")[range(10**9)],
+            lambda: gp.avoids(range(10**10), "231"),
+        ]:
+            try:
+                call()
+            except (MemoryError, ValueError) as error:
+                print(type(error).__name__, len(str(error)) > 20)
+        print(len(gp.generate(14, "231")))
+    """)
+    kinds = "Memory Memory Value Value Value Value Value Memory Value".split()  # noqa: SIM905
+    assert output.splitlines() == [*(f"{kind}Error True" for kind in kinds), "2674440"]

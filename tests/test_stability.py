@@ -1,0 +1,56 @@
+"""The two promises: a row never changes its rank, and what was stored still opens.
+
+Never change a checksum or a stored file here. Add new ones.
+"""
+
+import copy
+import hashlib
+import json
+import pickle
+from pathlib import Path
+
+import pytest
+from cases import LISTINGS, name, odd_chi
+from numpy.testing import assert_array_equal
+
+import grayperm as gp
+
+STORED = Path(__file__).parent / "stored"
+CHECKSUMS = json.loads((STORED / "checksums.json").read_text())
+
+
+@pytest.mark.parametrize(
+    "entry", CHECKSUMS, ids=lambda entry: f"{entry['order']}-{entry['avoid']}-{entry['n']}"
+)
+def test_rows_have_their_checksums(entry, both_paths):
+    start, stop = entry["start"], entry["stop"]
+    if entry["order"] == "paths":
+        rows = gp.schroder.paths(entry["n"], start, stop)
+    else:
+        rows = gp.Listing(entry["n"], entry["avoid"], order=entry["order"]).rows(start, stop)
+    assert hashlib.sha256(rows.astype("<i2").tobytes()).hexdigest()[:32] == entry["sha256"]
+
+
+def test_stored_pickles_open():
+    assert pickle.loads((STORED / "listings-v1.pickle").read_bytes()) == [
+        gp.Listing(100, "1243 2143", dtype="int32", zero_based=True),
+        gp.Listing(12, [], order="reflected"),
+        gp.Listing(12, gp.Succession(odd_chi), order="tree"),
+    ]
+
+
+@pytest.mark.parametrize("n", [0, 1, 9])
+@pytest.mark.parametrize("case", LISTINGS, ids=name)
+def test_a_listing_pickles_as_its_description(case, n):
+    listing = gp.Listing(n, case[0], order=case[1], dtype="int16", zero_based=True)
+    rows = listing.rows()
+    assert len(pickle.dumps(listing)) < 300
+    for twin in (pickle.loads(pickle.dumps(listing)), copy.deepcopy(listing)):
+        assert repr(twin) == repr(listing)
+        assert_array_equal(twin.rows(), rows, strict=True)
+
+
+def test_a_lambda_pickles_small_at_any_length():
+    listing = gp.Listing(1000, gp.Succession(lambda i, k: k + 1 if i == 1 else i))
+    assert len(pickle.dumps(listing)) < 2000
+    assert_array_equal(pickle.loads(pickle.dumps(listing))[10**18], gp.Listing(1000, "321")[10**18])
