@@ -1,0 +1,78 @@
+"""Times calls side by side, and prints the ratios."""
+
+import gc
+import platform
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+import grayperm as gp
+from grayperm._kernels.walker import instruction_set
+from grayperm._threads import cpu_count
+
+
+def medians(*calls: Callable[[], object], rounds: int = 7) -> list[float]:
+    """Seconds for each call. They take turns, so that a slow spell falls on all alike."""
+    times: list[list[float]] = [[] for _ in calls]
+    for _ in range(rounds):
+        for call, taken in zip(calls, times, strict=True):
+            began = time.perf_counter()
+            result = call()
+            taken.append(time.perf_counter() - began)
+            del result  # freeing a matrix is not part of making it
+    return list(map(statistics.median, times))
+
+
+def ratio(call: Callable[[], object], mark: Callable[[], object], rounds: int = 7) -> float:
+    gc.collect()
+    seconds, mark_seconds = medians(call, mark, rounds=rounds)
+    return seconds / mark_seconds
+
+
+def against_fill(write: Callable[[], object], out: np.ndarray, rounds: int = 7) -> float:
+    out.fill(1)
+    seconds, mark = medians(write, lambda: out.fill(1), rounds=rounds)
+    return seconds / mark
+
+
+def python(code: str) -> str:
+    return subprocess.check_output([sys.executable, "-c", code], text=True)
+
+
+def peak_megabytes(code: str) -> float:
+    """The most memory that a new process holds while it runs the code, beyond NumPy's. Linux only."""
+    report = "\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    used, base = (int(python("import numpy\n" + part + report)) for part in (code, ""))
+    return (used - base) * 1024 / 1e6
+
+
+def heading(title: str, *columns: str) -> None:
+    print(f"\n| {' | '.join([title, *columns])} |\n|{' --- |' * (len(columns) + 1)}")
+
+
+def line(*cells: object) -> None:
+    texts = [spell(cell) if isinstance(cell, float) else str(cell) for cell in cells]
+    print(f"| {' | '.join(texts)} |", flush=True)
+
+
+def spell(figure: float) -> str:
+    digits = 2 if figure < 10 else 1 if figure < 100 else 0
+    return f"{figure:,.{digits}f}"
+
+
+def machine() -> str:
+    cpu, info = platform.processor() or platform.machine(), Path("/proc/cpuinfo")
+    if info.exists():
+        fields = [entry.partition(":")[::2] for entry in info.read_text().splitlines()]
+        known = {key.strip(): value.strip() for key, value in fields}
+        if "model name" in known:
+            cpu = f"{known['model name']} (family {known.get('cpu family')}, model {known.get('model')})"
+    return (
+        f"{cpu}, {cpu_count()} cores, {instruction_set()}; Python {platform.python_version()}, "
+        f"NumPy {np.__version__}, grayperm {gp.__version__}"
+    )
