@@ -52,5 +52,5 @@ def test_a_listing_pickles_as_its_description(case, n):
 
 def test_a_lambda_pickles_small_at_any_length():
     listing = gp.Listing(1000, gp.Succession(lambda i, k: k + 1 if i == 1 else i))
-    assert len(pickle.dumps(listing)) < 2000
+    assert len(pickle.dumps(listing)) < 20_000  # of a table of 2 MB
     assert_array_equal(pickle.loads(pickle.dumps(listing))[10**18], gp.Listing(1000, "321")[10**18])

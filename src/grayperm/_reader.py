@@ -15,7 +15,7 @@ _MAX_IDLE = 8
 _TABLE_BYTES = 12 << 20  # the budget of all the threads of a call, and of all idle walkers
 # An idle walker has its block tables built, and may stand just where the next call starts. There
 # is no lock for a fork to leave held: a walker belongs to the thread that pops it.
-_idle: dict[int, tuple[object, bool, Walker]] = {}
+_idle: dict[int, tuple[object, Walker]] = {}
 
 
 class Reader:
@@ -26,6 +26,7 @@ class Reader:
     ) -> None:
         self._table_budget = max(_TABLE_BYTES // max(2, threads), 1 << 19)
         self._construction, self._symmetry, self._lowest = construction, symmetry, lowest
+        self._kind = construction.token, symmetry.inverse, symmetry.reverse
         self._walker: Walker | None = None
 
     def read(self, out: Array, start: int, streaming: bool = False) -> int:
@@ -37,18 +38,18 @@ class Reader:
         if walker.rank != start:
             self._construction.seek(walker, start)
             walker.rank = start
-        _, reverse, complement = self._symmetry
-        rows = writer.fill(walker, out.view(np.uint8), self._lowest, reverse, complement, streaming)
+        complement = self._symmetry.complement
+        rows = writer.fill(walker, out.view(np.uint8), self._lowest, complement, streaming)
         self._walker = walker  # one that was interrupted is in no state to be used again
         return rows
 
     def _borrow(self, start: int) -> Walker:
-        token, inverse = self._construction.token, self._symmetry.inverse
-        ours = [entry[2] for entry in _idle.copy().values() if entry[:2] == (token, inverse)]
+        ours = [walker for kind, walker in _idle.copy().values() if kind == self._kind]
         for walker in sorted(ours, key=lambda walker: walker.rank != start):
             if _idle.pop(id(walker), None):
                 return walker
-        fresh: Walker = self._construction.walker(inverse)
+        fresh: Walker = self._construction.walker(self._symmetry.inverse)
+        fresh.reverse = self._symmetry.reverse
         return fresh
 
     def __enter__(self) -> "Reader":
@@ -62,13 +63,13 @@ class Reader:
     ) -> None:
         walker, self._walker = self._walker, None
         if walker is not None:
-            _idle[id(walker)] = (self._construction.token, self._symmetry.inverse, walker)
+            _idle[id(walker)] = self._kind, walker
             _trim_idle()
 
 
 def _trim_idle() -> None:
     kept_bytes = 0
-    for age, (key, (_, _, walker)) in enumerate(reversed(_idle.copy().items())):
+    for age, (key, (_, walker)) in enumerate(reversed(_idle.copy().items())):
         if age >= _MAX_IDLE or kept_bytes > _TABLE_BYTES:
             _idle.pop(key, None)
         kept_bytes += walker.table_bytes

@@ -60,14 +60,13 @@ def pack(table: bytes) -> bytes:
 
     entries = _square(table).astype(np.int64)
     differences = np.diff(np.diff(entries, axis=0, prepend=0), axis=1, prepend=0)
-    # Twice, since one pass cannot shrink a run of zeros by more than a thousandfold.
-    return zlib.compress(zlib.compress(differences.astype("<i2").tobytes()))
+    return zlib.compress(differences.astype("<i2").tobytes())
 
 
 def unpack(packed: bytes) -> Succession:
     import zlib
 
-    table = _square(zlib.decompress(zlib.decompress(packed))).cumsum(axis=0).cumsum(axis=1)
+    table = _square(zlib.decompress(packed)).cumsum(axis=0).cumsum(axis=1)
     return Succession(lambda i, k: table.item(k, i - 1))
 
 

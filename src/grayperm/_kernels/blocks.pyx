@@ -8,8 +8,7 @@ from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memset
 
 from .stamp cimport (
-    MAX_WIDTH, ROW_MARGIN, TABLE_MARGIN, Block, Layout, Stamp, close_stamp, cut_stamp, line_bytes,
-    open_stamp, stamp_rows
+    MAX_WIDTH, ROW_MARGIN, TABLE_MARGIN, Block, Layout, Stamp, close_stamp, open_stamp, stamp_rows
 )
 from .walker cimport Walker, vectorised
 
@@ -23,13 +22,24 @@ cdef enum:
     HASH_SIZE = 1 << HASH_BITS
 
 cdef uint64_t GOLDEN_RATIO = 0x9E3779B97F4A7C15ULL
-cdef uint8_t BLANK_TABLE[3 * TABLE_MARGIN]
+cdef uint8_t BLANK_TABLE[TABLE_MARGIN]
 
 
 cdef inline void single_row(Block* block) noexcept nogil:
     block.width = block.choices = 0
-    block.table = &BLANK_TABLE[TABLE_MARGIN]
+    block.table = BLANK_TABLE
     block.rows = 1
+
+
+cdef inline void mirror_slots(Block* block) noexcept nogil:
+    reverse(block.positions, block.width)
+    reverse(block.values, block.choices)
+
+
+cdef inline void reverse(uint16_t* entries, int size) noexcept nogil:
+    cdef int j
+    for j in range(size // 2):
+        entries[j], entries[size - 1 - j] = entries[size - 1 - j], entries[j]
 
 
 cdef class BlockWalker(Walker):
@@ -59,7 +69,7 @@ cdef class BlockWalker(Walker):
         return 0
 
     cdef void describe(self, Block* block) noexcept nogil:
-        """Set the block's slots."""
+        """Set the block's slots, from left to right where that is possible."""
 
     cdef void pass_over(self) noexcept nogil:
         """Turn the directions below as a walk of the subtree would have."""
@@ -114,20 +124,22 @@ cdef class BlockWalker(Walker):
             return 0
         block.rows = self.block_rows()
         self.describe(block)
+        if self.reverse:
+            mirror_slots(block)
         shape = self.shape()
         table = self.find_table(shape)
         if table.shape:
             self.pass_over()
         else:
-            size = block.rows * line_bytes(block.width) + 2 * TABLE_MARGIN
+            size = block.rows * block.width + TABLE_MARGIN
             table.lines = <uint8_t*>malloc(size)
             if table.lines == NULL:
                 raise MemoryError("no memory for the block tables")
             table.shape = shape
             self.table_count += 1
             self.table_bytes += size
-            self.build_table(block, table.lines + TABLE_MARGIN)
-        block.table = table.lines + TABLE_MARGIN
+            self.build_table(block, table.lines)
+        block.table = table.lines
         return 0
 
     cdef int build_table(self, const Block* block, uint8_t* lines) except -1 nogil:
@@ -141,7 +153,7 @@ cdef class BlockWalker(Walker):
         cdef Stamp stamp
         cdef Block part
         cdef int child, slot
-        open_stamp(&stamp, layout, lines, line_bytes(block.width), space)
+        open_stamp(&stamp, layout, lines, block.width, space)
         part.row = row
         part.length = block.width
         for child in range(self.children()):
@@ -157,8 +169,7 @@ cdef class BlockWalker(Walker):
                 part.positions[slot] = self.slot_of_position[part.positions[slot]]
             for slot in range(part.choices):
                 part.values[slot] = self.slot_of_value[part.values[slot]]
-            cut_stamp(&stamp, &part)
-            stamp_rows(&stamp, part.table, part.rows)
+            stamp_rows(&stamp, &part, part.rows)
             self.ascend()
         close_stamp(&stamp)
         return 0

@@ -8,12 +8,12 @@ place of a hole's maximum, which is its split, can be read at once.
 from libc.stdint cimport uint16_t
 
 from .product cimport Hole, ProductWalker
-from .stamp cimport GROUP, Block
+from .stamp cimport Block
 
 
 cdef class CatalanWalker(ProductWalker):
     def __init__(self, counts, bint inverse):
-        super().__init__(counts, 1, len(counts) - 1, GROUP, inverse)
+        super().__init__(counts, 1, len(counts) - 1, inverse)
 
     cdef void write_split(self, const Hole* hole, Hole* tau, Hole* sigma) noexcept nogil:
         cdef int i = hole.split

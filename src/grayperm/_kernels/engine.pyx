@@ -53,20 +53,20 @@ cdef class Engine(GrandsonWalker):
     def __init__(self, int n, Rule rule, plans, int first_sites, bint inverse):
         cdef int slot
         super().__init__(n, rule, plans, first_sites, inverse)
-        self.lines = np.zeros(BLOCK_BYTES + self.pairs.nbytes + 2 * TABLE_MARGIN, np.uint8)
+        self.lines = np.zeros(BLOCK_BYTES + self.pairs.nbytes + TABLE_MARGIN, np.uint8)
         self.block.width = self.block.choices = n
         for slot in range(n):
             self.row[slot] = self.block.positions[slot] = self.block.values[slot] = slot
 
     cdef int next_block(self) except -1 nogil:
-        cdef uint8_t* lines = &self.lines[TABLE_MARGIN]
+        cdef uint8_t* lines = &self.lines[0]
         cdef int rows = 0, nodes = 0
-        while self.at_node and rows * self.stride < BLOCK_BYTES and nodes < BLOCK_NODES:
+        while self.at_node and rows * self.n < BLOCK_BYTES and nodes < BLOCK_NODES:
             self.node_rank += self.node_size
             self.at_node = self.walk(0, True)
             if self.at_node:
                 self.node_size = self.choose_grandsons()
-                self.write_grandsons(lines + rows * self.stride, 0, self.node_size)
+                self.write_grandsons(lines + rows * self.n, 0, self.node_size)
                 rows += self.node_size
                 nodes += rows > 0
         self.block.table, self.block.rows = lines, rows
@@ -84,13 +84,13 @@ cdef class Engine(GrandsonWalker):
         cdef int first
         if not (self.at_node and frontier.starts[node] <= self.node_rank <= rank):
             self.enter(frontier, node)
-        self.block.table, self.block.rows = &self.lines[TABLE_MARGIN], 0
+        self.block.table, self.block.rows = &self.lines[0], 0
         while self.at_node:
             self.node_size = self.node_rows()
             if rank - self.node_rank < <uint64_t>self.node_size:
                 first = <int>(rank - self.node_rank)
                 self.block.rows = min(self.choose_grandsons() - first, most)
-                self.write_grandsons(&self.lines[TABLE_MARGIN], first, first + self.block.rows)
+                self.write_grandsons(&self.lines[0], first, first + self.block.rows)
                 return True
             self.node_rank += self.node_size
             self.at_node = self.walk(0, True)

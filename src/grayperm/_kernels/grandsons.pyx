@@ -9,7 +9,7 @@ from libc.string cimport memcpy
 from .common cimport lowest_bit
 from .masks cimport WIDE
 from .sons cimport Rule, points_down, site_of_son, take_site
-from .stamp cimport GROUP, line_bytes
+from .stamp cimport GROUP
 from .tree cimport TreeWalker, son_mask
 from .walker cimport vectorised
 
@@ -28,7 +28,7 @@ cdef class GrandsonWalker(TreeWalker):
     def __init__(self, int n, Rule rule, plans, int first_sites, bint inverse):
         cdef int i, j, slot, source, backward, k
         super().__init__(n, rule, plans, first_sites, inverse)
-        self.stride = line_bytes(n)
+        self.stride = (n + GROUP - 1) // GROUP * GROUP
         for slot in range(WIDE):
             self.ancestors[0][1 + slot] = slot
         self.pairs = np.zeros(((n - 1) * n, self.stride), np.uint8)
@@ -93,15 +93,15 @@ cdef class GrandsonWalker(TreeWalker):
             node = inverted
         if vectorised():
             compose(
-                lines, node, &self.pairs[0, 0], &self.chosen[first], end - first,
-                self.stride // GROUP, self.inverse,
+                lines, node, &self.pairs[0, 0], &self.chosen[first], end - first, self.n,
+                self.inverse,
             )
             return
         for row in range(first, end):
             pair = &self.pairs[self.chosen[row], 0]
-            for j in range(self.stride):
+            for j in range(self.n):
                 lines[j] = pair[node[j]] if self.inverse else node[pair[j]]
-            lines += self.stride
+            lines += self.n
 
 
 cdef inline void add_run(uint16_t* to, const uint16_t* sites, int offset) noexcept nogil:

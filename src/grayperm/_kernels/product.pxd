@@ -19,7 +19,6 @@ cdef struct Hole:
 cdef class ProductWalker(BlockWalker):
     cdef int size
     cdef int first_split
-    cdef int block_size
     cdef int small_counts[MAX_N + 1]
     cdef bint odd_prefix[MAX_N + 2]
     cdef Hole holes[2 * MAX_N + 3]

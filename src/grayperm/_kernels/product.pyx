@@ -17,22 +17,19 @@ from libc.string cimport memcmp, memcpy
 from .blocks cimport BLOCK_ROWS, BlockWalker
 from .common cimport rank_t
 from .pulse cimport tick
-from .stamp cimport Block
+from .stamp cimport GROUP, Block
 
 import numpy as np
 
 
 cdef class ProductWalker(BlockWalker):
-    """The root is holes[0], and the split at depth d makes holes[2d + 1] and holes[2d + 2].
+    """The root is holes[0], and the split at depth d makes holes[2d + 1] and holes[2d + 2]."""
 
-    `block_size` is the most that the sizes of a block's holes add up to: one group of slots.
-    """
-
-    def __init__(self, counts, int first_split, int length, int block_size, bint inverse):
+    def __init__(self, counts, int first_split, int length, bint inverse):
         cdef int m
         super().__init__(length, inverse)
         self.size = len(counts) - 1
-        self.first_split, self.block_size = first_split, block_size
+        self.first_split = first_split
         for m, count in enumerate(counts):
             self.small_counts[m] = min(count, BLOCK_ROWS + 1)
             if m < self.size:
@@ -94,7 +91,8 @@ cdef class ProductWalker(BlockWalker):
 
     cdef int block_rows(self) noexcept nogil:
         cdef Hole* hole = self.heads[self.depth]
-        return hole.rows if hole.rows <= BLOCK_ROWS and hole.total_size <= self.block_size else 0
+        # One shuffle should be able to choose among all the values, with Φ's extra one.
+        return hole.rows if hole.rows <= BLOCK_ROWS and hole.total_size < GROUP else 0
 
     cdef uint64_t shape(self) noexcept nogil:
         cdef Hole* hole = self.heads[self.depth]

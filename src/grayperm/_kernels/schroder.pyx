@@ -7,7 +7,7 @@ product.pyx runs the sum; this file places its parts, as a path or as a permutat
 from libc.stdint cimport uint16_t
 
 from .product cimport Hole, ProductWalker
-from .stamp cimport GROUP, Block
+from .stamp cimport Block
 
 cdef enum:  # the writer subtracts 1
     DOWN
@@ -17,7 +17,7 @@ cdef enum:  # the writer subtracts 1
 
 cdef class PathWalker(ProductWalker):
     def __init__(self, counts, bint inverse):
-        super().__init__(counts, 0, 2 * (len(counts) - 1), GROUP // 2, inverse)
+        super().__init__(counts, 0, 2 * (len(counts) - 1), inverse)
 
     cdef void write_split(self, const Hole* hole, Hole* alpha, Hole* beta) noexcept nogil:
         cdef int partner = hole.position + 2 * alpha.size + 1
@@ -58,7 +58,7 @@ cdef class PhiWalker(ProductWalker):
     """
 
     def __init__(self, counts, bint inverse):
-        super().__init__(counts, 0, len(counts), GROUP - 1, inverse)
+        super().__init__(counts, 0, len(counts), inverse)
 
     # The row's entry 0 is the place of the value 1, and a hole's intervals count on from it.
     cdef void write_split(self, const Hole* hole, Hole* alpha, Hole* beta) noexcept nogil:

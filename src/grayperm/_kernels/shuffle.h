@@ -1,4 +1,4 @@
-/* The vector path of stamp.pxd. It makes the output one aligned cache line at a time, whatever
+/* The vector path of stamp.pyx. It makes the output one aligned cache line at a time, whatever
  * the length of a row, so that each byte goes from a register to memory, once.
  *
  * Byte b of a row is fixed[b] ^ values[line[source[b]]], where the line is the row's in a table.
@@ -10,16 +10,16 @@
 
 #include "vector.h"
 
-/* One byte indexes the lines of all the rows that a vector meets, which sets these two limits. */
-#define GP_MAX_WIDTH 112
-#define GP_MIN_ROW_BYTES 3
+#define GP_MAX_WIDTH 112    /* so that one byte can index the lines of two rows */
 #define GP_ROW_MARGIN 64    /* writable after `fixed` and `source` */
-#define GP_TABLE_MARGIN 512 /* readable before and after a table */
+#define GP_TABLE_MARGIN 512 /* readable after a table */
 #define GP_CACHE_LINE 64
 
 typedef struct {
     int row_bytes;
-    int groups; /* a line of the table has groups * GP_GROUP bytes */
+    int width;   /* of a line of the table */
+    int choices; /* the number of values */
+    int spacing; /* if the sources ascend, the least distance between two; otherwise 0 */
     uint8_t *fixed;
     uint8_t *source;
     uint8_t values[GP_MAX_WIDTH];
@@ -32,13 +32,13 @@ typedef struct {
 #ifdef GP_BYTES
 
 #define GP_PARTS (GP_CACHE_LINE / GP_BYTES)
-#define GP_STAGGER (GP_BYTES / GP_GROUP - 1) /* the groups in a window before its last */
 
 /* The sizes that the loops depend on. They are unrolled where these are literal. */
 typedef struct {
     int row_bytes;
-    int groups;
-    int windows; /* overlapping vectors of the table that hold all that one of the output needs */
+    int width;
+    int groups;  /* of values */
+    int windows; /* consecutive groups of the table that hold all that a vector needs */
 } gp_sizes;
 
 /* Where a vector of the output starts: at a byte of a row, whose line is so far into the table. */
@@ -57,26 +57,27 @@ typedef struct {
 GP_INLINE gp_place gp_place_at(gp_sizes sizes, int offset) {
     gp_place place;
     place.byte = offset % sizes.row_bytes;
-    place.line = offset / sizes.row_bytes * sizes.groups * GP_GROUP;
+    place.line = offset / sizes.row_bytes * sizes.width;
     return place;
 }
 
 GP_INLINE gp_place gp_advance(gp_sizes sizes, gp_place place, gp_place distance) {
     const int wraps = -(place.byte + distance.byte >= sizes.row_bytes);
     place.byte += distance.byte - (wraps & sizes.row_bytes);
-    place.line += distance.line + (wraps & sizes.groups * GP_GROUP);
+    place.line += distance.line + (wraps & sizes.width);
     return place;
 }
 
 GP_INLINE void gp_write_recipe(gp_recipe *recipe, const gp_shuffle *shuffle, gp_sizes sizes,
                                gp_place place) {
-    /* Window 0 serves only the vector's second half, and only if that starts in the same row. */
-    const int first = GP_STAGGER && place.byte + GP_GROUP >= sizes.row_bytes;
     const gp_vector source = gp_load(shuffle->source + place.byte);
+    /* Ascending sources are consecutive, so the windows need only start at the first. */
+    const int least = shuffle->spacing ? gp_least(source) : 0;
+    const int first = least < sizes.width ? least : sizes.width;
     recipe->fixed = gp_load(shuffle->fixed + place.byte);
-    recipe->offset = place.line + (first - GP_STAGGER) * GP_GROUP;
+    recipe->offset = place.line + first;
     for (int window = 0; window < sizes.windows; window++)
-        recipe->indices[window] = gp_within_window(first + window, source);
+        recipe->indices[window] = gp_within(first + window * GP_GROUP, source);
 }
 
 GP_INLINE gp_vector gp_follow_recipe(const gp_recipe *recipe, const uint8_t *table,
@@ -84,7 +85,7 @@ GP_INLINE gp_vector gp_follow_recipe(const gp_recipe *recipe, const uint8_t *tab
     const uint8_t *windows = table + recipe->offset;
     gp_vector slots = gp_splat(0);
     for (int window = 0; window < sizes.windows; window++)
-        slots = gp_xor(slots, gp_pick(gp_load(windows + window * GP_GROUP),
+        slots = gp_xor(slots, gp_pick(gp_load_group(windows + window * GP_GROUP),
                                       recipe->indices[window]));
     return gp_xor(recipe->fixed, gp_look_up(values, sizes.groups, slots));
 }
@@ -103,8 +104,8 @@ GP_INLINE void gp_write_lines(const gp_shuffle *shuffle, const uint8_t *table, g
                               int offset, uint8_t *to, int lines, int streaming) {
     const gp_place start = gp_place_at(sizes, offset), distance = gp_place_at(sizes, GP_BYTES);
     const int divisor = (sizes.row_bytes | GP_CACHE_LINE) & -(sizes.row_bytes | GP_CACHE_LINE);
-    const int period = sizes.row_bytes / divisor, periods = period < 4 ? 256 : 20;
-    const ptrdiff_t table_period = GP_CACHE_LINE / divisor * sizes.groups * GP_GROUP;
+    const int period = sizes.row_bytes / divisor, periods = period < 4 ? 256 : 32;
+    const ptrdiff_t table_period = GP_CACHE_LINE / divisor * sizes.width;
     gp_vector values[GP_MAX_WIDTH / GP_GROUP];
     gp_load_groups(values, shuffle->values, sizes.groups);
 
@@ -130,7 +131,7 @@ GP_INLINE void gp_write_lines(const gp_shuffle *shuffle, const uint8_t *table, g
 /* Finish the cache line that the last block began, write whole ones, and begin the next. */
 GP_INLINE void gp_write_block(gp_shuffle *shuffle, const uint8_t *table, int rows, int groups,
                               int windows) {
-    const gp_sizes sizes = {shuffle->row_bytes, groups, windows};
+    const gp_sizes sizes = {shuffle->row_bytes, shuffle->width, groups, windows};
     const size_t to_boundary = GP_CACHE_LINE - (uintptr_t)shuffle->to % GP_CACHE_LINE;
     const int bytes = rows * sizes.row_bytes, head = (int)(to_boundary - shuffle->held);
     const int lines = (bytes - head) / GP_CACHE_LINE, tail = head + lines * GP_CACHE_LINE;
@@ -162,23 +163,39 @@ GP_INLINE int gp_repeat_row(gp_shuffle *shuffle) {
     gp_vector source = gp_load(shuffle->source);
     int rows = 0;
     for (int at = 0; at < GP_BYTES - 1; at += shuffle->row_bytes, rows++) {
-        source = gp_add_saturating(source, gp_splat(shuffle->groups * GP_GROUP));
+        source = gp_add_saturating(source, gp_splat(shuffle->width));
         gp_store(shuffle->fixed + shuffle->row_bytes + at, fixed);
         gp_store(shuffle->source + shuffle->row_bytes + at, source);
     }
     return rows;
 }
 
+/* How many consecutive bytes of the table one vector may need. */
+GP_INLINE int gp_reach(const gp_shuffle *shuffle, int crossed) {
+    if (!shuffle->spacing) return (1 + crossed) * shuffle->width;
+    const int in_rows = (GP_BYTES + shuffle->row_bytes - 1) / shuffle->row_bytes * shuffle->width;
+    const int in_vector = (GP_BYTES + shuffle->spacing - 1) / shuffle->spacing;
+    return in_rows < in_vector ? in_rows : in_vector;
+}
+
+/* More windows than needed do no harm, so a few literal numbers serve nearly every block. */
+GP_INLINE void gp_unroll(gp_shuffle *shuffle, const uint8_t *table, int rows, int groups,
+                         int windows) {
+    if (windows <= 1) gp_write_block(shuffle, table, rows, groups, 1);
+    else if (windows == 2) gp_write_block(shuffle, table, rows, groups, 2);
+    else if (windows <= 2 * groups) gp_write_block(shuffle, table, rows, groups, 2 * groups);
+    else if (windows == 3 && groups == 1) gp_write_block(shuffle, table, rows, groups, 3);
+    else gp_write_block(shuffle, table, rows, groups, groups == 1 ? 4 : 6);
+}
+
 /* Append a row for each line of the table. The last few bytes stay held. */
 static inline GP_TARGET void gp_shuffle_rows(gp_shuffle *shuffle, const uint8_t *table, int rows) {
-    const int groups = shuffle->groups, crossed = gp_repeat_row(shuffle);
-    const int windows = crossed == 1 ? 2 * groups : (1 + crossed) * groups - GP_STAGGER;
-    if (groups == 1 && windows == 2) gp_write_block(shuffle, table, rows, 1, 2);
-    else if (groups == 1 && windows == 3) gp_write_block(shuffle, table, rows, 1, 3);
-    else if (groups == 2 && windows == 4) gp_write_block(shuffle, table, rows, 2, 4);
-    else if (groups == 2 && windows == 5) gp_write_block(shuffle, table, rows, 2, 5);
-    else if (groups == 3 && windows == 6) gp_write_block(shuffle, table, rows, 3, 6);
-    else if (groups == 4 && windows == 8) gp_write_block(shuffle, table, rows, 4, 8);
+    const int windows = (gp_reach(shuffle, gp_repeat_row(shuffle)) + GP_GROUP - 1) / GP_GROUP;
+    const int groups = shuffle->choices ? (shuffle->choices + GP_GROUP - 1) / GP_GROUP : 1;
+    if (groups == 1 && windows <= 4) gp_unroll(shuffle, table, rows, 1, windows);
+    else if (groups == 2 && windows <= 6) gp_unroll(shuffle, table, rows, 2, windows);
+    else if (groups == 3 && windows <= 6) gp_unroll(shuffle, table, rows, 3, windows);
+    else if (groups == 4 && windows <= 8) gp_unroll(shuffle, table, rows, 4, windows);
     else gp_write_block(shuffle, table, rows, groups, windows);
 }
 

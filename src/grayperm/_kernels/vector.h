@@ -72,11 +72,13 @@ GP_INLINE gp_vector gp_pick(gp_vector bytes, gp_vector index) {
 GP_INLINE gp_vector gp_next_group(const uint8_t *group) {
     return gp_xor(gp_load_group(group), gp_load_group(group - GP_GROUP));
 }
-/* Indices for gp_pick in the vector that ends with the given group; all others pick 0. */
-GP_INLINE gp_vector gp_within_window(int group, gp_vector index) {
-    const gp_vector stagger = _mm256_blend_epi32(gp_splat(GP_GROUP), gp_splat(0), 0xF0);
-    index = gp_subtract(gp_add_saturating(index, stagger), gp_splat(group * GP_GROUP));
-    return gp_add_saturating(index, gp_splat(0x80 - GP_GROUP));
+/* Indices for gp_pick in the group that starts at `first`; all others pick 0. */
+GP_INLINE gp_vector gp_within(int first, gp_vector index) {
+    return gp_add_saturating(gp_subtract(index, gp_splat(first)), gp_splat(0x80 - GP_GROUP));
+}
+GP_INLINE int gp_least(gp_vector bytes) {
+    __m128i half = _mm_min_epu8(_mm256_castsi256_si128(bytes), _mm256_extracti128_si256(bytes, 1));
+    return _mm_cvtsi128_si32(_mm_minpos_epu16(_mm_min_epu8(half, _mm_srli_epi16(half, 8)))) & 0xFF;
 }
 
 #elif defined(__aarch64__) || defined(_M_ARM64)
@@ -103,9 +105,10 @@ GP_INLINE gp_vector gp_add_saturating(gp_vector a, gp_vector b) { return vqaddq_
 /* Any index past the group picks 0. */
 GP_INLINE gp_vector gp_pick(gp_vector bytes, gp_vector index) { return vqtbl1q_u8(bytes, index); }
 GP_INLINE gp_vector gp_next_group(const uint8_t *group) { return gp_load_group(group); }
-GP_INLINE gp_vector gp_within_window(int group, gp_vector index) {
-    return gp_subtract(index, gp_splat(group * GP_GROUP));
+GP_INLINE gp_vector gp_within(int first, gp_vector index) {
+    return gp_subtract(index, gp_splat(first));
 }
+GP_INLINE int gp_least(gp_vector bytes) { return vminvq_u8(bytes); }
 
 #else
 static inline const char *gp_vector_name(void) { return NULL; }

@@ -12,6 +12,7 @@ cdef class Walker:
     cdef public object rank
     cdef public size_t table_budget
     cdef readonly size_t table_bytes
+    cdef public bint reverse
     cdef bint inverse
     cdef Block block
     cdef uint16_t row[MAX_LENGTH]

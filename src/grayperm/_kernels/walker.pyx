@@ -24,8 +24,9 @@ cdef class Walker:
     """A place in a list, from which it hands out blocks. One thread uses it at a time.
 
     `block` is what is left of the current block, and `rank` is that of its first row. With
-    `inverse`, the tables are those of the inverse rows. Those that it keeps take `table_bytes`,
-    which stays near `table_budget`.
+    `inverse`, the tables are those of the inverse rows. `reverse` has the rows written from right
+    to left, and is set before the first block. The tables that it keeps take `table_bytes`, which
+    stays near `table_budget`.
     """
 
     def __init__(self, int length, bint inverse):

@@ -2,5 +2,5 @@ from .._types import Array
 from .walker import Walker
 
 def fill(
-    walker: Walker, out: Array, lowest: int, reverse: bool, complement: bool, streaming: bool
+    walker: Walker, out: Array, lowest: int, complement: bool, streaming: bool
 ) -> int: ...

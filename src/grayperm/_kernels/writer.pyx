@@ -3,9 +3,7 @@ from libc.stdint cimport uint8_t
 
 from .common cimport MAX_N
 from .pulse cimport tick
-from .stamp cimport (
-    GROUP, ROW_MARGIN, Block, Layout, Stamp, close_stamp, cut_stamp, open_stamp, stamp_rows
-)
+from .stamp cimport ROW_MARGIN, Block, Layout, Stamp, close_stamp, open_stamp, stamp_rows
 from .walker cimport Walker, vectorised
 
 import sys
@@ -23,18 +21,15 @@ cdef Py_ssize_t emit(Walker walker, Stamp* stamp, Py_ssize_t rows) except -1 nog
     cdef int run
     while done < rows and (block.rows or walker.next_block()):
         run = <int>min(rows - done, block.rows)
-        cut_stamp(stamp, block)
-        stamp_rows(stamp, block.table, run)
-        block.table += run * stamp.shuffle.groups * GROUP
+        stamp_rows(stamp, block, run)
+        block.table += run * block.width
         block.rows -= run
         done += run
         tick(&walker.pulse, 100 + run * stamp.shuffle.row_bytes // 8)
     return done
 
 
-def fill(
-    Walker walker, uint8_t[:, ::1] out, int lowest, bint reverse, bint complement, bint streaming
-):
+def fill(Walker walker, uint8_t[:, ::1] out, int lowest, bint complement, bint streaming):
     """Fill the bytes of a non-empty matrix with the walker's next rows. Return how many came."""
     cdef int length = walker.block.length
     cdef int row_bytes = <int>out.shape[1]
@@ -45,8 +40,8 @@ def fill(
         inverse=walker.inverse,
         first_value=highest if complement else lowest,
         value_step=-1 if complement else 1,
-        first_byte=low_byte + (row_bytes - item_bytes if reverse else 0),
-        byte_step=-item_bytes if reverse else item_bytes,
+        first_byte=low_byte + (row_bytes - item_bytes if walker.reverse else 0),
+        byte_step=-item_bytes if walker.reverse else item_bytes,
         high_byte=0 if highest < 256 or item_bytes == 1 else 1 if little_endian else -1,
         vectorised=vectorised(),
     )
