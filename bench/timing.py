@@ -45,7 +45,7 @@ def python(code: str) -> str:
 
 
 def peak_megabytes(code: str) -> float:
-    """The most memory that a new process holds while it runs the code, beyond NumPy's. Linux only."""
+    """The peak memory of a new process that runs the code, beyond NumPy's. Linux only."""
     report = "\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     used, base = (int(python("import numpy\n" + part + report)) for part in (code, ""))
     return (used - base) * 1024 / 1e6
@@ -71,7 +71,8 @@ def machine() -> str:
         fields = [entry.partition(":")[::2] for entry in info.read_text().splitlines()]
         known = {key.strip(): value.strip() for key, value in fields}
         if "model name" in known:
-            cpu = f"{known['model name']} (family {known.get('cpu family')}, model {known.get('model')})"
+            family, model = known.get("cpu family"), known.get("model")
+            cpu = f"{known['model name']} (family {family}, model {model})"
     return (
         f"{cpu}, {cpu_count()} cores, {instruction_set()}; Python {platform.python_version()}, "
         f"NumPy {np.__version__}, grayperm {gp.__version__}"

@@ -10,7 +10,7 @@ import numpy as np
 
 from . import _checks, _memory
 from ._constructions.product import Product, schroder_paths, schroder_permutations
-from ._kernels import product as kernel
+from ._kernels import product_ranks as kernel
 from ._permutations import as_matrix, from_zero, integer_array, name_row, piece_rows
 from ._rows import Rows
 from ._symmetry import IDENTITY, Symmetry

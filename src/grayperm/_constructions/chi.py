@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels import succession as kernel
+from .._kernels import succession_ranks as kernel
+from .._kernels.succession import SuccessionWalker
 from .._types import Array
 from .base import Construction, Rule, rank_dtype
 
@@ -19,7 +20,7 @@ class _Sizes(NamedTuple):
     parities: Array
 
 
-class ChiTree(Construction[kernel.SuccessionWalker]):
+class ChiTree(Construction[SuccessionWalker]):
     def __init__(self, n: int, chi: Array, rule: Rule) -> None:
         super().__init__(n)
         self.chi = chi
@@ -70,13 +71,11 @@ class ChiTree(Construction[kernel.SuccessionWalker]):
     def _sizes_for(self, end: int) -> Array:
         return self._sizes.saturated if rank_dtype(end) == np.uint64 else self._exact_sizes
 
-    def walker(self, inverse: bool) -> kernel.SuccessionWalker:
+    def walker(self, inverse: bool) -> SuccessionWalker:
         _, saturated, parities = self._sizes
-        return kernel.SuccessionWalker(
-            self.length, self._rule, self.chi, saturated, parities, inverse
-        )
+        return SuccessionWalker(self.length, self._rule, self.chi, saturated, parities, inverse)
 
-    def unrank(self, walker: kernel.SuccessionWalker, ranks: Array) -> Array:
+    def unrank(self, walker: SuccessionWalker, ranks: Array) -> Array:
         sizes = self._sizes_for(int(ranks.max()) + 1)
         rows = np.empty((len(ranks), self.length), np.uint16)
         kernel.unrank(walker, sizes, ranks.astype(sizes.dtype), rows)

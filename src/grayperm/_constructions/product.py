@@ -4,19 +4,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._kernels import product as kernel
+from .._kernels import product_ranks as kernel
 from .._kernels.catalan import CatalanWalker
+from .._kernels.product import ProductWalker
 from .._kernels.schroder import PathWalker, PhiWalker
 from .._types import Array
 from .base import Construction, rank_dtype
 
 
-class Product(Construction[kernel.ProductWalker]):
+class Product(Construction[ProductWalker]):
     def __init__(
         self,
         length: int,
         counts: list[int],
-        walker: Callable[[list[int], bool], kernel.ProductWalker],
+        walker: Callable[[list[int], bool], ProductWalker],
         holds_inverses: bool,
     ) -> None:
         super().__init__(length)
@@ -29,10 +30,10 @@ class Product(Construction[kernel.ProductWalker]):
     def known_count(self) -> int:
         return self._counts[-1]
 
-    def walker(self, inverse: bool) -> kernel.ProductWalker:
+    def walker(self, inverse: bool) -> ProductWalker:
         return self._walker(self._counts, inverse)
 
-    def unrank(self, walker: kernel.ProductWalker, ranks: Array) -> Array:
+    def unrank(self, walker: ProductWalker, ranks: Array) -> Array:
         rows = np.empty((len(ranks), self.length), np.uint16)
         kernel.unrank(walker, self._count_array, ranks.astype(self._count_array.dtype), rows)
         return rows

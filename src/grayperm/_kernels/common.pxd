@@ -15,3 +15,8 @@ cdef enum:
 ctypedef fused rank_t:
     uint64_t
     object
+
+
+cdef inline int choose(bint condition, int if_true, int if_false) noexcept nogil:
+    """Without a branch, for a condition that is a toss of a coin."""
+    return if_false ^ (if_true ^ if_false) & -(condition != 0)

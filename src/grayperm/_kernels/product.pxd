@@ -31,5 +31,17 @@ cdef class ProductWalker(BlockWalker):
     cdef void restart(self) noexcept nogil
     cdef void split(self, int i) noexcept nogil
     cdef Hole* push(self, Hole* hole, Hole* rest) noexcept nogil
-    cdef bint follow(self, const uint16_t* row) noexcept nogil
     cdef void add_slots(self, Block* block, int reserved) noexcept nogil
+
+
+cdef inline void divide(
+    ProductWalker walker, Hole* hole, int i, Hole* left, Hole* right
+) noexcept nogil:
+    hole.split = i
+    left.size = i - (i > 0)
+    right.size = hole.size - 1 - left.size
+    walker.write_split(hole, left, right)
+
+
+cdef inline int left_is_reversed(ProductWalker walker, int m, int i) noexcept nogil:
+    return ~(m + i + walker.first_split) & 1

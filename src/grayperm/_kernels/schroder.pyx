@@ -6,6 +6,7 @@ product.pyx runs the sum; this file places its parts, as a path or as a permutat
 """
 from libc.stdint cimport uint16_t
 
+from .common cimport choose
 from .product cimport Hole, ProductWalker
 from .stamp cimport Block
 
@@ -62,18 +63,15 @@ cdef class PhiWalker(ProductWalker):
 
     # The row's entry 0 is the place of the value 1, and a hole's intervals count on from it.
     cdef void write_split(self, const Hole* hole, Hole* alpha, Hole* beta) noexcept nogil:
-        cdef int i = hole.split, maximum = hole.value + hole.size
+        cdef int i = hole.split, first = self.row[0]
         alpha.position, alpha.value = hole.position, hole.value + beta.size
         beta.position, beta.value = hole.position + alpha.size + 1, hole.value
-        if i:
-            self.row[maximum] = hole.position + i
-        else:
-            self.row[maximum] = self.row[0]
-            self.row[0] = hole.position + 1
+        self.row[hole.value + hole.size] = choose(i != 0, hole.position + i, first)
+        self.row[0] = choose(i != 0, first, hole.position + 1)
 
     cdef int read_split(self, const Hole* hole, const uint16_t* row) noexcept nogil:
         cdef int place = row[hole.value + hole.size]
-        return 0 if place == self.row[0] else place - hole.position
+        return choose(place == self.row[0], 0, place - hole.position)
 
     cdef void ascend(self) noexcept nogil:
         cdef Hole* hole

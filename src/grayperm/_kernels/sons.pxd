@@ -7,7 +7,7 @@
 #     jump        right to left          when it is odd in its level
 from libc.stdint cimport uint64_t
 
-from .common cimport highest_bit, lowest_bit
+from .common cimport choose, highest_bit, lowest_bit
 
 cdef struct Rule:
     bint unimodal  # the sites come as in L_k
@@ -17,11 +17,13 @@ cdef struct Rule:
 
 cdef inline int site_of_son(Rule rule, int son, int k, bint backward) noexcept nogil:
     """Which of the k active sites a son takes. Sons and sites count from 0, sites leftward."""
-    if backward:
-        son = k - 1 - son
-    if not rule.unimodal:
-        return son
-    return 2 * son if 2 * son < k else 2 * (k - son) - 1
+    son = choose(backward, k - 1 - son, son)
+    return choose(2 * son < k, 2 * son, 2 * (k - son) - 1) if rule.unimodal else son
+
+
+cdef inline int son_at_site(Rule rule, int site, int k, bint backward) noexcept nogil:
+    cdef int son = choose(site & 1, k - 1 - (site >> 1), site >> 1) if rule.unimodal else site
+    return choose(backward, k - 1 - son, son)
 
 
 cdef inline bint points_down(int site, bint father_down) noexcept nogil:

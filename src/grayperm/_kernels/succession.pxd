@@ -14,6 +14,3 @@ cdef class SuccessionWalker(BlockWalker):
     cdef uint16_t active[MAX_N + 1]
     cdef uint16_t sites[MAX_N + 1]
     cdef bint backward[MAX_N + 1]
-
-    cdef void restart(self) noexcept nogil
-    cdef void insert(self, int site) noexcept nogil

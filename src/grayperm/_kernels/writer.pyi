@@ -1,6 +1,4 @@
 from .._types import Array
 from .walker import Walker
 
-def fill(
-    walker: Walker, out: Array, lowest: int, complement: bool, streaming: bool
-) -> int: ...
+def fill(walker: Walker, out: Array, lowest: int, complement: bool, streaming: bool) -> int: ...
