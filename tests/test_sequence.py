@@ -170,3 +170,20 @@ def test_changes_of_long_rows_and_of_no_steps():
         row[positions] = values
     assert_array_equal(row, listing[start + 499])
     assert listing.changes(5, 5)[0].shape == listing.changes(5, 6)[1].shape == (0, 4)
+
+
+@pytest.mark.parametrize("keep", [lambda chunk: chunk, lambda chunk: chunk[1:].T, memoryview])
+def test_whatever_is_kept_of_a_chunk_stays_valid(keep):
+    listing = gp.Listing(9, "231", dtype="int64")
+    kept = [keep(chunk) for index, chunk in enumerate(listing.chunks(100)) if index % 5 == 0]
+    for index, part in enumerate(kept):
+        assert_array_equal(part, keep(listing.rows(500 * index, 500 * index + 100)), strict=True)
+
+
+def test_a_loop_over_chunks_reuses_their_memory():
+    """Whatever malloc does with freed blocks, which the ballast takes away here."""
+    addresses, ballast = set(), []
+    for chunk in gp.Listing(9, "231").chunks(200):
+        addresses.add(chunk.ctypes.data)
+        ballast.append(np.empty((200, 9), np.uint8))
+    assert len(addresses) == 2

@@ -6,11 +6,12 @@ from typing import Any
 from . import _checks, _memory
 from ._constructions.base import Construction
 from ._reader import Reader
+from ._recycler import Recycler
 from ._symmetry import Symmetry
 from ._threads import Pieces, check_workers, share, worth_using
 from ._types import Array, DType
 
-CHUNK_BYTES = 1 << 19  # two of them fit the cache of one core
+CHUNK_BYTES = 1 << 20  # stays in the cache, yet hides the turn that each chunk takes in Python
 _BYTES_PER_THREAD = 2 << 20
 _FEW_ROWS = 1 << 16  # are sooner walked than the memory limits are read
 _STREAMING_BYTES = 8 << 20  # below this the rows are likely to be read from the cache
@@ -115,12 +116,13 @@ class Rows:
             return
         size = end - start
         self.construction.prepare(start, None)
+        shape = size, self.length
+        matrices = Recycler(lambda: _memory.allocate(shape, self.dtype, or_more=or_more))
         with self.reader() as reader:
             while stop is None or start < stop:
-                wanted = size if stop is None else min(size, stop - start)
-                chunk = _memory.allocate((wanted, self.length), self.dtype, or_more=or_more)
+                chunk = matrices.take()[: size if stop is None else min(size, stop - start)]
                 written = reader.read(chunk, start, chunk.nbytes > _STREAMING_BYTES)
-                if written < wanted:
+                if written < len(chunk):
                     stop, chunk = start + written, chunk[:written]
                 start += written
                 if written:
