@@ -7,9 +7,10 @@ import textwrap
 
 import pytest
 
+SANITIZED = "asan" in os.environ.get("LD_PRELOAD", "")
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or limits")
 measures_memory = pytest.mark.skipif(
-    sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
+    sys.platform != "linux" or SANITIZED,
     reason="needs /proc, and an address space without AddressSanitizer's shadow",
 )
 

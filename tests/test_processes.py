@@ -6,7 +6,7 @@ import numpy as np
 import processes
 import pytest
 from numpy.testing import assert_array_equal
-from processes import measures_memory, posix_only
+from processes import SANITIZED, measures_memory, posix_only
 
 import grayperm as gp
 from grayperm._orders import _choose_cached
@@ -45,6 +45,7 @@ def test_ctrl_c_stops_a_call_and_its_threads(call):
 
 
 @posix_only
+@pytest.mark.skipif(SANITIZED, reason="a fork can inherit AddressSanitizer's allocator locked")
 def test_a_forked_child_works():
     output = processes.run("""
         listings = [gp.Listing(13, "231"), gp.Listing(10, "1324")]
