@@ -6,7 +6,9 @@ import time
 from math import comb
 
 import numpy as np
+import processes
 import pytest
+from manual import ROOT, examples
 from numpy.testing import assert_array_equal
 
 import grayperm as gp
@@ -74,6 +76,11 @@ def test_an_unusable_graph_is_refused(da):
 def test_narayana_numbers_on_a_cluster(client, da):
     rows = gp.Listing(N, "231").to_dask(500_000)
     assert client.compute(descents(da, rows)).result(120).tolist() == NARAYANA
+
+
+def test_the_script_in_the_docs(client):
+    (script,) = examples(ROOT / "docs/high-n.md", "python")
+    assert processes.run(script, client.scheduler.address, N) == " ".join(map(str, NARAYANA))
 
 
 def test_a_lambda_reaches_the_workers(client):

@@ -1,0 +1,74 @@
+"""The examples of the README and the docs. The Dask script runs in test_dask.py."""
+
+import doctest
+import re
+
+import numpy as np
+import pytest
+from manual import PAGES, ROOT, examples, shell
+from numpy.testing import assert_array_equal
+from processes import posix_only
+
+import grayperm as gp
+
+
+def pages_with(language):
+    pages = [page for page in PAGES if examples(page, language)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def need_matplotlib_if_it_plots(text):
+    if re.search(r"gp\.plot|grayperm plot", text):
+        pytest.importorskip("matplotlib").use("Agg")
+
+
+@pages_with("pycon")
+def test_python_examples(page):
+    text = "\n".join(examples(page, "pycon"))
+    need_matplotlib_if_it_plots(text)
+    session = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
+    failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(session)
+    assert attempted
+    assert not failed
+
+
+@posix_only
+@pages_with("console")
+def test_shell_examples(page):
+    text = "".join(examples(page, "console"))
+    need_matplotlib_if_it_plots(text)
+    for step in re.split(r"^\$ ", text, flags=re.M)[1:]:
+        command, _, expected = step.partition("\n")
+        output = shell(command)
+        assert doctest.OutputChecker().check_output(expected, output, doctest.ELLIPSIS), output
+
+
+@posix_only
+def test_the_shards_of_a_job_array_make_the_list():
+    (script,) = examples(ROOT / "docs/high-n.md", "bash")
+    for shard in "0121":
+        shell(script, "7", "1243", "2143", SLURM_ARRAY_TASK_ID=shard, SLURM_ARRAY_TASK_COUNT="3")
+    shards = [np.load(f"shard-{shard}.npy") for shard in range(3)]
+    assert_array_equal(np.concatenate(shards), gp.generate(7, "1243 2143"))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"`[^`]*`", "", page.read_text("utf-8"))
+    for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", prose):
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_reference_names_everything_public():
+    words = set(re.findall(r"\w+", (ROOT / "docs/api.md").read_text("utf-8")))
+    names = {*gp.__all__, *gp.schroder.__all__, *gp.families.__all__, *gp.plot.__all__}
+    assert names | {name for name in dir(gp.Listing) if not name.startswith("_")} <= words
