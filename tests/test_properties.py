@@ -1,5 +1,8 @@
 """Basis, order, symmetry, dtype, range, workers and alignment, all varied together."""
 
+import math
+from unittest import mock
+
 import numpy as np
 import oracle
 from cases import REGULAR, distances, tuples
@@ -8,6 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 import grayperm as gp
+from grayperm import _rows
 from grayperm._orders import ORDERS, Images
 
 DIRECT = [(oracle.patterns("231"), "catalan"), (oracle.patterns("1243 2143"), "schroder")] * 8
@@ -30,13 +34,14 @@ def draw_listing(draw, bases, lengths, orders):
 
 
 def draw_window(draw, listing):
-    """Rows written at any alignment, between guard bytes."""
+    """Rows written at any alignment, between guard bytes, past the cache or through it."""
     start = draw(st.integers(0, listing.count))
     size = draw(st.integers(0, min(listing.count - start, 6000)))
     pad = draw(st.integers(1, 130))
     memory = np.full(2 * pad + size * listing.n * listing.dtype.itemsize, 0xCD, np.uint8)
     out = memory[pad:-pad].view(listing.dtype).reshape(size, listing.n)
-    listing.rows(start, start + size, out=out, workers=draw(st.sampled_from([None, 1, 2, 5])))
+    with mock.patch.object(_rows, "_STREAMING_BYTES", draw(st.sampled_from([0, math.inf]))):
+        listing.rows(start, start + size, out=out, workers=draw(st.sampled_from([None, 1, 2, 5])))
     assert {*memory[:pad], *memory[-pad:]} == {0xCD}
     if listing.max_distance and size > 1:
         assert distances(out).max() <= listing.max_distance

@@ -1,10 +1,12 @@
 """A list in its final form, with its symmetry and base, and its ranges as matrices."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from . import _checks, _memory
 from ._constructions.base import Construction
+from ._kernels.writer import STREAMING_PAYS
 from ._reader import Reader
 from ._recycler import Recycler
 from ._symmetry import Symmetry
@@ -14,7 +16,8 @@ from ._types import Array, DType
 CHUNK_BYTES = 1 << 20  # stays in the cache, yet hides the turn that each chunk takes in Python
 _BYTES_PER_THREAD = 2 << 20
 _FEW_ROWS = 1 << 16  # are sooner walked than the memory limits are read
-_STREAMING_BYTES = 8 << 20  # below this the rows are likely to be read from the cache
+# Larger matrices are written past the cache. Smaller ones are likely to be read from it.
+_STREAMING_BYTES = 8 << 20 if STREAMING_PAYS else math.inf
 
 
 def check_bounds(start: object, stop: object) -> tuple[int, int | None]:

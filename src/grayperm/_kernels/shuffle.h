@@ -99,13 +99,15 @@ GP_INLINE void gp_put(uint8_t *to, gp_vector bytes, int streaming) {
  *
  * After a period of at most 64 rows, the cache lines meet the rows in the same way again. So the
  * output is taken in stretches of a few periods, and in each, a line's recipes stay in registers
- * while they serve that line of every period. */
+ * while they serve that line of every period. The processor cannot foresee that order, so stores
+ * through the cache prefetch the next stretch. */
 GP_INLINE void gp_write_lines(const gp_shuffle *shuffle, const uint8_t *table, gp_sizes sizes,
                               int offset, uint8_t *to, int lines, int streaming) {
     const gp_place start = gp_place_at(sizes, offset), distance = gp_place_at(sizes, GP_BYTES);
     const int divisor = (sizes.row_bytes | GP_CACHE_LINE) & -(sizes.row_bytes | GP_CACHE_LINE);
     const int period = sizes.row_bytes / divisor, periods = period < 4 ? 256 : 32;
     const ptrdiff_t table_period = GP_CACHE_LINE / divisor * sizes.width;
+    uintptr_t upcoming = (uintptr_t)to + (uintptr_t)(periods * period) * GP_CACHE_LINE;
     gp_vector values[GP_MAX_WIDTH / GP_GROUP];
     gp_load_groups(values, shuffle->values, sizes.groups);
 
@@ -119,11 +121,13 @@ GP_INLINE void gp_write_lines(const gp_shuffle *shuffle, const uint8_t *table, g
                 gp_write_recipe(&recipes[part], shuffle, sizes, place);
                 place = gp_advance(sizes, place, distance);
             }
-            for (ptrdiff_t at = line; at < end; at += period, ahead += table_period)
+            for (ptrdiff_t at = line; at < end; at += period, ahead += table_period) {
+                if (!streaming) gp_prefetch(upcoming += GP_CACHE_LINE);
                 for (int part = 0; part < GP_PARTS; part++)
                     gp_put(to + at * GP_CACHE_LINE + part * GP_BYTES,
                            gp_follow_recipe(&recipes[part], table + ahead, values, sizes),
                            streaming);
+            }
         }
     }
 }

@@ -28,6 +28,11 @@ typedef __m256i gp_vector;
 
 #ifdef _MSC_VER
 #include <intrin.h>
+static inline unsigned gp_cpu_signature(void) {
+    int info[4];
+    __cpuid(info, 1);
+    return (unsigned)info[0];
+}
 static inline const char *gp_vector_name(void) {
     const int saves_registers = (1 << 27) | (1 << 28); /* OSXSAVE and AVX */
     int info[4];
@@ -39,10 +44,19 @@ static inline const char *gp_vector_name(void) {
     return info[1] & (1 << 5) ? "avx2" : NULL;
 }
 #else
+#include <cpuid.h>
+static inline unsigned gp_cpu_signature(void) {
+    unsigned signature, b, c, d;
+    __cpuid(1, signature, b, c, d);
+    return signature;
+}
 static inline const char *gp_vector_name(void) {
     return __builtin_cpu_supports("avx2") ? "avx2" : NULL;
 }
 #endif
+
+/* Not on Xeons of family 6, model 85 (Skylake and its heirs): there, prefetched stores win. */
+static inline int gp_streaming_pays(void) { return (gp_cpu_signature() & 0xFFF0FF0) != 0x50650; }
 
 GP_INLINE gp_vector gp_load(const uint8_t *from) {
     return _mm256_loadu_si256((const __m256i *)from);
@@ -58,6 +72,7 @@ GP_INLINE void gp_store_uncached(uint8_t *aligned, gp_vector bytes) {
     _mm256_stream_si256((__m256i *)aligned, bytes);
 }
 static inline void gp_stream_fence(void) { _mm_sfence(); }
+GP_INLINE void gp_prefetch(uintptr_t address) { _mm_prefetch((const char *)address, _MM_HINT_T1); }
 
 GP_INLINE gp_vector gp_splat(int byte) { return _mm256_set1_epi8((char)byte); }
 GP_INLINE gp_vector gp_xor(gp_vector a, gp_vector b) { return _mm256_xor_si256(a, b); }
@@ -88,14 +103,16 @@ GP_INLINE int gp_least(gp_vector bytes) {
 typedef uint8x16_t gp_vector;
 
 static inline const char *gp_vector_name(void) { return "neon"; }
+static inline int gp_streaming_pays(void) { return 0; }
 
 GP_INLINE gp_vector gp_load(const uint8_t *from) { return vld1q_u8(from); }
 GP_INLINE gp_vector gp_load_group(const uint8_t *from) { return vld1q_u8(from); }
 GP_INLINE void gp_store(uint8_t *to, gp_vector bytes) { vst1q_u8(to, bytes); }
 GP_INLINE void gp_store_group(uint8_t *to, gp_vector bytes) { vst1q_u8(to, bytes); }
-/* NEON has no intrinsic for this. */
+/* NEON has no intrinsics for these. */
 GP_INLINE void gp_store_uncached(uint8_t *aligned, gp_vector bytes) { vst1q_u8(aligned, bytes); }
 static inline void gp_stream_fence(void) {}
+GP_INLINE void gp_prefetch(uintptr_t address) { (void)address; }
 
 GP_INLINE gp_vector gp_splat(int byte) { return vdupq_n_u8((uint8_t)byte); }
 GP_INLINE gp_vector gp_xor(gp_vector a, gp_vector b) { return veorq_u8(a, b); }
@@ -112,6 +129,7 @@ GP_INLINE int gp_least(gp_vector bytes) { return vminvq_u8(bytes); }
 
 #else
 static inline const char *gp_vector_name(void) { return NULL; }
+static inline int gp_streaming_pays(void) { return 0; }
 static inline void gp_stream_fence(void) {}
 #endif
 

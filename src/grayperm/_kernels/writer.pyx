@@ -3,7 +3,9 @@ from libc.stdint cimport uint8_t
 
 from .common cimport MAX_N
 from .pulse cimport tick
-from .stamp cimport ROW_MARGIN, Block, Layout, Stamp, close_stamp, open_stamp, stamp_rows
+from .stamp cimport (
+    ROW_MARGIN, Block, Layout, Stamp, close_stamp, open_stamp, stamp_rows, streaming_pays
+)
 from .walker cimport Walker, vectorised
 
 import sys
@@ -12,6 +14,7 @@ cdef enum:
     MAX_ROW_BYTES = 8 * MAX_N
 
 cdef bint little_endian = sys.byteorder == "little"
+STREAMING_PAYS = streaming_pays()
 
 
 cdef Py_ssize_t emit(Walker walker, Stamp* stamp, Py_ssize_t rows) except -1 nogil:
