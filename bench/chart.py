@@ -27,6 +27,6 @@ def draw(classes: dict[str, Seconds], machine: str, path: str) -> None:
         xscale="log", xlim=(0.1, 1e8), xlabel="nanoseconds a row (Permuta and Sage at smaller n)"
     )
     ax.spines[["top", "right"]].set_visible(False)
-    ax.set_title(machine, fontsize=8)
+    ax.set_title(machine, fontsize=8, loc="right")
     figure.legend(loc="outside upper center", ncols=4, frameon=False)
     figure.savefig(path, dpi=110)
