@@ -23,7 +23,7 @@ def from_nothing(n: int, basis: str, workers: int) -> np.ndarray:
 def run() -> None:
     heading("Class", "ns a row, one thread", "Permuta / one thread", "One thread / two")
     for basis, n in CLASSES:
-        one, two = medians(*(partial(from_nothing, n, basis, k) for k in (1, 2)), rounds=11)
+        one, two = medians(*(partial(from_nothing, n, basis, k) for k in (1, 2)), rounds=31)
         each = one / gp.count(n, basis)
         line(f"{basis}, n = {n}", each * 1e9, rivals.permuta(10, basis) / each, one / two)
 
