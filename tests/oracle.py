@@ -210,9 +210,12 @@ def tree_entry(n, order, chi, size, rank):
 
 
 def sizes(chi):
-    @cache
+    known = {}  # functools.cache recurses through C, which Python 3.12 stops far short of n = 1,000
+
     def size(d, k):
-        return sum(size(d - 1, chi(i, k)) for i in range(1, k + 1)) if d else 1
+        if (d, k) not in known:
+            known[d, k] = sum([size(d - 1, chi(i, k)) for i in range(1, k + 1)]) if d else 1
+        return known[d, k]
 
     return size
 
