@@ -14,6 +14,7 @@
 #define GP_ROW_MARGIN 64    /* writable after `fixed` and `source` */
 #define GP_TABLE_MARGIN 512 /* readable after a table */
 #define GP_CACHE_LINE 64
+#define GP_LEAD 256 /* how far ahead a table is prefetched */
 
 typedef struct {
     int row_bytes;
@@ -74,10 +75,11 @@ GP_INLINE void gp_write_recipe(gp_recipe *recipe, const gp_shuffle *shuffle, gp_
     /* Ascending sources are consecutive, so the windows need only start at the first. */
     const int least = shuffle->spacing ? gp_least(source) : 0;
     const int first = least < sizes.width ? least : sizes.width;
+    const gp_vector from_first = gp_subtract(source, gp_splat(first));
     recipe->fixed = gp_load(shuffle->fixed + place.byte);
     recipe->offset = place.line + first;
     for (int window = 0; window < sizes.windows; window++)
-        recipe->indices[window] = gp_within(first + window * GP_GROUP, source);
+        recipe->indices[window] = gp_within(window * GP_GROUP, from_first);
 }
 
 GP_INLINE gp_vector gp_follow_recipe(const gp_recipe *recipe, const uint8_t *table,
@@ -99,8 +101,8 @@ GP_INLINE void gp_put(uint8_t *to, gp_vector bytes, int streaming) {
  *
  * After a period of at most 64 rows, the cache lines meet the rows in the same way again. So the
  * output is taken in stretches of a few periods, and in each, a line's recipes stay in registers
- * while they serve that line of every period. The processor cannot foresee that order, so stores
- * through the cache prefetch the next stretch. */
+ * while they serve that line of every period. The processor cannot foresee that order, so the
+ * table is prefetched, and stores through the cache prefetch the next stretch. */
 GP_INLINE void gp_write_lines(const gp_shuffle *shuffle, const uint8_t *table, gp_sizes sizes,
                               int offset, uint8_t *to, int lines, int streaming) {
     const gp_place start = gp_place_at(sizes, offset), distance = gp_place_at(sizes, GP_BYTES);
@@ -122,6 +124,7 @@ GP_INLINE void gp_write_lines(const gp_shuffle *shuffle, const uint8_t *table, g
                 place = gp_advance(sizes, place, distance);
             }
             for (ptrdiff_t at = line; at < end; at += period, ahead += table_period) {
+                gp_prefetch((uintptr_t)table + (uintptr_t)(ahead + recipes[0].offset + GP_LEAD));
                 if (!streaming) gp_prefetch(upcoming += GP_CACHE_LINE);
                 for (int part = 0; part < GP_PARTS; part++)
                     gp_put(to + at * GP_CACHE_LINE + part * GP_BYTES,
@@ -187,7 +190,8 @@ GP_INLINE void gp_unroll(gp_shuffle *shuffle, const uint8_t *table, int rows, in
                          int windows) {
     if (windows <= 1) gp_write_block(shuffle, table, rows, groups, 1);
     else if (windows == 2) gp_write_block(shuffle, table, rows, groups, 2);
-    else if (windows <= 2 * groups) gp_write_block(shuffle, table, rows, groups, 2 * groups);
+    else if (windows < 2 * groups) gp_write_block(shuffle, table, rows, groups, 2 * groups - 1);
+    else if (windows == 2 * groups) gp_write_block(shuffle, table, rows, groups, 2 * groups);
     else if (windows == 3 && groups == 1) gp_write_block(shuffle, table, rows, groups, 3);
     else gp_write_block(shuffle, table, rows, groups, groups == 1 ? 4 : 6);
 }
