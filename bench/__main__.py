@@ -5,11 +5,11 @@ import argparse
 from . import chart, engine, headline, high_n, overheads, sweep
 from .timing import machine
 
-PARTS = ["headline", "sweep", "high-n", "engine", "overheads"]
+PARTS = {"sweep": sweep, "high-n": high_n, "engine": engine, "overheads": overheads}
+NAMES = ["headline", *PARTS]
 
 parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
-parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-parser.add_argument("--cells", type=int, default=250, help="to sample for each order; 0 for all")
+parser.add_argument("--only", nargs="+", choices=NAMES, default=NAMES)
 parser.add_argument("--chart", metavar="FILE", help="draw the headline figures")
 arguments = parser.parse_args()
 
@@ -18,8 +18,6 @@ if "headline" in arguments.only:
     classes = headline.run()
     if arguments.chart:
         chart.draw(classes, machine(), arguments.chart)
-if "sweep" in arguments.only:
-    sweep.run(arguments.cells or None)
-for name, part in [("high-n", high_n), ("engine", engine), ("overheads", overheads)]:
+for name, part in PARTS.items():
     if name in arguments.only:
         part.run()

@@ -8,7 +8,7 @@ import numpy as np
 import grayperm as gp
 
 from . import rivals
-from .timing import against_fill, heading, line, medians, peak_megabytes
+from .timing import FillRatio, against_fill, heading, line, medians, peak_megabytes
 
 # The basis, and n for grayperm, Permuta and Sage.
 CLASSES = [
@@ -42,8 +42,8 @@ def run() -> dict[str, Seconds]:
     found = {}
     for basis, n, permuta_n, sage_n in CLASSES:
         shape = gp.Listing(n, basis).shape
-        out = np.empty(shape, np.uint8)
-        one_thread = against_fill(partial(gp.generate, n, basis, out=out, workers=1), out, 15)
+        out = np.ones(shape, np.uint8)
+        one_thread = against_fill(partial(gp.generate, n, basis, out=out, workers=1), out)
         del out
         ours, full = medians(partial(gp.generate, n, basis), partial(np.full, shape, 1, np.uint8))
         peak = peak_megabytes(f"import grayperm; grayperm.generate({n}, {basis!r})")
@@ -67,7 +67,7 @@ def run() -> dict[str, Seconds]:
     return found
 
 
-def middle(n: int, basis: str, size: int = 10**7) -> float:
-    listing, out = gp.Listing(n, basis), np.empty((size, n), np.uint8)
+def middle(n: int, basis: str, size: int = 10**7) -> FillRatio:
+    listing, out = gp.Listing(n, basis), np.ones((size, n), np.uint8)
     start = listing.count // 2
-    return against_fill(lambda: listing.rows(start, start + size, out=out, workers=1), out, 15)
+    return against_fill(lambda: listing.rows(start, start + size, out=out, workers=1), out)

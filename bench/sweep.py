@@ -1,6 +1,5 @@
 """One thread against out.fill(1), for every class of the paper, symmetry, length and dtype."""
 
-import random
 import statistics
 from collections.abc import Iterator
 from itertools import groupby, product
@@ -13,7 +12,7 @@ from grayperm._basis import parse_basis, spell_basis
 from grayperm._regular import CLASSES
 from grayperm._symmetry import SYMMETRIES
 
-from .timing import against_fill, heading, line
+from .timing import FillRatio, against_fill, heading, line
 
 LENGTHS = [14, 15, 16, 17, 20, 24, 31, 32, 33, 40, 48, 64]
 DTYPES = ["uint8", "int16", "int32", "int64"]
@@ -47,7 +46,7 @@ def cells() -> Iterator[Cell]:
         yield Cell("paths", "", n, "int8")
 
 
-def measure(cell: Cell, memory: np.ndarray, rounds: int) -> float:
+def measure(cell: Cell, memory: np.ndarray, rounds: int) -> FillRatio:
     """Rows from the middle of the list."""
     if cell.order == "paths":
         count, length = gp.count(cell.n + 1, "1243 2143"), 2 * cell.n
@@ -63,18 +62,23 @@ def measure(cell: Cell, memory: np.ndarray, rounds: int) -> float:
     return against_fill(lambda: rows(start, start + size, out=out, workers=1), out, rounds)
 
 
-def run(sample: int | None) -> None:
-    """Measure so many cells of each order, or all. The worst are measured again, more carefully."""
+def worst(ratios: dict[Cell, FillRatio], by: str, memory: np.ndarray) -> tuple[float, str]:
+    """Measure the worst cell again, for longer, until the worst is one that has been."""
+    for rounds in (5, 51):
+        settled = set()
+        while (cell := max(ratios, key=lambda cell: getattr(ratios[cell], by))) not in settled:
+            ratios[cell] = measure(cell, memory, rounds)
+            settled.add(cell)
+    where = ", ".join(filter(None, [cell.basis, f"n = {cell.n}", cell.dtype]))
+    return getattr(ratios[cell], by), where
+
+
+def run() -> None:
     memory = np.ones(BYTES, np.uint8)
-    heading("Sweep, against `out.fill(1)`", "Cells", "Median", "Worst", "Worst cell")
+    title = "Sweep, against `out.fill(1)`"
+    heading(title, "Cells", "Median", "Worst by medians", "At", "Worst by fastest rounds", "At")
     for order, group in groupby(cells(), key=lambda cell: cell.order):
-        chosen = list(group)
-        if sample is not None and sample < len(chosen):
-            chosen = random.Random(0).sample(chosen, sample)
-        ratios = {cell: measure(cell, memory, 1) for cell in chosen}
-        careful: set[Cell] = set()
-        while (worst := max(ratios, key=ratios.__getitem__)) not in careful:
-            ratios[worst] = measure(worst, memory, 5)
-            careful.add(worst)
-        where = ", ".join(filter(None, [worst.basis, f"n = {worst.n}", worst.dtype]))
-        line(order, len(ratios), statistics.median(ratios.values()), ratios[worst], where)
+        ratios = {cell: measure(cell, memory, 1) for cell in group}
+        typical = statistics.median(ratio.median for ratio in ratios.values())
+        by_medians = worst(ratios, "median", memory)
+        line(order, len(ratios), typical, *by_medians, *worst(ratios, "fastest", memory))

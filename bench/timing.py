@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +17,8 @@ from grayperm._kernels.walker import instruction_set
 from grayperm._threads import cpu_count
 
 
-def medians(*calls: Callable[[], object], rounds: int = 7) -> list[float]:
-    """Seconds for each call. They take turns, so that a slow spell falls on all alike."""
+def take_turns(*calls: Callable[[], object], rounds: int) -> list[list[float]]:
+    """Seconds for each call in each round. In turns, a slow spell falls on all alike."""
     times: list[list[float]] = [[] for _ in calls]
     for _ in range(rounds):
         for call, taken in zip(calls, times, strict=True):
@@ -25,7 +26,11 @@ def medians(*calls: Callable[[], object], rounds: int = 7) -> list[float]:
             result = call()
             taken.append(time.perf_counter() - began)
             del result  # freeing a matrix is not part of making it
-    return list(map(statistics.median, times))
+    return times
+
+
+def medians(*calls: Callable[[], object], rounds: int = 7) -> list[float]:
+    return list(map(statistics.median, take_turns(*calls, rounds=rounds)))
 
 
 def ratio(call: Callable[[], object], mark: Callable[[], object], rounds: int = 7) -> float:
@@ -34,10 +39,16 @@ def ratio(call: Callable[[], object], mark: Callable[[], object], rounds: int = 
     return seconds / mark_seconds
 
 
-def against_fill(write: Callable[[], object], out: np.ndarray, rounds: int = 7) -> float:
-    out.fill(1)
-    seconds, mark = medians(write, lambda: out.fill(1), rounds=rounds)
-    return seconds / mark
+class FillRatio(NamedTuple):
+    """A busy host slows arithmetic far more than a fill, and then these two part."""
+
+    median: float
+    fastest: float
+
+
+def against_fill(write: Callable[[], object], out: np.ndarray, rounds: int = 101) -> FillRatio:
+    ours, mark = take_turns(write, lambda: out.fill(1), rounds=rounds)
+    return FillRatio(statistics.median(ours) / statistics.median(mark), min(ours) / min(mark))
 
 
 def python(code: str) -> str:
@@ -56,11 +67,14 @@ def heading(title: str, *columns: str) -> None:
 
 
 def line(*cells: object) -> None:
-    texts = [spell(cell) if isinstance(cell, float) else str(cell) for cell in cells]
-    print(f"| {' | '.join(texts)} |", flush=True)
+    print(f"| {' | '.join(map(spell, cells))} |", flush=True)
 
 
-def spell(figure: float) -> str:
+def spell(figure: object) -> str:
+    if isinstance(figure, FillRatio):
+        return f"{spell(figure.median)} ({spell(figure.fastest)})"
+    if not isinstance(figure, float):
+        return str(figure)
     digits = 2 if figure < 10 else 1 if figure < 100 else 0
     return f"{figure:,.{digits}f}"
 
