@@ -3,7 +3,7 @@ from cases import LISTINGS, name
 from hypothesis import HealthCheck, settings
 
 from grayperm._cli import main
-from grayperm._runtime import vectors
+from grayperm._runtime import recent, vectors
 
 settings.register_profile(
     "seeded",
@@ -25,6 +25,12 @@ def both_paths(request):
         pytest.skip("this CPU has no vector path")
     yield
     vectors.use_vectors(before != "portable")
+
+
+@pytest.fixture
+def afresh():
+    """Nothing is left from an earlier call."""
+    recent.forget()
 
 
 @pytest.fixture(params=LISTINGS, ids=name)

@@ -1,4 +1,4 @@
-"""The statistics of a 1-based permutation, as a textbook has them."""
+"""The statistics and kinds of a 1-based permutation, as a textbook has them."""
 
 from itertools import combinations
 
@@ -41,3 +41,26 @@ STATISTICS = {
     "longest_increasing": _longest_increasing,
     "longest_decreasing": lambda p: _longest_increasing([-value for value in p]),
 }
+
+
+def _has_interval(p):
+    windows = (p[i:j] for i in range(len(p)) for j in range(i + 2, len(p) + 1))
+    return any(max(part) - min(part) == len(part) - 1 < len(p) - 1 for part in windows)
+
+
+RESTRICTIONS = {
+    "involution": lambda p: all(p[value - 1] == i for i, value in enumerate(p, 1)),
+    "derangement": lambda p: all(value != i for i, value in enumerate(p, 1)),
+    "up_down": lambda p: _descents(p) == list(range(2, len(p), 2)),
+    "down_up": lambda p: _descents(p) == list(range(1, len(p), 2)),
+    "even": lambda p: STATISTICS["inversions"](p) % 2 == 0,
+    "odd": lambda p: STATISTICS["inversions"](p) % 2 == 1,
+    "sum_indecomposable": lambda p: not any(max(p[:i]) < min(p[i:]) for i in range(1, len(p))),
+    "skew_indecomposable": lambda p: not any(min(p[:i]) > max(p[i:]) for i in range(1, len(p))),
+    "simple": lambda p: not _has_interval(p),
+}
+
+
+def meets(p, restriction):
+    name, _, value = restriction.partition("=")
+    return STATISTICS[name](p) == int(value) if value else RESTRICTIONS[name](p)

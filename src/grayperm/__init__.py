@@ -1,21 +1,27 @@
 """Pattern-avoiding permutations in Gray-code order, straight into NumPy matrices."""
 
-from . import families, plot, schroder
-from ._classes import count, counts, sample
-from ._listing import Listing, generate
-from ._orders import NoGrayCodeWarning
-from ._patterns.avoids import avoids
-from ._patterns.mesh import Mesh, consecutive
-from ._statistics.on_classes import distribution, heatmap
-from ._statistics.on_rows import occurrences, statistic
-from ._succession import Succession
+import importlib
+from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+if TYPE_CHECKING:
+    from . import families, plot, schroder
+    from ._avoids import avoids
+    from ._classes import count, counts, sample
+    from ._distributions import distribution, heatmap, joint_distribution
+    from ._listing import Listing, generate
+    from ._orders import NoGrayCodeWarning
+    from ._patterns.mesh import Mesh, consecutive
+    from ._runtime.checks import OutOfReach
+    from ._statistics.on_rows import occurrences, statistic
+    from ._succession import Succession
+
+__version__ = "0.2.0"
 
 __all__ = [
     "Listing",
     "Mesh",
     "NoGrayCodeWarning",
+    "OutOfReach",
     "Succession",
     "avoids",
     "consecutive",
@@ -25,9 +31,38 @@ __all__ = [
     "families",
     "generate",
     "heatmap",
+    "joint_distribution",
     "occurrences",
     "plot",
     "sample",
     "schroder",
     "statistic",
 ]
+
+# Each part is loaded when one of its names is first used. The names left out are modules.
+_HOMES = {
+    "_avoids": ["avoids"],
+    "_classes": ["count", "counts", "sample"],
+    "_distributions": ["distribution", "heatmap", "joint_distribution"],
+    "_listing": ["Listing", "generate"],
+    "_orders": ["NoGrayCodeWarning"],
+    "_patterns.mesh": ["Mesh", "consecutive"],
+    "_runtime.checks": ["OutOfReach"],
+    "_statistics.on_rows": ["occurrences", "statistic"],
+    "_succession": ["Succession"],
+}
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not TYPE_CHECKING:  # so that a misspelt name stays an error to a type checker
+
+    def __getattr__(name: str) -> Any:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        home = next((home for home, names in _HOMES.items() if name in names), None)
+        module = importlib.import_module(f"{__name__}.{home or name}")
+        globals()[name] = found = getattr(module, name) if home else module
+        return found

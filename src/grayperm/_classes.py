@@ -1,59 +1,83 @@
-"""Questions about a class that have no order, and so take its cheapest view."""
+"""Questions about a class that have no order, and so are left wholly to the planner."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from ._general.general import General
-from ._orders import ORDERS, Choice, choose
-from ._paper.chi_tree import ChiTree
-from ._paper.product import Product
-from ._patterns.basis import is_classical, is_empty_at, parse_basis, up_to_length
-from ._patterns.mesh import Basis
-from ._rows import samples
+from ._choice import is_worth_keeping, restrictions
+from ._methods import PLANNER
+from ._patterns.basis import is_empty_at, parse_basis, up_to_length
+from ._planner.jobs import Job, Listed, Want
 from ._rows.ranges import Rows
+from ._rows.samples import Draw
 from ._runtime import checks, recent
 from ._runtime.progress import showing_bars
 from ._runtime.threads import check_workers
-from ._runtime.types import Array
+from ._runtime.types import Array, DType
 from ._succession import Succession
-from ._trees.son_order import SonOrder
 
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike
 
 
-def source_at(n: int, avoid: object) -> Basis | Succession:
-    return avoid if isinstance(avoid, Succession) else up_to_length(parse_basis(avoid), n)
+def job_for(want: Want, n: object, avoid: object, only: object, workers: object = None) -> Job:
+    """From a user's arguments, which it checks."""
+    length, threads = checks.length(n), check_workers(workers)
+    source = avoid if isinstance(avoid, Succession) else up_to_length(parse_basis(avoid), length)
+    return Job(want, length, source, restrictions(only), workers=threads)
 
 
-def count(n: int, avoid: object, *, workers: int | None = None, progress: bool = False) -> int:
+def at_length(job: Job, n: int) -> Job:
+    shorter = job.avoid if isinstance(job.avoid, Succession) else up_to_length(job.avoid, n)
+    return job._replace(n=n, avoid=shorter)
+
+
+def _recalled(job: Job) -> Any:
+    if is_worth_keeping(job.n, job.avoid):
+        return recent.recall(job._replace(workers=None), lambda: PLANNER.solve(job))
+    return PLANNER.solve(job)
+
+
+def count(
+    n: int,
+    avoid: object,
+    *,
+    only: object = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> int:
     """The number of permutations of length n that avoid a basis.
 
     `workers` and `progress` concern a class without a formula.
     """
-    n, threads = checks.length(n), check_workers(workers)
-    construction = choose(n, source_at(n, avoid), None).construction
+    job = job_for(Want.COUNT, n, avoid, only, workers)
     with showing_bars(progress):
-        return construction.count_up_to(None, threads)
+        found: int = _recalled(job)
+    return found
 
 
 def counts(
-    n: int, avoid: object, *, workers: int | None = None, progress: bool = False
+    n: int,
+    avoid: object,
+    *,
+    only: object = None,
+    workers: int | None = None,
+    progress: bool = False,
 ) -> list[int]:
     """The counts for the lengths 0 to n."""
-    n, threads = checks.length(n), check_workers(workers)
-    source, last = source_at(n, avoid), n
-    while not isinstance(source, Succession) and is_empty_at(source, last):
-        last -= 1
-    construction = choose(last, source_at(last, source), None).construction
+    job = job_for(Want.COUNTS, n, avoid, only, workers)
     with showing_bars(progress):
-        if isinstance(construction, ChiTree | Product):
-            found = construction.counts()
-        else:
-            by_rule = construction.counts(threads) if isinstance(construction, General) else None
-            found = by_rule or [count(m, source, workers=threads) for m in range(last + 1)]
-    return found + [0] * (n - last)
+        return counts_of(job)
+
+
+def counts_of(job: Job) -> list[int]:
+    lengths = range(job.n, -1, -1)  # so that a refusal comes first
+    if job.only:  # a mark's meaning depends on the length
+        return [PLANNER.solve(at_length(job, m)._replace(want=Want.COUNT)) for m in lengths][::-1]
+    basis = () if isinstance(job.avoid, Succession) else job.avoid
+    last = next((m for m in lengths if not is_empty_at(basis, m)), -1)
+    found: list[int] = PLANNER.solve(at_length(job, last)) if last >= 0 else []
+    return found + [0] * (job.n - last)
 
 
 def sample(
@@ -61,35 +85,25 @@ def sample(
     avoid: object,
     size: int | tuple[int, ...] | None = None,
     *,
+    only: object = None,
     rng: object = None,
     replace: bool = True,
     dtype: DTypeLike | None = None,
     zero_based: bool = False,
+    progress: bool = False,
 ) -> Array:
     """One permutation of a class, or `size` of them, exactly uniform.
 
     A seed draws the same rows within a release, whatever the machine or the threads.
     """
-    n = checks.length(n)
+    job = job_for(Want.SAMPLE, n, avoid, only)
     lowest = 0 if checks.flag(zero_based, "zero_based") else 1
-    dtype = checks.dtype_for(dtype, lowest + n - 1)
-    draw = samples.Draw(size, rng, replace)
-    choice = choose_any_order(n, source_at(n, avoid))
-    return draw(Rows(choice.construction, choice.symmetry, lowest, dtype))
+    dtype = checks.dtype_for(dtype, lowest + job.n - 1)
+    draw = Draw(size, rng, replace)
+    with showing_bars(progress):
+        return draw(rows_to_sample(job, lowest, dtype))
 
 
-def choose_any_order(n: int, source: Basis | Succession) -> Choice:
-    """The list whose ranks are least work. The choice depends on nothing else."""
-    usual = choose(n, source, None)
-    if isinstance(source, Succession) or not isinstance(usual.construction, General):
-        return usual
-
-    def cheapest() -> Choice:
-        order = ORDERS["tree" if is_classical(source) else "lex"]
-        view = General(n, source, order.prefix, SonOrder()).cheapest_view()
-        if view is None:
-            return usual
-        basis = view.symmetry.undone().of_basis(source)
-        return Choice(order, view.symmetry, General(n, basis, view.prefix, SonOrder()))
-
-    return recent.recall((n, source, "any order"), cheapest)
+def rows_to_sample(job: Job, lowest: int, dtype: DType) -> Rows:
+    listed: Listed = _recalled(job)
+    return Rows(listed.construction, listed.symmetry, lowest, dtype)

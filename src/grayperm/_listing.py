@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._orders import NoGrayCodeWarning, choose, max_distance
+from ._choice import choose, restrictions
+from ._orders import NoGrayCodeWarning, max_distance
 from ._paper.chi_tree import ChiTree
 from ._patterns.basis import parse_basis, spell_basis
 from ._patterns.mesh import Basis, Mesh, spell_cells
@@ -22,7 +23,7 @@ from ._rows.ranges import CHUNK_BYTES, Rows, check_bounds
 from ._rows.samples import Draw
 from ._runtime import checks, memory
 from ._runtime.progress import showing_bars
-from ._runtime.types import Array, DType
+from ._runtime.types import Array, DType, Only
 from ._succession import Succession, pack, unpack
 
 if TYPE_CHECKING:
@@ -34,18 +35,19 @@ _TUPLE_ENTRIES = 1 << 14  # in the rows that iteration holds as Python ints at o
 class Listing:
     """The permutations of length n that avoid a basis, in one order: lazy and immutable.
 
-    `avoid` is a basis in any spelling, or a Succession. `order` defaults to the best Gray code
-    known for it. Values run from 1, or from 0 with `zero_based`. Ranks count from 0, and a
-    `start` and `stop` act as the bounds of a slice.
+    `avoid` is a basis in any spelling, or a Succession. `only` restricts it to a part, such as
+    "involution". `order` defaults to the best Gray code known. Values run from 1, or from 0 with
+    `zero_based`. Ranks count from 0, and a `start` and `stop` act as the bounds of a slice.
     """
 
-    __slots__ = ("__weakref__", "_basis", "_choice", "_rows")
+    __slots__ = ("__weakref__", "_basis", "_choice", "_only", "_rows")
 
     def __init__(
         self,
         n: int,
         avoid: object,
         *,
+        only: object = None,
         order: str | None = None,
         dtype: DTypeLike | None = None,
         zero_based: bool = False,
@@ -55,10 +57,11 @@ class Listing:
         dtype = checks.dtype_for(dtype, lowest + n - 1)
         source = avoid if isinstance(avoid, Succession) else parse_basis(avoid)
         self._basis = None if isinstance(source, Succession) else source
-        self._choice = choose(n, source, order)
+        self._only = restrictions(only)
+        self._choice = choose(n, source, order, self._only)
         self._rows = Rows(self._choice.construction, self._choice.symmetry, lowest, dtype)
         if order is None and self.order in ("tree", "lex"):
-            _warn_of_no_gray_code(self._basis or (), self.order)
+            _warn_of_no_gray_code(self._basis or (), self._only, self.order)
 
     @property
     def n(self) -> int:
@@ -68,6 +71,11 @@ class Listing:
     def basis(self) -> Basis | None:
         """The minimal basis, as sorted 1-based tuples and then any Mesh; None for a Succession."""
         return self._basis
+
+    @property
+    def only(self) -> Only:
+        """The restrictions, sorted; () for none."""
+        return self._only
 
     @property
     def order(self) -> str:
@@ -144,13 +152,20 @@ class Listing:
         return _ranks.ranks_of(self._rows, rows[:0] if single else rows)
 
     def sample(
-        self, size: int | tuple[int, ...] | None = None, *, rng: object = None, replace: bool = True
+        self,
+        size: int | tuple[int, ...] | None = None,
+        *,
+        rng: object = None,
+        replace: bool = True,
+        progress: bool = False,
     ) -> Array:
         """One row, or `size` of them, exactly uniform; all different unless `replace`.
 
         `rng` is a seed or a NumPy Generator, as in SciPy.
         """
-        return Draw(size, rng, replace)(self._rows)
+        draw = Draw(size, rng, replace)
+        with showing_bars(progress):
+            return draw(self._rows)
 
     def save(
         self,
@@ -218,12 +233,13 @@ class Listing:
             row = _ranks.canonical_rows(self._rows, _one_permutation(perm), 0, 1)
         except ValueError:
             return False
-        return self.n == 0 or self._rows.construction.contains(row)
+        return self._rows.construction.contains(row) if self.n else bool(self)
 
     def __repr__(self) -> str:
         avoid = "Succession(...)" if self._basis is None else repr(spell_basis(self._basis))
+        only = f", only={', '.join(self._only)!r}" if self._only else ""
         return (
-            f"Listing({self.n}, {avoid}, order={self.order!r}, dtype={self.dtype.name!r}, "
+            f"Listing({self.n}, {avoid}{only}, order={self.order!r}, dtype={self.dtype.name!r}, "
             f"zero_based={self.zero_based})"
         )
 
@@ -236,7 +252,8 @@ class Listing:
         )
         if source is None and isinstance(construction, ChiTree):
             source = construction.chi.astype("<u2").tobytes()
-        return self.n, source, self.order, self.dtype.name, self.zero_based
+        identity = self.n, source, self.order, self.dtype.name, self.zero_based
+        return (*identity, self._only) if self._only else identity
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Listing):
@@ -251,10 +268,12 @@ class Listing:
         return _restore, (n, pack(source) if isinstance(source, bytes) else source, *options)
 
 
-def _restore(n: int, source: object, order: str, dtype: str, zero_based: bool) -> Listing:
+def _restore(
+    n: int, source: object, order: str, dtype: str, zero_based: bool, only: Only = ()
+) -> Listing:
     """Stored pickles call this by name: it keeps its place and its arguments."""
     avoid = unpack(source) if isinstance(source, bytes) else source
-    return Listing(n, avoid, order=order, dtype=dtype, zero_based=zero_based)
+    return Listing(n, avoid, only=only, order=order, dtype=dtype, zero_based=zero_based)
 
 
 def _one_permutation(perm: object) -> Array:
@@ -264,12 +283,13 @@ def _one_permutation(perm: object) -> Array:
     return matrix
 
 
-def _warn_of_no_gray_code(basis: Basis, order: str) -> None:
+def _warn_of_no_gray_code(basis: Basis, only: Only, order: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__") == __name__:
         frame, level = frame.f_back, level + 1
+    subject = checks.show(spell_basis(basis)) + (f" with only {', '.join(only)}" if only else "")
     warnings.warn(
-        f"no Gray code is known for {checks.show(spell_basis(basis))}, so its rows come in "
+        f"no Gray code is known for {subject}, so its rows come in "
         f"{order} order; ask for the order {order!r} to silence this",
         NoGrayCodeWarning,
         stacklevel=level,
@@ -280,6 +300,7 @@ def generate(
     n: int,
     avoid: object,
     *,
+    only: object = None,
     order: str | None = None,
     dtype: DTypeLike | None = None,
     zero_based: bool = False,
@@ -290,7 +311,7 @@ def generate(
 
     The options are those of Listing and Listing.rows.
     """
-    listing = Listing(n, avoid, order=order, dtype=dtype, zero_based=zero_based)
+    listing = Listing(n, avoid, only=only, order=order, dtype=dtype, zero_based=zero_based)
     if dtype is not None and isinstance(out, np.ndarray) and out.dtype != listing.dtype:
         raise ValueError(f"dtype is {listing.dtype}, but out has dtype {out.dtype}")
     return listing.rows(out=out, workers=workers)

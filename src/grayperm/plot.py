@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from . import _distributions
+from ._choice import restrictions
 from ._listing import Listing
 from ._patterns.basis import parse_basis, spell_basis
 from ._patterns.mesh import Basis, Mesh
@@ -14,15 +16,15 @@ from ._patterns.notations import Shaded
 from ._patterns.parser import parse_patterns
 from ._patterns.permutations import as_matrix, from_zero
 from ._runtime import checks
-from ._statistics import on_classes
 from ._statistics.quantities import quantity_of
+from ._runtime.types import Array, Only
 from ._succession import Succession
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
 
-__all__ = ["distribution", "heatmap", "listing", "permutation"]
+__all__ = ["distribution", "heatmap", "joint_distribution", "listing", "permutation"]
 
 _MAX_ROWS = 1000
 _MAX_BARS = 200
@@ -59,7 +61,7 @@ def listing(
     bar = ax.figure.colorbar(image, ax=ax, label="value", pad=0.015, aspect=12)
     _whole_ticks(ax.xaxis, ax.yaxis, bar.ax.yaxis)
 
-    ax.set_title(f"{_title(listing.n, listing.basis)}, {listing.order} order")
+    ax.set_title(f"{_title(listing.n, listing.basis, listing.only)}, {listing.order} order")
     # Ranks may be too large for a float, so the axis counts from the first one drawn.
     ax.set_xlabel(f"rank − {checks.show(first)}" if first else "rank")
     ax.set_ylabel("position")
@@ -94,53 +96,87 @@ def permutation(perm: object, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def distribution(n: int, avoid: object, of: object, *, ax: Axes | None = None) -> Axes:
+def distribution(
+    n: int, avoid: object, of: object, *, only: object = None, ax: Axes | None = None
+) -> Axes:
     """A bar for each entry of `grayperm.distribution`."""
     _check_axes(ax)
-    basis, quantity = _read_once(avoid), quantity_of(of)
-    counts = on_classes.distribution(n, avoid if basis is None else basis, quantity)
+    source, kept, quantity = _read_once(avoid), restrictions(only), quantity_of(of)
+    counts = _distributions.distribution(n, source, quantity, only=kept)
     heights, unit = _as_floats(counts)
     ax = _axes(ax, (6, 4))
     if len(counts) > _MAX_BARS:
         ax.stairs(heights, np.arange(len(counts) + 1) - 0.5, fill=True)
     else:
         ax.bar(range(len(counts)), heights)
-    ax.set(title=_title(n, basis), xlabel=quantity.name.replace("_", " "), ylabel=unit)
+    ax.set(title=_title(n, source, kept), xlabel=quantity.title.replace("_", " "), ylabel=unit)
     _whole_ticks(ax.xaxis, ax.yaxis)
+    return ax
+
+
+def joint_distribution(
+    n: int, avoid: object, of: object, *, only: object = None, ax: Axes | None = None
+) -> Axes:
+    """`grayperm.joint_distribution` of two, with the first across and the second upward."""
+    _check_axes(ax)
+    source, kept = _read_once(avoid), restrictions(only)
+    quantities = _distributions.quantities_of(of)
+    if len(quantities) != 2:
+        raise ValueError(f"a picture shows two statistics, not {len(quantities)}")
+    cells = _distributions.joint_distribution(n, source, quantities, only=kept)
+    ax = _shade(cells, 0, _title(n, source, kept), ax, blank_zeros=True)
+    across, upward = (quantity.title.replace("_", " ") for quantity in quantities)
+    ax.set(xlabel=across, ylabel=upward, aspect="auto")
     return ax
 
 
 def heatmap(
-    n: int, avoid: object, *, samples: int | None = None, rng: object = None, ax: Axes | None = None
+    n: int,
+    avoid: object,
+    *,
+    only: object = None,
+    samples: int | None = None,
+    rng: object = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """`grayperm.heatmap`, with the positions from left to right and the values upward."""
     _check_axes(ax)
-    basis = _read_once(avoid)
-    heat = on_classes.heatmap(n, avoid if basis is None else basis, samples=samples, rng=rng)
-    if not heat.any():
-        raise ValueError(f"there is nothing to draw for {_title(n, basis)}")
-    shades, unit = _as_floats(heat.T.ravel().tolist())
+    source, kept = _read_once(avoid), restrictions(only)
+    heat = _distributions.heatmap(n, source, only=kept, samples=samples, rng=rng)
+    among = "" if samples is None else f", {samples:,} samples"
+    ax = _shade(heat, 1, _title(n, source, kept) + among, ax, blank_zeros=False)
+    ax.set(xlabel="position", ylabel="value")
+    return ax
+
+
+def _shade(cells: Array, first: int, title: str, ax: Axes | None, blank_zeros: bool) -> Axes:
+    if not cells.any():
+        raise ValueError(f"there is nothing to draw for {title}")
+    values, unit = _as_floats(cells.T.ravel().tolist())
+    shades = np.reshape(values, cells.T.shape)
     ax = _axes(ax, (5.2, 4.2))
     from matplotlib.colors import PowerNorm
 
-    # The corners would otherwise outshine all the rest.
-    norm, extent = PowerNorm(0.5, vmin=0), (0.5, n + 0.5, 0.5, n + 0.5)
-    image = ax.imshow(np.reshape(shades, heat.shape), "magma", norm, origin="lower", extent=extent)
+    norm = PowerNorm(0.5, vmin=0)  # the largest would otherwise outshine all the rest
+    low, (width, height) = first - 0.5, cells.shape
+    image = ax.imshow(
+        np.ma.masked_equal(shades, 0) if blank_zeros else shades, "magma", norm, origin="lower",
+        extent=(low, low + width, low, low + height),
+    )  # fmt: skip
     ax.figure.colorbar(image, ax=ax, label=unit)
-    among = "" if samples is None else f", {samples:,} samples"
-    ax.set(title=_title(n, basis) + among, xlabel="position", ylabel="value")
+    ax.set_title(title)
     _whole_ticks(ax.xaxis, ax.yaxis)
     return ax
 
 
-def _read_once(avoid: object) -> Basis | None:
+def _read_once(avoid: object) -> Basis | Succession:
     """It may be an iterator."""
-    return None if isinstance(avoid, Succession) else parse_basis(avoid)
+    return avoid if isinstance(avoid, Succession) else parse_basis(avoid)
 
 
-def _title(n: int, basis: Basis | None) -> str:
-    subject = "a Succession" if basis is None else f"Av({spell_basis(basis)})"
-    return f"{subject[:60]}, n = {n}"
+def _title(n: int, basis: Basis | Succession | None, only: Only) -> str:
+    subject = f"Av({spell_basis(basis)})" if isinstance(basis, tuple) else "a Succession"
+    return ", ".join([subject[:60], *only, f"n = {n}"])
 
 
 def _as_floats(counts: list[int]) -> tuple[list[float], str]:

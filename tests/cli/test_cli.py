@@ -228,7 +228,7 @@ def test_ctrl_c_ends_it_by_the_signal():
 
 @posix_only
 @pytest.mark.parametrize(
-    ("line", "shown"), [("count 22 1324", b" labels"), ("export 14 231 -o rows.npy", b"%|")]
+    ("line", "shown"), [("count 24 1324", b" labels"), ("export 14 231 -o rows.npy", b"%|")]
 )
 def test_long_work_shows_progress_on_a_terminal(line, shown, tmp_path, monkeypatch):
     import termios

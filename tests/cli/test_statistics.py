@@ -91,7 +91,7 @@ def test_pictures(run):
     assert Path("a.png").read_bytes() == Path("b.png").read_bytes()
     assert "exists" in run("heatmap 5 231 -o a.png", code=2)[0]
     assert "'doc' is not one of" in run("heatmap 5 231 -o a.doc", code=2)[0]
-    assert "--samples" in run("heatmap 45 1324 -o c.png", code=2)[0]
+    assert "--samples" in run("heatmap 300 2413 3142 -o c.png", code=2)[0]
     assert not Path("c.png").exists()
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 import grayperm as gp
-from grayperm._orders import ORDERS, Images
+from grayperm._orders import ORDERS, orders_of
 from grayperm._rows import ranges
 
 DIRECT = [(oracle.patterns("231"), "catalan"), (oracle.patterns("1243 2143"), "schroder")] * 8
@@ -23,7 +23,7 @@ DTYPE = st.sampled_from(["u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8"])
 def draw_listing(draw, bases, lengths, orders):
     image = oracle.image(draw(st.sampled_from(oracle.SYMMETRIES)), draw(bases))
     basis = gp.Listing(0, image, order="tree").basis
-    names = [order.name for order, _ in Images(basis).orders() if order.name in orders]
+    names = [order.name for order, _ in orders_of(basis) if order.name in orders]
     return gp.Listing(
         draw(lengths),
         basis,

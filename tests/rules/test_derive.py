@@ -14,21 +14,20 @@ from grayperm._orders import ORDERS
 from grayperm._patterns.basis import parse_basis
 from grayperm._patterns.symmetry import SYMMETRIES, Symmetry
 from grayperm._rows.ranges import Rows
-from grayperm._rules import sections
-from grayperm._rules.derive import Derivation
 from grayperm._rules.derived import Derived, root_size, sizes_upward
-from grayperm._rules.threats import compile_threats
-from grayperm._rules.views import View
+from grayperm._rules.sections import Sections
+from grayperm._rules.views import TreeKind, View
+from grayperm._runtime import costs
+from grayperm._statistics.sources import source_of
+from grayperm._trees import stepwise
 from grayperm._trees.son_order import SonOrder
 from grayperm._walk.walked import Walked
 
-
-def threats_of(basis, prefix):
-    return compile_threats(View(prefix).reading(basis), prefix)
+PREFIX, INSERTION, SLOT, INVOLUTION = TreeKind
 
 
-def derived(n, basis, prefix, order):
-    return Derived(Derivation(threats_of(basis, prefix), n // 64 + 1).rule(n), prefix, order)
+def derived(n, basis, tree, order, only=()):
+    return Derived(source_of(basis, only, View(tree)).derivation(n, sites=True).rule(), order)
 
 
 def rows_of(construction, symmetry, start=0, stop=None):
@@ -39,17 +38,42 @@ def rows_of(construction, symmetry, start=0, stop=None):
     ("bases", "seed"),
     [(random_basis, s) for s in range(60)] + [(random_meshes, s) for s in range(120)],
 )
-def test_both_trees_under_every_symmetry(bases, seed):
+def test_the_three_trees_under_every_symmetry(bases, seed):
     n = 7 if seed % 4 == 0 else 6
     members = [sorted(oracle.brute_force(m, bases(seed))) for m in range(n + 1)]
     basis = parse_basis(as_typed(bases(seed)))
-    for view in (View(prefix, symmetry) for prefix in (False, True) for symmetry in SYMMETRIES):
-        if (reading := view.reading(basis)) is not None:
-            threats = compile_threats(reading, view.prefix)
-            rule = Derivation(threats, 1).rule(n, every_length=True)
-            assert list(map(root_size, sizes_upward(rule))) == list(map(len, members))
-            rows = rows_of(Derived(rule, view.prefix, SonOrder()), view.symmetry)
-            assert sorted(tuples(rows)) == members[n]
+    for view in (View(tree, each) for tree in (PREFIX, INSERTION, SLOT) for each in SYMMETRIES):
+        if source := source_of(basis, (), view):
+            rule = source.derivation(n, sites=True).rule(every_length=True)
+            assert list(map(root_size, sizes_upward(rule)))[1:] == list(map(len, members))[1:]
+            listed = Derived(rule, SonOrder())
+            if members[n]:
+                rows = listed.rows_at(np.arange(len(members[n]), dtype=np.uint64))
+                assert sorted(tuples(view.symmetry.of_rows(rows) + 1)) == members[n]
+            if view.tree != SLOT:
+                assert sorted(tuples(rows_of(listed, view.symmetry))) == members[n]
+        else:
+            assert view.tree == INSERTION
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_trees_agree_past_brute_force(seed):
+    typed = random_basis(seed, [3, 4, 5, 6], [1, 8, 3, 1]) if seed % 2 else random_meshes(seed)
+    basis, symmetry = parse_basis(as_typed(typed)), SYMMETRIES[seed // 2 % 8]
+    found = (source_of(basis, (), View(tree, symmetry)) for tree in (PREFIX, INSERTION, SLOT))
+    rules = [source.derivation(10, 2).rule() for source in found if source]
+    assert len({Derived(rule, SonOrder(), blocks=False).known_count for rule in rules}) == 1
+    assert len(rules) >= 2
+
+
+def test_a_finite_rule_is_noticed():
+    def is_finite(avoid, n):
+        return source_of(parse_basis(avoid), (), View(SLOT)).derivation(n).rule().finite
+
+    assert is_finite("1234 4321", 40)
+    assert is_finite("123 132 213", 40)
+    assert not is_finite("1234 4321", 6)
+    assert not is_finite("231", 40)
 
 
 def canonical(case):
@@ -61,7 +85,7 @@ def canonical(case):
 @pytest.mark.parametrize("inverse", [False, True])
 def test_rows_and_ranks_are_those_of_the_walk(case, inverse, both_paths):
     basis, order = canonical(case)
-    rule, symmetry = derived(10, basis, False, order), Symmetry(inverse, reverse=True)
+    rule, symmetry = derived(10, basis, INSERTION, order), Symmetry(inverse, reverse=True)
     walked = rows_of(Walked(10, basis, order), symmetry)
     assert_array_equal(rows_of(rule, symmetry), walked)
     ranks = np.random.default_rng(0).integers(len(walked), size=300, dtype=np.uint64)
@@ -76,7 +100,8 @@ def test_rows_and_ranks_are_those_of_the_walk(case, inverse, both_paths):
 @pytest.mark.parametrize("n", [17, 33, 64, 113, 200])
 def test_a_derived_rule_gives_the_papers_lists(n, order):
     basis = parse_basis("4321 4312" if n < 100 else "321 4123")
-    paper, rule = gp.Listing(n, basis, order=order), derived(n, basis, False, ORDERS[order].source)
+    paper = gp.Listing(n, basis, order=order)
+    rule = derived(n, basis, INSERTION, ORDERS[order].sons)
     assert rule.known_count == paper.count
     start = paper.count * 5 // 7
     rows = paper.rows(start, start + 5000)
@@ -86,24 +111,27 @@ def test_a_derived_rule_gives_the_papers_lists(n, order):
 
 
 @pytest.mark.parametrize(
-    ("avoid", "prefix", "order"),
+    ("avoid", "tree", "order", "only"),
     [
-        ("2413", True, "lex"),
-        ("123 3412", True, "lex"),
-        ("1342 3124 321", False, "tree"),
-        ("4231", False, "regular"),
-        ("4231", False, "reflected"),
-        ("2-41-3 3-14-2", False, "jump"),
+        ("2413", PREFIX, "lex", ()),
+        ("123 3412", PREFIX, "lex", ()),
+        ("1342", PREFIX, "lex", ("derangement", "odd")),
+        ("25314", INVOLUTION, "lex", ("involution",)),
+        ("1342 3124 321", INSERTION, "tree", ()),
+        ("4231", INSERTION, "regular", ()),
+        ("4231", INSERTION, "reflected", ()),
+        ("2-41-3 3-14-2", INSERTION, "jump", ()),
     ],
 )
-def test_sections_make_the_whole_list(avoid, prefix, order, monkeypatch):
-    monkeypatch.setattr(sections, "_SECTION_WORK", 30_000)
-    monkeypatch.setattr(sections, "_MAX_MARKS", 8)
-    basis, sons = parse_basis(avoid), ORDERS[order].source
-    whole = rows_of(derived(9, basis, prefix, sons), Symmetry())
-    pieces = sections.Sections(9, threats_of(basis, prefix), sons)
+def test_sections_make_the_whole_list(avoid, tree, order, only, monkeypatch):
+    monkeypatch.setattr(costs, "SECTION", 15_000)
+    monkeypatch.setattr(stepwise, "_MAX_STARTS", 8)
+    basis, sons = parse_basis(avoid), ORDERS[order].sons
+    whole = rows_of(derived(9, basis, tree, sons, only), Symmetry())
+    source = source_of(basis, only, View(tree))
+    pieces = Sections(9, tree, lambda: source.derivation(9, sites=True), sons)
     assert_array_equal(rows_of(pieces, Symmetry()), whole)
-    assert len(pieces._marks) > 1
+    assert len(pieces._starts) > 1
     ranks = np.random.default_rng(0).integers(len(whole), size=40, dtype=np.uint64)
     assert_array_equal(pieces.rows_at(ranks) + 1, whole[ranks])
     assert_array_equal(pieces.rank(whole[ranks].astype(np.uint16) - 1), ranks)
@@ -130,4 +158,4 @@ def test_counts_past_128_bits():
 
 
 def test_a_count_past_64_bits():
-    assert gp.count(27, "1342") == bona(27) > 2**64
+    assert gp.count(27, "1342") == gp.count(27, "2413") == bona(27) > 2**64

@@ -6,16 +6,19 @@ import numpy as np
 import processes
 import pytest
 from numpy.testing import assert_array_equal
+from plans import asking_for, plans_run
 from processes import SANITIZED, measures_memory, posix_only
 
 import grayperm as gp
-from grayperm._runtime import recent
+from grayperm._rules.derived import Derived
+from grayperm._runtime import costs, recent
+from grayperm._trees.stepwise import Stepwise
 
 LONG_CALLS = [
     "while True: gp.generate(16, '231', workers=1)",
     "while True: gp.generate(16, '321', workers=3)",
-    "gp.count(22, '1324', workers=1)",
-    "gp.count(22, '1324', workers=4)",
+    "gp.count(24, '1324', workers=1)",
+    "gp.count(24, '1324', workers=4)",
     "gp.Listing(22, '2413').rows(10**12, 10**12 + 5)",
     "gp.Listing(22, '2413').sample()",
     "gp.Listing(22, '2413').index(range(22, 0, -1))",
@@ -25,6 +28,9 @@ LONG_CALLS = [
     "gp.avoids(np.tile(gp.Listing(1000, '4321 4312').sample(rng=0), (10**5, 1)), '2 6 5 4 1 3')",
     "for _ in gp.Listing(30, '231').chunks(): pass",
     "gp.distribution(21, '231', 'cycles', workers=2)",
+    "gp.count(30, '4231', only='involution')",
+    "gp.count(19, '1324', only='derangement')",
+    "gp.sample(14, [], only='cycles=2')",
     "gp.heatmap(150, '231')",
     "gp.occurrences(np.random.default_rng(0).permutation(3000), '2413')",
 ]
@@ -100,10 +106,48 @@ def test_threads_share_one_listing(case):
         list(pool.map(use, range(48)))
 
 
-def test_import_loads_only_numpy():
+@pytest.mark.parametrize(
+    ("n", "avoid", "order"), [(14, "1234", None), (13, "2-41-3 3-14-2", None), (13, "2413", "lex")]
+)
+def test_threads_share_a_listing_that_adopts_a_rule_meanwhile(n, avoid, order, monkeypatch):
+    monkeypatch.setattr(costs, "SECTION", 1e6)
+    with asking_for("rule"):
+        model = gp.Listing(n, avoid, order=order)
+        model._rows.construction.make_direct()
+    recent.forget()
+    listing = gp.Listing(n, avoid, order=order)
+    listing.rows(0, 10)
+    assert isinstance(listing._rows.construction.lister, Stepwise)
+
+    def use(seed):
+        start = model.count * (seed % 8 == 7) * seed // 64 + 1000 * seed
+        rows = listing.rows(start, start + 20_000, workers=1 + seed % 2)
+        assert_array_equal(rows, model.rows(start, start + 20_000))
+        assert listing.index(rows[-1]) == start + 19_999
+        assert seed % 5 or listing.count == model.count
+
+    with ThreadPoolExecutor(12) as pool:
+        list(pool.map(use, range(48)))
+    assert isinstance(listing._rows.construction.lister, Derived)
+
+
+def test_another_threads_count_is_not_taken_for_a_walk(afresh):
+    listing = gp.Listing(30, "2-41-3 3-14-2")
+    with ThreadPoolExecutor(1) as pool:
+        count = pool.submit(lambda: listing.count).result()
+    with plans_run() as methods:
+        assert listing.index(listing[10**21]) == 10**21 < count
+    assert methods[-1] == "rule"
+
+
+def test_import_loads_only_numpy_and_only_what_is_used():
     output = processes.run("""
+        assert [name for name in sys.modules if name.startswith("grayperm.")] == []
+        gp.generate(6, "231")
+        assert "grayperm._rules" not in sys.modules
+        assert all(hasattr(gp, name) for name in gp.__all__) and set(gp.__all__) <= set(dir(gp))
         loaded = {name.partition(".")[0] for name in sys.modules}
-        print(sorted(loaded & {"tqdm", "dask", "matplotlib", "permuta", "Cython", "scipy"}))
+        print(sorted(loaded & {"tqdm", "dask", "matplotlib", "permuta", "Cython", "flint"}))
     """)
     assert output == "[]"
 

@@ -1,6 +1,5 @@
-import math
-from functools import partial
-from itertools import product
+from collections import Counter
+from itertools import combinations, product
 from math import comb
 
 import numpy as np
@@ -11,16 +10,13 @@ from cases import as_typed, odd_chi, random_basis, random_meshes, tuples
 from definitions import STATISTICS
 from numpy.testing import assert_array_equal
 from permuta import MeshPatt, Perm
+from plans import asking_for, by_every_plan
 from processes import measures_memory
 
 import grayperm as gp
-from grayperm._classes import source_at
 from grayperm._patterns.symmetry import SYMMETRIES
-from grayperm._statistics import on_classes
-from grayperm._statistics.readers import position, reader_of
-from grayperm._statistics.ways import ways_to_read
 
-NOT_READ = {"fixed_points", "excedances", "cycles", "longest_increasing", "longest_decreasing"}
+NOT_READ = {"cycles", "longest_increasing", "longest_decreasing"}
 CLASSES = [
     *(random_basis(seed, [3, 4, 5], [2, 6, 1]) for seed in range(6)),
     *(as_typed(random_meshes(seed)) for seed in range(6)),
@@ -50,26 +46,52 @@ def test_symmetries_compose():
 
 
 @pytest.mark.parametrize("avoid", CLASSES, ids=lambda avoid: repr(avoid)[:20])
-def test_every_way_reads_the_right_distribution(avoid):
+def test_every_plan_gives_the_right_distribution(avoid):
     n, rows = 7, members(7, avoid)
     read = set()
     for name, definition in STATISTICS.items():
-        for way in ways_to_read(n, source_at(n, avoid), partial(reader_of, name)):
-            found = way.codes(n, math.inf, 1, False).tally(way.reader)
-            assert found == tally(map(definition, rows)), (name, way.symmetry)
-            read.add(name)
+        for plan, found in by_every_plan(lambda name=name: gp.distribution(n, avoid, name)):
+            assert found == tally(map(definition, rows)), (name, plan.action)
+            read |= {name} if plan.method == "polynomials" else set()
     assert "inversions" in read
     assert isinstance(avoid, gp.Succession) or read == set(STATISTICS) - NOT_READ
 
 
 @pytest.mark.parametrize("avoid", CLASSES, ids=lambda avoid: repr(avoid)[:20])
-def test_every_way_gives_the_right_heat_map(avoid, monkeypatch):
+def test_every_plan_gives_the_right_heat_map(avoid):
     n, expected = 6, cells(members(6, avoid), 6)
-    assert gp.heatmap(n, avoid).tolist() == expected
-    for way in ways_to_read(n, source_at(n, avoid), lambda _: position):
-        monkeypatch.setattr(on_classes, "_by_rule", lambda *a, way=way: a[3](way, math.inf))
-        heat = gp.heatmap(n, avoid, workers=2)
+    for _, heat in by_every_plan(lambda: gp.heatmap(n, avoid, workers=2)):
         assert (heat.dtype, heat.tolist()) == (np.int64, expected)
+
+
+@pytest.mark.parametrize("avoid", CLASSES[1::4], ids=lambda avoid: repr(avoid)[:20])
+def test_joint_distributions_count_the_rows(avoid):
+    rows, pairs = members(6, avoid), list(combinations(STATISTICS, 2))[len(repr(avoid)) % 4 :: 4]
+    for names in [*pairs, ("inversions", "peaks", "excedances"), ("descents",)]:
+        expected = Counter(tuple(STATISTICS[name](row) for name in names) for row in rows)
+        for plan, found in by_every_plan(lambda of=names: gp.joint_distribution(6, avoid, of)):
+            assert {at: n for at, n in np.ndenumerate(found) if n} == expected, plan.action
+            assert found.dtype == np.int64
+            assert found.shape == tuple(max(values) + 1 for values in zip(*expected, strict=True))
+
+
+def test_joint_distributions_of_other_kinds():
+    mixed = gp.joint_distribution(5, "321", ["132", lambda rows: rows[:, 0]])
+    assert mixed.sum(axis=1).tolist() == gp.distribution(5, "321", "132")
+    assert mixed.sum(axis=0).tolist() == [0, 14, 14, 9, 4, 1]
+    assert gp.joint_distribution(9, "12 21", ["descents", "cycles"]).shape == (0, 0)
+    assert gp.joint_distribution(0, "231", ["descents", "cycles"]).tolist() == [[1]]
+    wide = gp.joint_distribution(45, "231", ["descents", "peaks"])
+    assert (wide.dtype, wide.sum()) == (object, oracle.c(45))
+
+
+def test_fixed_points_and_descents_past_any_stream():
+    fine = [1, 0]
+    for n in range(2, 23):
+        fine.append((oracle.c(n) - fine[-1]) // 2)
+    assert gp.distribution(22, "321", "fixed_points")[0] == fine[22]
+    thin = "1234 1324 1342 2413"
+    assert sum(gp.distribution(60, thin, "descents")) == gp.count(60, thin)
 
 
 @pytest.mark.parametrize("avoid", CLASSES[::3], ids=lambda avoid: repr(avoid)[:20])
@@ -77,7 +99,8 @@ def test_every_way_gives_the_right_heat_map(avoid, monkeypatch):
 def test_streams_give_the_right_distribution(avoid, n):
     rows = members(n, avoid) if n else [()]
     for name, definition in STATISTICS.items():
-        assert gp.distribution(n, avoid, name) == tally(map(definition, rows))
+        with asking_for("stream", "formula"):
+            assert gp.distribution(n, avoid, name) == tally(map(definition, rows))
 
 
 @pytest.mark.parametrize("avoid", ["1342", "2-41-3 3-14-2", "231", gp.Succession(odd_chi)])
@@ -85,13 +108,16 @@ def test_streams_give_the_right_distribution(avoid, n):
 def test_rules_and_streams_agree_further_on(avoid, workers):
     n = 11 if isinstance(avoid, str) else 13
     for name, function in [
-        ("descents", lambda rows: (rows[:, :-1] > rows[:, 1:]).sum(axis=1)),
+        ("left_to_right_maxima", lambda rows: (rows == np.maximum.accumulate(rows, 1)).sum(1)),
         ("12", lambda rows: comb(n, 2) - gp.statistic(rows, "inversions")),
     ]:
-        streamed = gp.distribution(n, avoid, function, workers=workers)
-        assert gp.distribution(n, avoid, name, workers=workers) == streamed
+        with asking_for("stream"):
+            streamed = gp.distribution(n, avoid, function, workers=workers)
+        with asking_for("polynomials"):
+            assert gp.distribution(n, avoid, name, workers=workers) == streamed
     firsts = gp.distribution(n, avoid, lambda rows: rows[:, 0], workers=workers)
-    assert np.trim_zeros(gp.heatmap(n, avoid)[0], "b").tolist() == firsts[1:]
+    with asking_for("polynomials"):
+        assert np.trim_zeros(gp.heatmap(n, avoid)[0], "b").tolist() == firsts[1:]
 
 
 @pytest.mark.parametrize("n", [5, 14, 60])
@@ -150,7 +176,7 @@ def test_progress_is_shown_where_asked(capsys):
 @measures_memory
 def test_a_stream_takes_constant_memory():
     code = """
-        print(sum(gp.distribution(17, "231", "fixed_points")), megabytes("VmHWM") < 80)
+        print(sum(gp.distribution(17, "231", "cycles")), megabytes("VmHWM") < 80)
     """
     assert processes.run(code) == "129644790 True"
 
@@ -158,7 +184,12 @@ def test_a_stream_takes_constant_memory():
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
-        (lambda: gp.heatmap(45, "1324"), ValueError, "out of reach.*in reach.*samples="),
+        (lambda: gp.heatmap(45, "1324"), gp.OutOfReach, "out of reach.*in reach$"),
+        (lambda: gp.heatmap(900, "2413 3142"), gp.OutOfReach, "in reach.*samples="),
+        (lambda: gp.distribution(6, "123 132 231", lambda p: p[0]), ValueError, "one number for"),
+        (lambda: gp.distribution(1, [], lambda p: p[0]), ValueError, "one number for each"),
+        (lambda: gp.joint_distribution(5, "231", "descents"), TypeError, "must be a list"),
+        (lambda: gp.joint_distribution(5, "231", []), ValueError, "1 to 32"),
         (lambda: gp.distribution(45, "1324", "descents"), ValueError, r"about n = \d+ is in reach"),
         (lambda: gp.distribution(25, "1324", "cycles"), ValueError, "out of reach"),
         (lambda: gp.distribution(1000, "231", "cycles"), ValueError, "out of reach"),

@@ -9,6 +9,7 @@ import pytest
 from cases import REGULAR, WALKED, distances, name, tuples
 from numpy.testing import assert_array_equal
 from permuta import Av, Perm
+from plans import asking_for
 
 import grayperm as gp
 from grayperm._orders import ORDERS
@@ -17,10 +18,7 @@ from grayperm._rows.ranges import Rows
 from grayperm._runtime import recent
 from grayperm._walk.walked import Walked
 
-
-@pytest.fixture(autouse=True)
-def _nothing_counted_yet():
-    recent.forget()
+pytestmark = pytest.mark.usefixtures("afresh")
 
 
 def random_basis(seed):
@@ -58,13 +56,15 @@ def test_thin_classes_on_both_sides_of_sixteen(n, seed):
         *(tuple(rng.sample(range(1, k + 1), k)) for k in [4, 5, 6, 7] * 3),
     )
     basis = oracle.image(oracle.SYMMETRIES[seed % 8], basis)
-    rows = gp.generate(n, basis, order="tree", zero_based=True)
+    with asking_for("walk", "formula"):
+        rows = gp.generate(n, basis, order="tree", zero_based=True)
     assert sorted(tuples(rows)) == sorted(map(tuple, permuta_class(basis, n)))
 
 
 def test_a_basis_of_hundreds_of_patterns():
     basis = random.Random(0).sample(list(permutations(range(1, 7))), 400)
-    rows = gp.generate(9, basis, order="tree", zero_based=True)
+    with asking_for("walk"):
+        rows = gp.generate(9, basis, order="tree", zero_based=True)
     assert sorted(tuples(rows)) == sorted(map(tuple, permuta_class(basis, 9)))
 
 
@@ -114,26 +114,32 @@ def test_the_engine_agrees_with_the_chi_kernel(name, order):
     ],
 )
 def test_known_counts(n, avoid, count):
-    assert gp.count(n, avoid) == count
+    with asking_for("walk"):
+        assert gp.count(n, avoid) == count
 
 
 def test_the_longest_rows():
     fibonacci = [1, 2]
     while len(fibonacci) < 28:
         fibonacci.append(sum(fibonacci[-2:]))
-    assert gp.count(28, "123 132 213") == fibonacci[-1]
-    listing = gp.Listing(64, "132 321", order="tree")
-    rows = listing.rows()
+    with asking_for("walk"):
+        assert gp.count(28, "123 132 213") == fibonacci[-1]
+        listing = gp.Listing(64, "132 321", order="tree")
+        rows = listing.rows()
+        assert listing.ranks(rows).tolist() == list(range(len(rows)))
     assert len(set(tuples(rows))) == len(rows) == 64 * 63 // 2 + 1
     assert gp.avoids(rows, "132 321").all()
-    assert listing.ranks(rows).tolist() == list(range(len(rows)))
     with pytest.raises(ValueError, match="at most 250, not 251"):
         gp.Listing(251, "1324")
 
 
 @pytest.mark.parametrize("case", WALKED, ids=name)
 def test_a_count_taken_in_stages_gives_the_same_rows(case):
-    avoid, order, _ = case
+    with asking_for("walk"):
+        count_in_stages(*case[:2])
+
+
+def count_in_stages(avoid, order):
     n = 13 if avoid == "231" else 11
     whole = np.concatenate(list(gp.Listing(n, avoid, order=order).chunks()))  # one plain walk
     total = len(whole)

@@ -5,11 +5,11 @@ from argparse import Namespace
 from collections.abc import Iterable
 
 from .. import _classes
-from .. import plot as pictures
+from .._choice import restrictions
 from .._files.batch import Batch
 from .._files.text import format_rows
 from .._listing import Listing
-from .._orders import Images, max_distance
+from .._orders import default_order, max_distance, orders_of
 from .._patterns.basis import is_classical, parse_basis, spell_basis
 from .._patterns.mesh import Mesh, spell_cells, spell_pattern
 from .._patterns.parser import parse_permutation
@@ -18,22 +18,21 @@ from .._runtime import checks
 from .._runtime.checks import OutOfReach
 from .._runtime.threads import cut
 from .._runtime.types import Array
-from . import output
+from . import advice, output
+from .arguments import basis_of
 
 SEPARATORS = {"plain": b" ", "csv": b",", "compact": b""}
 _FIRST_COUNTS = 10
 
 
-def basis_of(arguments: Namespace) -> object:
-    words = arguments.basis
-    # Each word is a pattern, unless the shell has split one spelling, such as [2, 3, 1].
-    whole = len(words) > 1 and all(word.replace(" ", "").isdigit() for word in words)
-    return words if whole else "\n".join(words)
-
-
 def _open_listing(arguments: Namespace, n: int, dtype: str | None = None) -> Listing:
     return Listing(
-        n, basis_of(arguments), order=arguments.order, dtype=dtype, zero_based=arguments.zero_based
+        n,
+        basis_of(arguments),
+        only=arguments.only,
+        order=arguments.order,
+        dtype=dtype,
+        zero_based=arguments.zero_based,
     )
 
 
@@ -60,12 +59,16 @@ def list_rows(arguments: Namespace) -> None:
 
 def count(arguments: Namespace) -> None:
     """print the number of rows"""
-    output.line(_classes.count(arguments.n, basis_of(arguments)))
+    output.line(_classes.count(arguments.n, basis_of(arguments), only=arguments.only))
 
 
 def counts(arguments: Namespace) -> None:
     """print the count of each length from 0, as in an OEIS b-file"""
     last, basis = checks.length(arguments.n), parse_basis(basis_of(arguments))
+    if arguments.only:  # each length has a rule of its own
+        for n in range(last + 1):
+            output.line(n, _classes.count(n, basis, only=arguments.only))
+        return
     done, stride, seconds = 0, 1, 0.0
     while done <= last:
         began = time.monotonic()
@@ -80,7 +83,10 @@ def counts(arguments: Namespace) -> None:
             output.line(n, found[n])
         # Each pass begins anew, so it should take some twice as long as the one before.
         done, before, seconds = len(found), seconds, time.monotonic() - began
-        stride += 1 + stride // 4 if seconds < max(0.05, 1.5 * before) else -(seconds > 3 * before)
+        if seconds < max(0.05, 1.5 * before):
+            stride += 1 + stride // 4
+        elif seconds > 3 * before:
+            stride -= 1
         stride = max(1, min(stride, done // 5))
 
 
@@ -99,7 +105,8 @@ def sample(arguments: Namespace) -> None:
     _check_format(arguments)
     n, size, seed, replace = arguments.n, arguments.size, arguments.seed, not arguments.distinct
     rows = None
-    if seed is not None or arguments.order is not None:  # a seed's rows are those of its order
+    in_order = seed is not None or arguments.order is not None  # a seed's rows are its order's
+    if in_order and arguments.order != "any":
         try:
             rows = _open_listing(arguments, n, "uint16").sample(size, rng=seed, replace=replace)
         except OutOfReach:
@@ -107,7 +114,9 @@ def sample(arguments: Namespace) -> None:
                 raise
     if rows is None:
         options = {"rng": seed, "replace": replace, "zero_based": arguments.zero_based}
-        rows = _classes.sample(n, basis_of(arguments), size, dtype="uint16", **options)
+        rows = _classes.sample(
+            n, basis_of(arguments), size, only=arguments.only, dtype="uint16", **options
+        )
     _print_rows([rows], arguments)
 
 
@@ -118,24 +127,33 @@ def rank(arguments: Namespace) -> None:
 
 
 def info(arguments: Namespace) -> None:
-    """show the orders that apply to a basis, and its first counts"""
+    """show the orders that apply to a basis, its first counts, and with --at its reach"""
     basis = parse_basis(basis_of(arguments))
-    images = Images(basis)
-    default = images.default_order()
+    only = restrictions(arguments.only)
+    n = None if arguments.at is None else checks.length(arguments.at)
+    default = "lex" if only else default_order(basis)
     output.line(f"basis: {spell_basis(basis)}")
     for pattern in () if is_classical(basis) else basis:
         reading = spell_cells(pattern) if isinstance(pattern, Mesh) else "classical"
         output.line(f"pattern {spell_pattern(pattern)}: {reading}")
     output.line(f"{'order':<20} {'symmetry':<27} distance")
-    for order, symmetry in images.orders():
+    for order, symmetry in orders_of(basis):
+        if only and order.name != default:
+            continue
         name = order.name + " (default)" * (order.name == default)
         distance = f"{max_distance(order, basis) or 'no bound'}{', circular' * order.circular}"
         output.line(f"{name:<20} {symmetry.name:<27} {distance}")
-    counts = _classes.counts(_FIRST_COUNTS, basis)[1:]
+    counts = _classes.counts(_FIRST_COUNTS, basis, only=only)[1:]
     output.line(f"counts for n = 1..{_FIRST_COUNTS}:", ", ".join(map(str, counts)))
+    if n is not None:
+        output.line(f"at n = {n}:")
+        for outlook in advice.reach_at(n, basis, only):
+            output.line(f"  {outlook}")
 
 
 def plot(arguments: Namespace) -> None:
     """draw the rows as a picture, in the format of the file's extension"""
+    from .. import plot as pictures
+
     listing = _open_listing(arguments, arguments.n)
     output.picture(lambda: pictures.listing(listing, arguments.start, arguments.stop), arguments)

@@ -12,6 +12,7 @@ from .. import __version__
 from .._orders import ORDERS
 from .._runtime.progress import listening, showing_bars
 from .._statistics.measures import MEASURES
+from .._statistics.restrictions import NAMES
 from . import commands, output, statistics
 from .advice import Adviser
 
@@ -22,7 +23,7 @@ _EXAMPLES = {
     "export": "grayperm export 18 231 -o av18.npy",
     "sample": "grayperm sample 500 321 --size 3 --seed 1",
     "rank": "grayperm rank 231 --of 612345",
-    "info": "grayperm info 123",
+    "info": "grayperm info 1324 --at 20",
     "plot": "grayperm plot 5 231 -o d5.png",
     "filter": "grayperm filter 1324 -i rows.csv",
     "stat": "grayperm list 6 231 | grayperm stat descents",
@@ -46,6 +47,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"grayperm {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     which = f"a pattern, or one of {', '.join(MEASURES)}"
+    parts = f"one of {', '.join(NAMES)}, or such as inversions=10"
 
     def command(name: str, run: Callable[[argparse.Namespace], None], options: str) -> _Parser:
         sub = subparsers.add_parser(
@@ -63,8 +65,10 @@ def _parser() -> argparse.ArgumentParser:
             add("which", nargs="+", help=which)
         else:
             add("basis", nargs="+", help="the patterns to avoid, such as 1243 2143, or [] for none")
+            add("--only", action="append", metavar="PART", help=f"{parts}; it may be repeated")
         if "order" in wanted:
-            add("--order", help=f"one of {', '.join(ORDERS)}; by default the best Gray code")
+            orders = ", ".join([*ORDERS, "any"] if name == "sample" else ORDERS)
+            add("--order", help=f"one of {orders}; by default the best Gray code")
         if "base" in wanted:
             add("--zero-based", action="store_true", help="values run from 0, not from 1")
         if "range" in wanted:
@@ -90,13 +94,17 @@ def _parser() -> argparse.ArgumentParser:
     sample.add_argument("--distinct", action="store_true", help="draw no row twice")
     rank = command("rank", commands.rank, "order")
     rank.add_argument("--of", nargs="+", required=True, metavar="PERM", help="in either base")
-    command("info", commands.info, "")
+    info = command("info", commands.info, "")
+    info.add_argument("--at", type=int, metavar="N", help="say how the work would go at a length")
     command("plot", commands.plot, "n order base range file")
     sift = command("filter", statistics.filter_rows, "input text")
     sift.add_argument("--invert", action="store_true", help="print the other rows instead")
     command("stat", statistics.stat, "which input")
     distribution = command("distribution", statistics.distribution, "n file?")
     distribution.add_argument("--of", nargs="+", required=True, metavar="WHICH", help=which)
+    distribution.add_argument(
+        "--by", nargs="+", action="append", default=[], metavar="WHICH", help="a further one"
+    )
     heatmap = command("heatmap", statistics.heatmap, "n file")
     heatmap.add_argument("--samples", type=int, help="count among so many uniform rows")
     heatmap.add_argument("--seed", type=int, help="for repeatable samples")

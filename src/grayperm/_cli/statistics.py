@@ -4,23 +4,25 @@ import contextlib
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from io import BufferedReader
+from itertools import groupby
 from typing import cast
 
 import numpy as np
 
+from .. import _distributions
 from .. import plot as pictures
 from .._files.batch import Batch
 from .._files.text import format_numbers, format_rows
 from .._patterns.basis import parse_basis, up_to_length
-from .._patterns.matching import Membership
 from .._runtime.types import Array
-from .._statistics import on_classes
 from .._statistics.on_rows import measure_all
-from .._statistics.quantities import quantity_of
+from .._statistics.quantities import Quantity, quantity_of
+from .._statistics.restrictions import membership, parse_only
 from . import output
-from .commands import SEPARATORS, basis_of
+from .arguments import basis_of
+from .commands import SEPARATORS
 
 _PIPE_BYTES = 1 << 20
 
@@ -48,7 +50,8 @@ def filter_rows(arguments: Namespace) -> None:
     """print the rows of the input that avoid a basis"""
     basis, separator = parse_basis(basis_of(arguments)), SEPARATORS[arguments.format]
     lengths = sorted({0, *map(len, basis)})
-    members = cache(lambda longest: Membership(up_to_length(basis, longest)))
+    only = parse_only(arguments.only)
+    members = cache(lambda longest: membership(up_to_length(basis, longest), only))
 
     def avoids(matrix: Array) -> Array:
         return members(max(k for k in lengths if k <= matrix.shape[1]))(matrix, 0, len(matrix))
@@ -63,28 +66,50 @@ def filter_rows(arguments: Namespace) -> None:
             raise ValueError(f"{place}: --format compact needs values of one digit")
 
 
+def _quantities(words: list[str]) -> list[Quantity]:
+    """A name stands alone. The words between names are one pattern, or failing that one each."""
+    quantities = []
+    for are_names, group in groupby(words, lambda word: word.isidentifier() and word.islower()):
+        apart = list(group)
+        try:
+            quantities += list(map(quantity_of, apart if are_names else [" ".join(apart)]))
+        except ValueError:
+            if are_names or not all(word.isdigit() and len(word) > 1 for word in apart):
+                raise
+            quantities += map(quantity_of, apart)
+    return quantities
+
+
 def stat(arguments: Namespace) -> None:
-    """print a statistic, or how often a pattern occurs, for each row of the input"""
-    quantity = quantity_of(" ".join(arguments.which))
+    """print statistics, or how often patterns occur, for each row of the input"""
+    quantities = _quantities(arguments.which)
     for batch in _batches(arguments):
-        values = batch.each(lambda matrix: measure_all(quantity, matrix, None))
+        columns = [batch.each(partial(measure_all, each, workers=None)) for each in quantities]
+        values = np.stack(columns, axis=1)
         if values.dtype == object:
-            output.write("".join(f"{value}\n" for value in values).encode())
+            output.write("".join(" ".join(map(str, line)) + "\n" for line in values).encode())
         else:
             output.write(format_numbers(values).data)
 
 
 def distribution(arguments: Namespace) -> None:
-    """print how many rows have each value of a statistic, or draw that"""
-    question = arguments.n, basis_of(arguments), " ".join(arguments.of)
+    """print how many rows have each value of a statistic, or of several, or draw that"""
+    n, basis, only = arguments.n, basis_of(arguments), arguments.only
+    of = [" ".join(words) for words in [arguments.of, *arguments.by]]
     if arguments.output is not None:
-        output.picture(lambda: pictures.distribution(*question), arguments)
+        draw = pictures.joint_distribution if arguments.by else pictures.distribution
+        output.picture(lambda: draw(n, basis, of if arguments.by else of[0], only=only), arguments)
         return
-    for value, count in enumerate(on_classes.distribution(*question)):
-        output.line(value, count)
+    counts = _distributions.joint_distribution(n, basis, of, only=only)
+    for values, count in np.ndenumerate(counts):
+        if count or not arguments.by:
+            output.line(*values, count)
 
 
 def heatmap(arguments: Namespace) -> None:
     """draw how often each value stands at each position"""
     n, basis, samples, seed = arguments.n, basis_of(arguments), arguments.samples, arguments.seed
-    output.picture(lambda: pictures.heatmap(n, basis, samples=samples, rng=seed), arguments)
+    output.picture(
+        lambda: pictures.heatmap(n, basis, only=arguments.only, samples=samples, rng=seed),
+        arguments,
+    )

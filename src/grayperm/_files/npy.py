@@ -48,7 +48,7 @@ def save(
             )
         digest = hashlib.sha256(repr((*identity, first, end)).encode()).digest()
         done = file.resume(digest, header, rows.row_bytes)
-        rows.construction.prepare(first + done, end, end - first - done)
+        rows.construction.prepare(first + done, end - first - done)
         with progress_bar(
             total=end - first, initial=done, unit=" rows", unit_scale=True, delay=0, leave=True
         ) as bar:

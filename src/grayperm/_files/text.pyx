@@ -39,18 +39,20 @@ def format_rows(entries, const int64_t[::1] ends, bytes separator, const uint8_t
     return text[:to - &buffer[0]]
 
 
-def format_numbers(const int64_t[::1] numbers):
-    """A line for each, none of which is negative."""
-    text = np.empty(20 * numbers.shape[0] + 1, np.uint8)
+def format_numbers(const int64_t[:, ::1] numbers):
+    """A line for each row of a matrix, none of whose entries is negative."""
+    text = np.empty(20 * numbers.shape[0] * numbers.shape[1] + 1, np.uint8)
     cdef uint8_t[::1] buffer = text
-    cdef Py_ssize_t at = buffer.shape[0], index
+    cdef Py_ssize_t at = buffer.shape[0], index, column
     cdef uint64_t number
     with nogil:
         for index in reversed(range(numbers.shape[0])):
-            number = numbers[index]
-            at -= 2
-            buffer[at], buffer[at + 1] = c"0" + number % 10, c"\n"
-            while number > 9:
-                number, at = number // 10, at - 1
+            for column in reversed(range(numbers.shape[1])):
+                number = numbers[index, column]
+                at -= 2
                 buffer[at] = c"0" + number % 10
+                buffer[at + 1] = c"\n" if column + 1 == numbers.shape[1] else c" "
+                while number > 9:
+                    number, at = number // 10, at - 1
+                    buffer[at] = c"0" + number % 10
     return text[at:]

@@ -6,9 +6,10 @@ from .._runtime.interrupts cimport Watch, tick
 
 import numpy as np
 
+from .._runtime import costs
 from .._runtime.checks import OutOfReach
 
-cdef double LONGEST_WORK = 2e13  # some hours
+cdef double LONGEST_WORK = costs.LONGEST_WORK
 
 
 @cython.final

@@ -1,5 +1,6 @@
 """The eight symmetries of the square, on patterns and on matrices of rows."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -48,9 +49,7 @@ class Symmetry(NamedTuple):
         return Mesh(self.of_pattern(mesh.pattern), cells)
 
     def of_basis(self, basis: Basis) -> Basis:
-        return in_order(
-            [self.of_mesh(p) if isinstance(p, Mesh) else self.of_pattern(p) for p in basis]
-        )
+        return basis if self == IDENTITY else _image(self, basis)
 
     def of_rows(self, rows: Array) -> Array:
         """For a C-contiguous uint16 matrix of permutations from 0, and giving another."""
@@ -65,7 +64,16 @@ class Symmetry(NamedTuple):
         return np.ascontiguousarray(rows[:, ::-1]) if self.reverse else rows
 
 
-IDENTITY = Symmetry()
+@lru_cache(maxsize=64)  # the planner asks for each image several times
+def _image(symmetry: Symmetry, basis: Basis) -> Basis:
+    return in_order(
+        [symmetry.of_mesh(p) if isinstance(p, Mesh) else symmetry.of_pattern(p) for p in basis]
+    )
+
+
+IDENTITY, INVERSE = Symmetry(), Symmetry(inverse=True)
+REVERSE, COMPLEMENT = Symmetry(reverse=True), Symmetry(complement=True)
+TURN = Symmetry(reverse=True, complement=True)
 # In the order in which they are tried, which fixes the rows of every listing.
 SYMMETRIES = tuple(
     Symmetry(inverse, reverse, complement)

@@ -23,7 +23,7 @@ def changes(rows: Rows, start: object, stop: object, width: int | None) -> tuple
     def windows() -> Iterator[tuple[int, int, Array]]:
         """Pieces of the range, each beginning with the last row of the one before."""
         window = np.empty((min(steps, piece_rows(rows.length)) + 1, rows.length), np.uint16)
-        rows.construction.prepare(first, end, steps)
+        rows.construction.prepare(first, steps)
         with rows.cursor() as cursor:
             for at, after in cut(0, steps, piece_rows(rows.length)):
                 if at:

@@ -61,7 +61,6 @@ class Rows:
         if most and walked and (end is None or end > few) and count_up_to(few, workers) == few:
             ceiling = first + most() + 1
             end = ceiling if end is None else min(end, ceiling)
-            self.construction.expect_rows(first, end, workers)
         end = count_up_to(end, workers)
         return min(first, end), end, end == ceiling
 
@@ -111,9 +110,7 @@ class Rows:
         # Several pieces for each thread, in case one core is slower or busier.
         each = min(16, max(2, matrix.nbytes // (threads * _BYTES_PER_THREAD)))
         piece = total if threads == 1 else -(-total // (each * threads))
-        self.construction.prepare(
-            start + (total - 1) // piece * piece, start + total, total, workers
-        )
+        self.construction.prepare(start + (total - 1) // piece * piece, total, workers)
 
         def write(pieces: Pieces) -> None:
             with self.cursor(threads) as cursor:
@@ -135,12 +132,11 @@ class Rows:
         if start == end:
             return
         size = end - start
-        self.construction.prepare(start, end, size)
+        self.construction.prepare(start, size)
         shape = size, self.length
         matrices = Recycler(lambda: memory.allocate(shape, self.dtype, or_more=or_more))
         with self.cursor() as cursor:
             while stop is None or start < stop:
-                self.construction.stream_reached(start)
                 chunk = matrices.take()[: size if stop is None else min(size, stop - start)]
                 written = cursor.write(chunk, start, chunk.nbytes > _STREAMING_BYTES)
                 if written < len(chunk):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -38,18 +39,20 @@ def checked_ranks(rows: Rows, given: Array) -> Array:
     return ranks.astype(rank_dtype(count), copy=False)
 
 
-def rows_at(rows: Rows, ranks: Array, out: Array) -> None:
+def rows_at(rows: Rows, ranks: Array, out: Array, bar: Any = None) -> None:
     """Fill a matrix with the rows at ranks that are in range."""
     if not out.size:
         return
     construction = rows.construction
     highest = int(ranks.max())
-    construction.prepare(highest, highest + 1, len(ranks))
+    construction.prepare(highest, len(ranks))
 
     def unrank(pieces: Pieces) -> None:
         for first, end in pieces:
             canonical = construction.rows_at(ranks[first:end])
             out[first:end] = rows.symmetry.of_rows(canonical) + np.uint16(rows.lowest)
+            if bar is not None:
+                bar.update(end - first)
 
     _in_pieces(rows, len(ranks), unrank)
 
@@ -99,6 +102,8 @@ def canonical_rows(rows: Rows, matrix: Array, first: int, end: int) -> Array:
 
 def ranks_of(rows: Rows, matrix: Array) -> Array:
     if matrix.shape[1] == rows.length == 0:
+        if len(matrix) and not rows.construction.count_up_to(1):
+            raise ValueError("the empty permutation is not in the listing")
         return np.zeros(len(matrix), np.int64)
     memory.check_room(len(matrix), 16, "the ranks of")
     pieces_found: dict[int, Array] = {}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._runtime import checks, memory
+from .._runtime.progress import progress_bar
 from .._runtime.types import Array
 from .._writer.construction import rank_dtype
 from .ranges import Rows
@@ -26,14 +27,17 @@ class Draw:
         out = memory.allocate((math.prod(self._shape), rows.length), rows.dtype)
         count = rows.construction.count_for_rows() if len(out) else 1
         if not count:
-            raise ValueError(f"cannot sample: the class has no permutation of length {rows.length}")
-        if not self._replace:
-            rows_at(rows, _distinct_ranks(self._generator, count, len(out)), out)
-        elif rows.length:
-            batch = (1 << 26) // max(64, count.bit_length())
-            for first in range(0, len(out), batch):
-                target = out[first : first + batch]
-                rows_at(rows, _random_ranks(self._generator, count, len(target)), target)
+            raise ValueError(
+                f"cannot sample: the set is empty, with no permutation of length {rows.length}"
+            )
+        with progress_bar(total=len(out), unit=" rows", unit_scale=True) as bar:
+            if not self._replace:
+                rows_at(rows, _distinct_ranks(self._generator, count, len(out)), out, bar)
+            elif rows.length:
+                batch = (1 << 26) // max(64, count.bit_length())
+                for first in range(0, len(out), batch):
+                    target = out[first : first + batch]
+                    rows_at(rows, _random_ranks(self._generator, count, len(target)), target, bar)
         return out.reshape(*self._shape, rows.length)
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._runtime import memory
+from .._runtime import costs, memory, work
 from .._runtime.types import Array
 from .._runtime.wide import from_words
-from .._trees.levels import DEAD, NO_MASKS, ROOT, SMALL, Level
+from .._trees.levels import NO_MASKS, ROOT, SMALL, Level
 from .._trees.sized import SizedTree
 from .._trees.son_order import SonOrder
 from .._trees.tree import Tree, TreeWalker
@@ -15,22 +15,33 @@ from .._writer.blocks import MOST_ROWS
 from . import sums
 from .derive import Edges, Rule
 from .insertion_walker import InsertionWalker
+from .involution_walker import InvolutionWalker
 from .prefix_walker import PrefixWalker
+from .slot_walker import SlotWalker
+from .views import TreeKind
 
-_NO_EDGES = Edges(np.zeros(3, np.int64), np.zeros(0, np.uint32), NO_MASKS)
+_NO_SONS = np.zeros(0, np.uint32)
+_WALKERS = {
+    TreeKind.PREFIX: PrefixWalker,
+    TreeKind.INSERTION: InsertionWalker,
+    TreeKind.SLOT: SlotWalker,
+    TreeKind.INVOLUTION: InvolutionWalker,
+}
+_EDGE_BITS = 10  # a label has fewer than 1,024
 
 
 def sizes_upward(rule: Rule) -> Iterator[Array]:
     """For each level from the last, the rows below each label."""
-    sizes = np.ones((rule.leaves, 1), np.uint64)
-    sizes[DEAD] = 0
+    sizes = rule.leaves.astype(np.uint64)[:, None]
     yield sizes
-    for starts, sons, _ in reversed(rule.levels):
+    word_work = costs.SUMMED_WORD * costs.words_in_a_size(len(rule.levels))
+    for height, (starts, sons, *_) in enumerate(reversed(rule.levels), 1):
         below = sizes
-        may_carry = int(below[:, -1].max()) >> 56 > 0  # a label has fewer than 256 sons
+        may_carry = int(below[:, -1].max()) >> (64 - _EDGE_BITS) > 0
         memory.require(8 * len(starts) * (below.shape[1] + may_carry))
         sizes = np.zeros((len(starts) - 1, below.shape[1] + may_carry), np.uint64)
-        sums.add_sons(starts, sons, below, sizes)
+        most_edges = 4 * height if rule.tree == TreeKind.SLOT else 1 << _EDGE_BITS
+        work.spend(word_work * sums.add_sons(starts, sons, below, most_edges, sizes))
         if may_carry and not sizes[:, -1].any():
             sizes = sizes[:, :-1].copy()
         yield sizes
@@ -40,32 +51,36 @@ def root_size(sizes: Array) -> int:
     return sum(map(int, from_words(sizes[ROOT : ROOT + 1])))
 
 
-def _merged(edges: Edges, twins: Array | None, sizes: Array) -> tuple[Edges, Array | None]:
-    """In a prefix tree, small labels whose sons are alike can share one block table.
+def _merged(edges: Edges, stand_ins: Array | None, sizes: Array) -> tuple[Edges, Array | None]:
+    """Where a label names a block's table, small labels whose sons are alike can share one.
 
-    `twins` gives the label that stands for each of the next level, and the result for this one.
+    `stand_ins` gives the label that stands for each of the next level, and the result for this one.
     """
-    if twins is not None:
-        edges = edges._replace(sons=twins[edges.sons])
+    if stand_ins is not None:
+        edges = edges._replace(sons=stand_ins[edges.sons])
     small = np.flatnonzero((sizes > 0) & (sizes <= MOST_ROWS))
     if len(small) < 2:
         return edges, None
-    firsts = edges.starts[small]
-    sons = edges.sons[firsts[:, None] + np.arange(edges.starts[small[0] + 1] - firsts[0])]
+    firsts, ends = edges.starts[small, None], edges.starts[small + 1, None]
+    places = firsts + np.arange((ends - firsts).max())
+    sons = edges.sons.take(places, mode="clip") * (places < ends)
     _, first, kinds = np.unique(sons.view(f"V{sons[0].nbytes}")[:, 0], True, True)
-    twins = np.arange(len(sizes), dtype=np.uint32) * (sizes > 0)
-    twins[small] = small[first[kinds]]
-    return edges, twins
+    stand_ins = np.arange(len(sizes), dtype=np.uint32) * (sizes > 0)
+    stand_ins[small] = small[first[kinds]]
+    return edges, stand_ins
 
 
 class Derived(SizedTree):
-    def __init__(self, rule: Rule, prefix: bool, order: SonOrder, parity: int = 0) -> None:
+    """With `blocks` it is made ready to write runs of rows, and not only single ones."""
+
+    def __init__(self, rule: Rule, order: SonOrder, parity: int = 0, blocks: bool = True) -> None:
         super().__init__(len(rule.levels))
-        self._walker = PrefixWalker if prefix else InsertionWalker
-        self.levels: list[Level] = []
-        twins: Array | None = None
+        self._walker = _WALKERS[rule.tree]
+        levels: list[Level] = []
+        stand_ins: Array | None = None
         odd, words = NO_MASKS, self.length // 64 + 1
-        for edges, sizes in zip([_NO_EDGES, *rule.levels[::-1]], sizes_upward(rule), strict=True):
+        last = Edges(np.zeros(len(rule.leaves) + 1, np.int64), _NO_SONS)
+        for edges, sizes in zip([last, *rule.levels[::-1]], sizes_upward(rule), strict=True):
             small = np.minimum(sizes[:, 0], SMALL).astype(np.uint16)
             if sizes.shape[1] > 1:
                 small[sizes[:, 1:].any(axis=1)] = SMALL
@@ -73,14 +88,17 @@ class Derived(SizedTree):
                 odd, below = np.empty((len(sizes), words), np.uint64), odd
                 sums.find_odd_sizes(edges.starts, edges.sons, below, odd)
             turns: tuple[Array, ...] = ()
-            if self.levels and prefix:
-                edges, twins = _merged(edges, twins, small)
-            elif self.levels:
-                below = self.levels[0].small_sizes
+            if levels and rule.tree == TreeKind.INSERTION:
+                below = levels[-1].small_sizes
                 turns = sums.list_turns(edges.starts, edges.sons, below, small, order._asdict())
-            self.levels.insert(0, Level(*edges, sizes, small, odd, *turns))
+            elif levels and blocks and rule.tree != TreeKind.SLOT:
+                edges, stand_ins = _merged(edges, stand_ins, small)
+            levels.append(Level(*edges[:3], sizes, small, odd, *turns))
+        self.levels = levels[::-1]
         self._count = root_size(sizes)
         self._tree = Tree(self.levels, order._asdict(), parity)
+        labels = sum(len(level.sizes) for level in levels)
+        work.hold(self._tree.nbytes + 8 * labels * (costs.words_in_a_size(self.length) - 1))
 
     @property
     def known_count(self) -> int:

@@ -1,11 +1,12 @@
 # A label is a head word, with its number of choices in the lowest byte and its length in words
-# above that, followed by its threats (steps.pyx).
+# above that, followed by its threats (steps.pxd). The bit above its length is the tree's own.
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from .._runtime.buffers cimport Buffer
 
 cdef enum:
-    MAX_LABEL_WORDS = 0xFFFFFF
+    MAX_LABEL_WORDS = 0x7FFFFF
+    BATCH = 32  # of look-ups
 
 
 cdef inline uint64_t head_of(int choices, size_t words) noexcept nogil:
@@ -35,7 +36,8 @@ cdef class Labels:
     cdef Buffer starts
     cdef Buffer slots
     cdef size_t slot_count
+    cdef uint64_t warmed  # keeps the compiler from dropping the reads
 
     cdef int64_t number(self, const uint64_t* label, uint64_t hashed) except -1 nogil
-    cdef uint64_t warm(self, const uint64_t* hashes, size_t count) noexcept nogil
+    cdef void warm(self, const uint64_t* hashes, size_t count) noexcept nogil
     cdef int rehash(self) except -1 nogil

@@ -39,6 +39,27 @@ cdef class Labels:
     def add(self, const uint64_t[::1] label):
         return self.number(&label[0], hash_of(&label[0]))
 
+    def add_lines(self, uint64_t[:, ::1] lines, uint32_t[::1] numbers):
+        """Number labels of one length, whose heads are filled in here."""
+        cdef uint64_t hashes[BATCH]
+        cdef Py_ssize_t batch, first, size, j
+        with nogil:
+            for batch in range((lines.shape[0] + BATCH - 1) // BATCH):
+                first = batch * BATCH
+                size = min(BATCH, lines.shape[0] - first)
+                for j in range(size):
+                    lines[first + j, 0] = head_of(0, lines.shape[1])
+                    hashes[j] = hash_of(&lines[first + j, 0])
+                self.warm(hashes, size)
+                for j in range(size):
+                    numbers[first + j] = <uint32_t>self.number(&lines[first + j, 0], hashes[j])
+
+    def choices(self):
+        """The number that each label has."""
+        cdef int64_t* starts = <int64_t*>self.starts.data
+        words = np.asarray(<uint64_t[:self.used]>self.words.data)
+        return words[np.asarray(<int64_t[:self.count]>starts)].astype(np.uint8)
+
     def since(self, size_t first):
         """A copy of the labels from a number on: their words, and where each starts and ends."""
         cdef int64_t* starts = <int64_t*>self.starts.data
@@ -76,14 +97,14 @@ cdef class Labels:
             self.rehash()
         return self.count - 1
 
-    cdef uint64_t warm(self, const uint64_t* hashes, size_t count) noexcept nogil:
+    cdef void warm(self, const uint64_t* hashes, size_t count) noexcept nogil:
         """Read what some look-ups will need, so that their cache misses overlap."""
         cdef const uint64_t* slots = <const uint64_t*>self.slots.data
         cdef uint64_t seen = 0
         cdef size_t j
         for j in range(count):
             seen += (<uint64_t*>self.words.data)[slots[hashes[j] & (self.slot_count - 1)] & START]
-        return seen
+        self.warmed += seen
 
     cdef int rehash(self) except -1 nogil:
         cdef size_t size = max(<size_t>64, 2 * self.slot_count), start = 1, slot

@@ -9,11 +9,8 @@ from libc.stdint cimport uint16_t, uint64_t
 from .._runtime.bits cimport MAX_N
 from .._trees.sons cimport read_sites
 from .._trees.tree cimport TreeWalker
-from .._writer.blocks cimport BLOCK_ROWS
+from .._writer.blocks cimport BLOCK_ROWS, MAX_TABLE_DEPTH
 from .._writer.encoder cimport Block
-
-cdef enum:
-    MAX_SLOTS = 32  # building a table takes a frame of the stack for each
 
 
 @cython.final
@@ -50,7 +47,7 @@ cdef class PrefixWalker(TreeWalker):
 
     cdef int block_rows(self) noexcept nogil:
         cdef int rows = self.levels[self.depth].small_sizes[self.labels[self.depth]]
-        return rows if rows <= BLOCK_ROWS and self.n - self.depth <= MAX_SLOTS else 0
+        return rows if rows <= BLOCK_ROWS and self.n - self.depth <= MAX_TABLE_DEPTH else 0
 
     cdef uint64_t shape(self) noexcept nogil:
         return <uint64_t>self.labels[self.depth] << 8 | self.n - self.depth

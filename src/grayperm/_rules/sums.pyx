@@ -12,14 +12,18 @@ import numpy as np
 
 def add_sons(
     const int64_t[::1] starts, const uint32_t[::1] sons, const uint64_t[:, ::1] below,
-    uint64_t[:, ::1] sums,
+    int most_edges, uint64_t[:, ::1] sums,
 ):
+    """A label with more edges than that has no rows. Return the edges that were followed."""
     cdef int words = <int>sums.shape[1], son_words = <int>below.shape[1]
     cdef Watch watch = Watch(0, 0)
-    cdef Py_ssize_t label, edge
+    cdef Py_ssize_t label, edge, followed = 0
     cdef uint64_t total
     with nogil:
         for label in range(sums.shape[0]):
+            if starts[label + 1] - starts[label] > most_edges:
+                continue
+            followed += starts[label + 1] - starts[label]
             if words == 1:
                 total = 0
                 for edge in range(starts[label], starts[label + 1]):
@@ -27,8 +31,31 @@ def add_sons(
                 sums[label, 0] = total
             else:
                 for edge in range(starts[label], starts[label + 1]):
-                    add(&sums[label, 0], words, &below[sons[edge], 0], son_words)
+                    if sons[edge]:
+                        add(&sums[label, 0], words, &below[sons[edge], 0], son_words)
             tick(&watch, 30 * words)
+    return followed
+
+
+def living_edges(
+    const int64_t[::1] starts, const uint32_t[::1] sons, const uint8_t[::1] living,
+    const uint8_t[::1] living_below,
+):
+    """The fathers, choices and sons of the edges that lead to rows."""
+    cdef Py_ssize_t label, edge, count = 1
+    for label in range(living.shape[0]):
+        count += living[label] * (starts[label + 1] - starts[label])
+    arrays = np.empty(count, np.uint32), np.empty(count, np.uint16), np.empty(count, np.uint32)
+    cdef uint32_t[::1] fathers = arrays[0], found = arrays[2]
+    cdef uint16_t[::1] choices = arrays[1]
+    count = 0
+    with nogil:
+        for label in range(living.shape[0]):
+            for edge in range(starts[label], starts[label + living[label]]):
+                fathers[count], choices[count] = <uint32_t>label, <uint16_t>(edge - starts[label])
+                found[count] = sons[edge]
+                count += living_below[sons[edge]]
+    return [array[:count].copy() for array in arrays]
 
 
 def find_odd_sizes(

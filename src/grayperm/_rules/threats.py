@@ -13,9 +13,10 @@ import numpy as np
 from .._patterns.matching import runs
 from .._patterns.mesh import AnyPattern, cells_of, entries_of
 from .._runtime.types import Array
+from .views import TreeKind
 
 MAX_KINDS = 1 << 16
-_LONGEST_COVERED = 7  # a longer rest has too many parts to try
+LONGEST_COVERED = 7  # a longer rest has too many parts to try
 _EDGE = -1
 
 Band = tuple[int, int]  # between two tracked entries, or an _EDGE
@@ -43,19 +44,27 @@ class Kind(NamedTuple):
 
 
 class Threats(NamedTuple):
-    prefix: bool
+    tree: TreeKind
     kinds: Array
     code: Array
     standing: Array
     at_root: Array  # the kinds that the root's label holds
-    longest: int
-    most_stored: int  # entries in a threat that a label may hold
+    longest: int  # of the patterns
+    most_entries: int  # in any threat
+    most_stored: int  # in one that a label may hold
+    pairs: tuple[int, int] = (-1, -1)  # the kinds 12 and 21, where there are such
+
+    @property
+    def ways(self) -> int:
+        """To take one choice. Edge 4v + k of a slot tree keeps by k's bits the left and right."""
+        return 4 if self.tree == TreeKind.SLOT else 1
 
 
-def _whole(pattern: AnyPattern, prefix: bool) -> Kind:
+def _whole(pattern: AnyPattern, tree: TreeKind) -> Kind:
     k, cells = len(pattern), cells_of(pattern)
     # In an insertion tree the last column is empty when the occurrence is complete.
-    columns = [[(x, y) in cells for y in range(k + 1)] if cells else [] for x in range(k + prefix)]
+    shaded_columns = range(k if tree == TreeKind.INSERTION else k + 1)
+    columns = [[(x, y) in cells for y in range(k + 1)] if cells else [] for x in shaded_columns]
     bands = [
         tuple((low - 1, _EDGE if high > k else high - 1) for low, high in runs(column, True))
         for column in columns
@@ -96,7 +105,7 @@ def _moves(kind: Kind) -> Iterator[tuple[Kind, bool, list[int], int, int]]:
 
 def _covers(kind: Kind, number: dict[Kind, int]) -> Iterator[list[int]]:
     """Each kind without shading whose rest is part of this one's, and the entries of that part."""
-    if len(kind.rest) <= _LONGEST_COVERED:
+    if len(kind.rest) <= LONGEST_COVERED:
         for size in range(2, len(kind.rest) + kind.shaded):
             for part in combinations(kind.rest, size):
                 entries = sorted(part)
@@ -105,40 +114,55 @@ def _covers(kind: Kind, number: dict[Kind, int]) -> Iterator[list[int]]:
                     yield [number[other], *entries]
 
 
-def compile_threats(patterns: Sequence[AnyPattern], prefix: bool) -> Threats:
-    wholes = list(dict.fromkeys(_whole(pattern, prefix) for pattern in patterns))
+def _source(entry: int, below: int, above: int, needed: bool) -> list[int]:
+    """A Source of steps.pyx, whose comparisons are masks."""
+    lies_above = -1 if entry >= above else 0
+    not_below = 0xFFFF if entry > below else 0
+    return [entry, lies_above, not_below, needed]
+
+
+def check_kinds(count: int) -> None:
+    if count > MAX_KINDS:
+        raise MemoryError(f"the patterns have more than {MAX_KINDS:,} different endings")
+
+
+def compile_threats(patterns: Sequence[AnyPattern], tree: TreeKind) -> Threats:
+    wholes = list(dict.fromkeys(_whole(pattern, tree) for pattern in patterns))
     moves = {}
     for kind in wholes:
         while kind not in moves:
             moves[kind] = list(_moves(kind))
             kind = moves[kind][0][0] if kind.rest else kind
-    if len(moves) > MAX_KINDS:
-        raise MemoryError(f"the patterns have more than {MAX_KINDS:,} different endings")
+    check_kinds(len(moves))
     # A threat that covers another sorts before it.
-    kinds = sorted(moves, key=lambda kind: (len(kind.rest), kind.shaded, kind))
+    kinds = sorted(moves, key=lambda kind: (len(kind.rest), kind.shaded, kind.standing, kind))
     number = {kind: at for at, kind in enumerate(kinds)}
 
     table, code = [], list[int]()
     for kind in kinds:
-        fatal, lasting = list[int](), list[int]()
+        fatal, stored = list[int](), list[int]()
         for new, matches, kept, below, above in moves[kind]:
             move, needed = [number[new], matches], set(new.rest)
             for at, entry in enumerate(kept):
-                move += [entry, -(entry >= above), -(entry > below) & 0xFFFF, at in needed]
+                move += _source(entry, below, above, at in needed)
             fatal += move * new.fatal
-            lasting += move * bool(new.rest and (new.shaded or not new.fatal))
+            stored += move * bool(new.rest and (new.shaded or not new.fatal))
         bands = [end for band in kind.bands[0] for end in band]
         covers = [word for cover in _covers(kind, number) for word in cover]
         table.append([kind.size, len(kind.rest), (*kind.rest, 0)[0], len(code)])
-        for section in (fatal, lasting, bands, covers):
+        for section in (fatal, stored, bands, covers):
             code += section
             table[-1].append(len(code))
+    longest = max(map(len, patterns), default=0)
+    rising, falling = (number.get(Kind(2, rest, ((),) * 3), -1) for rest in [(0, 1), (1, 0)])
     return Threats(
-        prefix,
+        tree,
         np.array(table, np.int32).reshape(-1, 8),
         np.array([*code, 0], np.int32),
         np.array([number[kind] for kind in wholes if kind.standing], np.int32),
         np.array(sorted(number[kind] for kind in wholes if not kind.standing), np.int32),
-        max(map(len, patterns), default=0),
+        longest,
+        longest,
         max((kind.size for kind in kinds if not kind.standing), default=0),
+        (rising, falling),
     )

@@ -1,40 +1,49 @@
-"""The ways to look at a class: either tree, under any symmetry. Their rules differ vastly."""
+"""The ways to look at a class: one of the trees, under a symmetry. Their rules differ vastly."""
 
-from collections.abc import Iterator
+from enum import IntEnum
 from typing import NamedTuple
 
-from .._patterns.basis import is_tame_pattern
-from .._patterns.mesh import Basis, Mesh
-from .._patterns.symmetry import IDENTITY, Symmetry
+from .._patterns.basis import is_classical, is_tame_pattern
+from .._patterns.mesh import Basis, Mesh, in_order
+from .._patterns.symmetry import COMPLEMENT, IDENTITY, INVERSE, Symmetry
 
 # An insertion tree takes the values in order, and counts its sites from the right.
-_BY_VALUES = Symmetry(inverse=True, complement=True)
-_MIRROR = Symmetry(complement=True)
+_BY_VALUES_LEFTWARD = INVERSE.then(COMPLEMENT)
+
+
+class TreeKind(IntEnum):
+    """docs/rules.md defines them, and steps.pxd has the same numbers."""
+
+    PREFIX = 0
+    INSERTION = 1
+    SLOT = 2
+    INVOLUTION = 3
 
 
 class View(NamedTuple):
-    prefix: bool
+    tree: TreeKind
     symmetry: Symmetry = IDENTITY  # from the tree's rows to the class's
+
+    def __str__(self) -> str:
+        image = "" if self.symmetry == IDENTITY else f" under {self.symmetry.name}"
+        return f"the {self.tree.name.lower()} tree{image}"
 
     def reading(self, basis: Basis) -> Basis | None:
         """The patterns as the tree reads them, or None if the class is not its last level."""
         canonical = self.symmetry.undone().of_basis(basis)
-        if self.prefix:
+        if self.tree == TreeKind.PREFIX:
             return canonical
+        if self.tree == TreeKind.SLOT:
+            return INVERSE.of_basis(canonical)
+        if self.tree == TreeKind.INVOLUTION:
+            with_inverses = {*canonical, *INVERSE.of_basis(canonical)}
+            return in_order(list(with_inverses)) if is_classical(basis) else None
         if all(is_tame_pattern(p) for p in canonical if isinstance(p, Mesh)):
-            return _BY_VALUES.of_basis(canonical)
+            return _BY_VALUES_LEFTWARD.of_basis(canonical)
         return None
 
-
-def all_views() -> Iterator[View]:
-    """Eight of the sixteen: the others number the same choices from the other end."""
-    for inverse in (False, True):
-        for flip in (False, True):
-            turned = Symmetry(inverse, flip and not inverse, flip and inverse)
-            yield View(False, turned._replace(reverse=turned.complement, complement=turned.reverse))
-            yield View(True, turned)
-
-
-def mirror_images(reading: Basis) -> frozenset[Basis]:
-    """The same for two readings whose rules are mirror images."""
-    return frozenset([reading, _MIRROR.of_basis(reading)])
+    def mirror_images(self, reading: Basis) -> frozenset[Basis]:
+        """The same for two readings whose rules only number their choices from opposite ends."""
+        if self.tree == TreeKind.INVOLUTION:
+            return frozenset([reading])
+        return frozenset([reading, COMPLEMENT.of_basis(reading)])

@@ -13,7 +13,17 @@ MAX_N = 1000
 
 
 class OutOfReach(ValueError):
-    """The work would not end, or not fit in memory."""
+    """The work would not end, or not fit in memory.
+
+    `reach` is a length at which the same call works, or None.
+    """
+
+    def __init__(self, message: str, reach: int | None = None) -> None:
+        super().__init__(message)
+        self.reach = reach
+
+
+OutOfReach.__module__ = "grayperm"
 
 
 class _Abridged(reprlib.Repr):

@@ -27,6 +27,17 @@ _CGROUP_FILES = {
 }
 
 
+def too_large(message: str) -> MemoryError:
+    """For an answer that does not itself fit, so that the planner tries no other method."""
+    error = MemoryError(message)
+    vars(error)["is_of_the_answer"] = True
+    return error
+
+
+def is_too_large(error: MemoryError) -> bool:
+    return "is_of_the_answer" in vars(error)
+
+
 def allocate(shape: tuple[int, ...], dtype: DType, *, or_more: bool = False) -> Array:
     check_room(shape[0], math.prod(shape[1:]) * dtype.itemsize, "a matrix of", or_more=or_more)
     return np.empty(shape, dtype)
@@ -37,7 +48,7 @@ def check_room(rows: int, row_bytes: int, what: str, *, or_more: bool = False) -
     if rows * row_bytes > UNCHECKED_BYTES or or_more:
         room = available()
         if rows * row_bytes > room or or_more:
-            raise MemoryError(
+            raise too_large(
                 f"{what} {spell_need(rows, row_bytes, or_more)}, and {spell_bytes(room)} of "
                 f"memory is available; {_WAY_OUT}"
             )

@@ -1,5 +1,6 @@
 """Tells of long work, if the caller is watching. tqdm is imported only when a bar is shown."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
@@ -8,7 +9,7 @@ from typing import Any
 from .checks import flag
 
 _bar_options: ContextVar[dict[str, Any] | None] = ContextVar("bar_options", default=None)
-_listener: ContextVar[Callable[[float], None] | None] = ContextVar("listener", default=None)
+_listener: ContextVar[Callable[[Any], None] | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
@@ -24,24 +25,30 @@ def showing_bars(wanted: object, **options: Any) -> AbstractContextManager[None]
     return _setting(_bar_options, options) if flag(wanted, "progress") else nullcontext()
 
 
-def progress_bar(shown: bool = True, **options: Any) -> AbstractContextManager[Any]:
+def hiding_bars() -> AbstractContextManager[None]:
+    return _setting(_bar_options, None)
+
+
+def progress_bar(**options: Any) -> AbstractContextManager[Any]:
     """A context that gives a bar, or None."""
     asked = _bar_options.get()
-    if asked is None or not shown:
+    if asked is None:
         return nullcontext()
     from tqdm import tqdm
 
     class Bar(tqdm):  # type: ignore[type-arg]
         monitor_interval = 0  # tqdm's monitor thread would outlive the call
 
+    # tqdm's own lock is one of multiprocessing, which would fix the caller's start method.
+    Bar.set_lock(threading.RLock())
     return Bar(**asked | options)
 
 
-def listening(listener: Callable[[float], None]) -> AbstractContextManager[None]:
-    """The listener is told the seconds that a long walk is expected to take."""
+def listening(listener: Callable[[Any], None]) -> AbstractContextManager[None]:
+    """The listener is told of each plan, with its estimate, as it begins."""
     return _setting(_listener, listener)
 
 
-def announce_walk(seconds: float) -> None:
-    if seconds > 10 and (listener := _listener.get()):
-        listener(seconds)
+def announce(estimate: object) -> None:
+    if listener := _listener.get():
+        listener(estimate)

@@ -1,38 +1,43 @@
-"""The constructions that were used last, kept so that small calls are quick."""
+"""The answers and constructions that were used last, kept so that small calls are quick."""
 
 from collections.abc import Callable, Hashable
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 MAX_KEPT = 16
 MAX_BYTES = 64 << 20
 
-
-class _Weighed(Protocol):
-    @property
-    def nbytes(self) -> int: ...
-
-
-T = TypeVar("T", bound=_Weighed)
-_kept: dict[Hashable, Any] = {}  # with no lock, for a fork to leave held
+T = TypeVar("T")
+# The newest first. It is replaced and never changed, so it needs no lock for a fork to leave held.
+# A race can only lose an entry.
+_kept: tuple[tuple[Hashable, Any], ...] = ()
 
 
 def recall(key: Hashable, make: Callable[[], T]) -> T:
-    value: T | None = _kept.pop(key, None)
-    _kept[key] = found = make() if value is None else value
-    if value is None:
-        trim()
+    global _kept
+    kept = _kept
+    for age, (known, value) in enumerate(kept):
+        if known == key:
+            if age:
+                _kept = (kept[age], *kept[:age], *kept[age + 1 :])
+            found: T = value
+            return found
+    found = make()
+    _kept = ((key, found), *_kept)
+    trim()
     return found
 
 
 def trim() -> None:
     """Called too when something that may be kept has grown."""
-    kept = kept_bytes = 0
-    for key, value in reversed(_kept.copy().items()):
-        if kept < MAX_KEPT and kept_bytes + (size := value.nbytes) <= MAX_BYTES:
-            kept, kept_bytes = kept + 1, kept_bytes + size
-        else:
-            _kept.pop(key, None)
+    global _kept
+    kept, kept_bytes = [], 0
+    for entry in _kept[:MAX_KEPT]:
+        if kept_bytes + (size := getattr(entry[1], "nbytes", 0)) <= MAX_BYTES:
+            kept.append(entry)
+            kept_bytes += size
+    _kept = tuple(kept)
 
 
 def forget() -> None:
-    _kept.clear()
+    global _kept
+    _kept = ()

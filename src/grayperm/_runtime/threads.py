@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
+from contextvars import copy_context
 from functools import lru_cache
 
 from .checks import integer, show
@@ -114,11 +115,11 @@ def share(task: Callable[[Pieces], None], total: int, size: int, workers: int) -
 class _Helper(threading.Thread):
     def __init__(self, work: Callable[[], None]) -> None:
         super().__init__(name="grayperm")
-        self._work = work
+        self._work, self._callers = work, copy_context()  # with its meter
         self._done = threading.Event()
 
     def run(self) -> None:
-        self._work()
+        self._callers.run(self._work)
         self._done.set()
 
     def finish(self) -> None:

@@ -1,1 +1,1 @@
-"""Statistics: of given rows, and their distributions and heat maps over a whole class."""
+"""Statistics and restrictions: on given rows, and as a rule reads them."""

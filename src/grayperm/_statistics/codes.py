@@ -1,24 +1,27 @@
-"""The Lehmer codes of a class as the paths of a graph, and the sum of x^statistic over them."""
+"""The rows of a class as the paths of a graph, and the sum of x^statistic over them."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from .._rules import sums
 from .._rules.derive import Rule
 from .._rules.derived import root_size, sizes_upward
-from .._runtime import memory
+from .._rules.marks import Reader, letters_of
+from .._runtime import memory, work
 from .._runtime.progress import progress_bar
 from .._runtime.types import Array
 from .._runtime.wide import from_words, words_for
-from .._trees.growth import TooMuchWork
 from . import polynomials
-from .readers import Reader
+
+_SIDES = 3  # where they are known, an arc's letter is 3 * choice + side + 1
 
 
 class _Arcs(NamedTuple):
     fathers: Array
-    choices: Array
+    letters: Array
     sons: Array
 
 
@@ -31,78 +34,101 @@ class _Polynomials(NamedTuple):
 
 
 class Codes:
-    """A path starts at any label of the first level. `work` and `peak_bytes` grow as it is used."""
+    """A path starts at any label of the first level."""
 
-    def __init__(self, steps: list[_Arcs], count: int, work: float, peak_bytes: float) -> None:
-        self.length, self._steps, self._words = len(steps), steps, words_for(count)
+    def __init__(self, steps: list[_Arcs], count: int, with_sides: bool = False) -> None:
+        self.length, self.count, self._steps = len(steps), count, steps
+        self._words, self._with_sides = words_for(count), with_sides
         self._term_work = 1 + count.bit_length() / 40  # smooth, for the sake of forecasts
-        self.work = work + 20 * sum(len(arcs.sons) for arcs in steps)
         self._arc_bytes = sum(array.nbytes for arcs in steps for array in arcs)
-        self.peak_bytes = peak_bytes + self._arc_bytes
+        work.spend(10 * sum(len(arcs.sons) for arcs in steps))
 
     def tally(
-        self, reader: Reader, first_mark: int = 0, most_work: float = math.inf, shown: bool = False
-    ) -> list[int]:
-        """Entry k is the number of paths in which the reader finds k."""
-        labels, marks = int(self._steps[0].fathers.max(initial=0)) + 1, first_mark + 1
-        degrees = np.zeros((labels, marks, 2), np.int32)
-        degrees[:, first_mark, 1] = 1
+        self, readers: Sequence[Reader], weights: Sequence[int], first_mark: int = 0
+    ) -> Array:
+        """Entry k is the number of paths in which the weighted sum of what is read is k."""
+        labels = int(self._steps[0].fathers.max(initial=0)) + 1
+        degrees = np.zeros((labels, 1, 2), np.int32)
+        degrees[:, 0, 1] = 1
         one = np.eye(1, self._words, dtype=np.uint64)
-        level = _Polynomials(degrees, np.zeros((labels, marks), np.int64), one)
-        with progress_bar(shown, total=self.length, unit=" levels") as bar:
+        level = _Polynomials(degrees, np.zeros((labels, 1), np.int64), one)
+        marks = np.full((len(readers), 1), first_mark)
+        with progress_bar(total=self.length, unit=" levels") as bar:
             for m, arcs in enumerate(self._steps):
-                left, marks = self.length - m, level.origins.shape[1]
-                moves = np.empty((2, left, marks), np.int32)
-                moves[0], moves[1] = reader(np.arange(marks), np.arange(left)[:, None], m, left)
-                if left == 1:  # all paths meet
-                    arcs, moves[0] = arcs._replace(sons=np.zeros_like(arcs.sons)), 0
-                level = self._advance(level, arcs, moves, most_work)
+                letters = np.arange(int(arcs.letters.max(initial=0)) + 1)[:, None]
+                next_marks, gains, marks = self._moves(readers, weights, marks, letters, m)
+                if m + 1 == self.length:  # all paths meet
+                    arcs, next_marks[:] = arcs._replace(sons=np.zeros_like(arcs.sons)), 0
+                level = self._advance(level, arcs, next_marks, gains)
                 if bar is not None:
                     bar.update()
-        if not len(level.terms):
-            return []
-        return [0] * int(level.degrees[0, 0, 0]) + [*map(int, from_words(level.terms))]
+        lowest = int(level.degrees[0, 0, 0]) if len(level.terms) else 0
+        return np.concatenate([np.zeros(lowest, object), from_words(level.terms).astype(object)])
+
+    def _moves(
+        self,
+        readers: Sequence[Reader],
+        weights: Sequence[int],
+        marks: Array,
+        letters: Array,
+        m: int,
+    ) -> tuple[Array, Array, Array]:
+        """`marks` has a column of the readers' marks for each state. Return, by letter and state,
+        the next state and the gain, and then the next columns."""
+        choices, sides = divmod(letters, _SIDES) if self._with_sides else (letters, letters)
+        following = np.empty((len(readers), len(letters), marks.shape[1]), np.int32)
+        gains = np.zeros(following.shape[1:], np.int32)
+        for at, (reader, weight) in enumerate(zip(readers, weights, strict=True)):
+            letter = sides - 1 if reader.by_side else choices
+            following[at], gain = reader.read(marks[at], letter, m, self.length - m)
+            gains += weight * gain
+        if len(readers) == 1:
+            return following[0], gains, np.arange(following.max() + 1)[None]
+        columns, states = np.unique(following.reshape(len(readers), -1), False, True, axis=1)
+        return states.astype(np.int32).reshape(gains.shape), gains, columns
 
     def _advance(
-        self, level: _Polynomials, arcs: _Arcs, moves: Array, most_work: float
+        self, level: _Polynomials, arcs: _Arcs, next_marks: Array, gains: Array
     ) -> _Polynomials:
-        states = int(arcs.sons.max(initial=0)) + 1, int(moves[0].max()) + 1
+        states = int(arcs.sons.max(initial=0)) + 1, int(next_marks.max()) + 1
         memory.require(24 * math.prod(states))
         degrees = np.empty((*states, 2), np.int32)
-        additions = polynomials.find_degrees(*arcs, moves[0], moves[1], level.degrees, degrees)
+        additions = polynomials.find_degrees(*arcs, next_marks, gains, level.degrees, degrees)
         lengths = np.maximum(0, degrees[..., 1] - degrees[..., 0]).astype(np.int64)
         origins = lengths.cumsum().reshape(states) - lengths - degrees[..., 0]
         terms = int(lengths.sum())
 
-        visits = len(arcs.sons) * level.origins.shape[1] + 4 * math.prod(states) + moves.size
-        self.work += 4 * visits + (additions + 4 * terms) * self._term_work
+        visits = len(arcs.sons) * level.origins.shape[1] + 4 * math.prod(states) + 2 * gains.size
+        work.spend(4 * visits + (additions + 4 * terms) * self._term_work)
         held = sum(array.nbytes for array in level) + 32 * lengths.size + 8 * terms * self._words
-        self.peak_bytes = max(self.peak_bytes, self._arc_bytes + held)
-        if self.work > most_work:
-            raise TooMuchWork
+        work.hold(self._arc_bytes + held)
         memory.require(8 * terms * self._words)
         following = _Polynomials(degrees, origins, np.zeros((terms, self._words), np.uint64))
-        polynomials.add_terms(*arcs, moves[0], moves[1], *level, origins, following.terms)
+        polynomials.add_terms(*arcs, next_marks, gains, *level, origins, following.terms)
         return following
 
 
-def of_prefix_rule(rule: Rule) -> Codes:
-    """The choices of a prefix tree are the code. Only the arcs that lead to rows are kept."""
+def of_rule(rule: Rule) -> Codes:
+    """Only the arcs that lead to rows are kept."""
     steps, sizes = [], sizes_upward(rule)
-    below = next(sizes)
-    for starts, sons, _ in reversed(rule.levels):
-        memory.require(16 * len(sons))
-        edges = np.flatnonzero(below.max(axis=1).astype(bool)[sons])
-        fathers = np.repeat(np.arange(len(starts) - 1, dtype=np.uint32), np.diff(starts))[edges]
-        steps.append(_Arcs(fathers, (edges - starts[fathers]).astype(np.uint16), sons[edges]))
-        below = next(sizes)
-    return Codes(steps[::-1], root_size(below), rule.work, rule.peak_bytes)
+    living_below = next(sizes).any(axis=1).view(np.uint8)
+    with_sides = any(level.sides.size for level in rule.levels)
+    for (starts, sons, _, sides), level_sizes in zip(reversed(rule.levels), sizes, strict=True):
+        memory.require(16 * int(starts[-1]))
+        living = level_sizes.any(axis=1).view(np.uint8)
+        fathers, choices, found = sums.living_edges(starts, sons, living, living_below)
+        letters = letters_of(rule.tree, choices, np.diff(starts).astype(np.int16)[fathers])
+        if with_sides and len(fathers):
+            letters = _SIDES * letters + sides[starts[fathers] + choices] + 1
+        steps.append(_Arcs(fathers, letters.astype(np.uint16, copy=False), found))
+        living_below = living
+    return Codes(steps[::-1], root_size(level_sizes), with_sides)
 
 
 def of_succession(chi: Array, n: int, count: int) -> Codes:
-    """Where the sites are the rightmost, the choices from a leaf up to the root are a code too:
-    that of the inverse, reversed and complemented."""
+    """Where the sites are the rightmost, the choices from a leaf up to the root are a Lehmer code,
+    as in a prefix tree: that of the inverse, reversed and complemented."""
     sites, choices = np.tril_indices(len(chi), -1)
     arcs = chi[sites, choices].astype(np.uint32), choices.astype(np.uint16), sites.astype(np.uint32)
     ends = np.searchsorted(sites, np.arange(n, 0, -1), "right")  # level m has at most m + 1 sites
-    return Codes([_Arcs(*(array[:end] for array in arcs)) for end in ends], count, 0, 0)
+    return Codes([_Arcs(*(array[:end] for array in arcs)) for end in ends], count)

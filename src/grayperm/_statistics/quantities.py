@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -25,8 +25,21 @@ from .measures import MEASURES
 _NAMED = {(2, 1): "inversions", consecutive("21"): "descents", consecutive("12"): "ascents"}
 
 
+def nearest_name(typed: str, names: Iterable[str]) -> str:
+    from difflib import get_close_matches
+
+    typed, known = typed[:50].lower(), list(names)
+    begun = [name for name in known if name.startswith(typed)]
+    return get_close_matches(typed, begun or known, 1, 0)[0]
+
+
 class Quantity(ABC):
-    name: str  # of a statistic, or what an axis should say
+    name: str
+
+    @property
+    def title(self) -> str:
+        """What an axis should say."""
+        return self.name
 
     @abstractmethod
     def measure(self, matrix: Array, first: int, out: Array) -> None:
@@ -46,13 +59,8 @@ class Statistic(Quantity):
         if not isinstance(name, str):
             raise TypeError(f"the name of a statistic must be text, not {show(name)}")
         if name not in MEASURES:
-            from difflib import get_close_matches
-
-            typed = name[:50].lower()
-            begun = [known for known in MEASURES if known.startswith(typed)]
-            (nearest,) = get_close_matches(typed, begun or list(MEASURES), 1, 0)
             raise ValueError(
-                f"the statistic {show(name)} is unknown; did you mean {nearest!r}? "
+                f"the statistic {show(name)} is unknown; did you mean {nearest_name(name, MEASURES)!r}? "
                 f"There are {', '.join(MEASURES)}"
             )
         self.name = name
@@ -130,24 +138,30 @@ def _count_132(rows: Array) -> Array:
 class Function(Quantity):
     def __init__(self, function: Callable[[Array], Any]) -> None:
         self._function = function
-        self.name = str(getattr(function, "__name__", "value")).replace("<lambda>", "value")
-        self.name += "()" * (self.name in MEASURES)
+        self._title = str(getattr(function, "__name__", "value")).replace("<lambda>", "value")
+        self.name = ""  # so that it never passes for a statistic that a rule can read
+
+    @property
+    def title(self) -> str:
+        return self._title
 
     def measure(self, matrix: Array, first: int, out: Array) -> None:
         # In a narrower type, the function's own arithmetic could wrap.
         rows = matrix[first : first + len(out)].astype(np.int64)
+        if len(rows) == rows.shape[1]:  # where a function of one row would seem to fit
+            rows = np.vstack([rows, rows[:1]])
         values = np.asarray(self._function(rows))
-        if values.shape != out.shape:
+        if values.shape != (len(rows),):
             raise ValueError(
                 f"the function must give one number for each row: for a matrix of shape "
-                f"{(len(out), matrix.shape[1])} it gave the shape {values.shape}"
+                f"{rows.shape} it gave the shape {values.shape}"
             )
         if values.dtype.kind not in "biu" and not all(type(value) is int for value in values):
             raise TypeError(f"the function must give integers, not {values.dtype}")
         for extreme in (int(values.min()), int(values.max())):
             if not 0 <= extreme < 1 << 63:
                 raise ValueError(f"the function must give 0 to 2^63 - 1, not {show(extreme)}")
-        out[:] = values
+        out[:] = values[: len(out)]
 
     def work(self, n: int) -> float:
         return 2 * n

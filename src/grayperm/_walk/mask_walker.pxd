@@ -21,9 +21,9 @@ cdef class MaskWalker(Walker):
     cdef uint16_t narrow_sons[16][17]
     cdef uint64_t wide_sons[WIDE][WIDE + 1]
 
-    cdef readonly uint64_t work
-    cdef uint64_t patience
-    cdef object on_long_walk
+    cdef uint64_t work  # in rough nanoseconds
+    cdef uint64_t charged
+    cdef uint64_t due
 
     cdef const int32_t[:, ::1] plans
     cdef const Step* first_step

@@ -4,7 +4,7 @@ Each node knows the active sites of all its sons (masks.pxd). It inherits them, 
 only for the occurrences in which its own maximum is third largest: each forbids a rectangle of
 sites for the next two maxima.
 """
-from libc.stdint cimport UINT64_MAX, uint8_t, uint64_t
+from libc.stdint cimport uint8_t, uint64_t
 
 from .._patterns.step cimport EVERY_CANDIDATE, LEFT_WALL, RECORDS_FROM_RIGHT, RIGHT_WALL, Gap, Step
 from .._runtime.bits cimport count_bits, highest_bit, lowest_bit
@@ -12,6 +12,12 @@ from .._runtime.interrupts cimport tick
 from .._trees.sons cimport SonOrder, points_down, take_site
 from .._writer.walker cimport Walker
 from .masks cimport NARROW, bit, count_grandsons, forbid, forbid_across, inherit, mask_t, spread
+
+from .._runtime.work import spend
+
+cdef enum:  # the work between two charges
+    SOONEST = 100_000
+    LATEST = 10_000_000
 
 
 cdef class MaskWalker(Walker):
@@ -25,8 +31,7 @@ cdef class MaskWalker(Walker):
         cdef Py_ssize_t t
         super().__init__(n, inverse)
         self.n, self.bottom, self.order = n, n - 2, order
-        self.patience = UINT64_MAX
-        self.active[0] = 1
+        self.active[0], self.due = 1, SOONEST
         self.narrow_sons[0][1] = first_sites
         self.wide_sons[0][1] = first_sites
         self.bits_after[2 + LEFT_WALL] = 1
@@ -37,9 +42,10 @@ cdef class MaskWalker(Walker):
         for t in range(len(plans)):
             self.compares_values |= self.first_step[t].remaining > 3
 
-    def report_to(self, on_long_walk, uint64_t patience):
-        """Tell a function of the work done, in rough nanoseconds, each time that it has doubled."""
-        self.on_long_walk, self.patience = on_long_walk, patience
+    def charge(self):
+        """Tell the meter of the work since it was last told."""
+        owed, self.charged = self.work - self.charged, self.work
+        spend(owed)
 
     cdef int walk(self, int floor, bint leaving) except -1 nogil:
         """Go to the next node of level n - 2, without rising above level `floor`.
@@ -85,12 +91,12 @@ cdef class MaskWalker(Walker):
         return count_grandsons(&self.wide_sons[self.depth][1], self.depth + 1)
 
 
-cdef inline int spend(MaskWalker tree, Py_ssize_t work) except -1 nogil:
+cdef inline int count_work(MaskWalker tree, Py_ssize_t work) except -1 nogil:
     tree.work += work
-    if tree.work > tree.patience:
-        tree.patience = 2 * tree.work
+    if tree.work > tree.due:  # ever more seldom, for taking the GIL can be slow
+        tree.due = tree.work + min(max(tree.work // 4, <uint64_t>SOONEST), <uint64_t>LATEST)
         with gil:
-            tree.on_long_walk(tree.work)
+            tree.charge()
     return tick(&tree.watch, work)
 
 
@@ -133,7 +139,7 @@ cdef inline int find_sons(
         plan += plan.remaining + 1
         if third.room_left <= site < m - third.room_right:
             place(tree, sons, third, 2, site)
-    return spend(tree, (30 if tree.n <= NARROW else 7 * m) + 5 * (tree.end_step - tree.first_step))
+    return count_work(tree, (30 if tree.n <= NARROW else 7 * m) + 5 * (tree.end_step - tree.first_step))
 
 
 cdef inline uint64_t entries_in(MaskWalker tree, Gap gap) noexcept nogil:
@@ -169,7 +175,7 @@ cdef int extend(
     if t > 3:  # entry 2 is the node's maximum, and everything is less than that
         candidates &= tree.smaller[tree.depth][previous]
         if step.remaining:
-            spend(tree, 25)
+            count_work(tree, 25)
             if count_bits(tree.smaller[tree.depth][previous]) <= step.remaining:
                 return 0
     if step.remaining == 0 and step.scan == EVERY_CANDIDATE:

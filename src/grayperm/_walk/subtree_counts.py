@@ -12,13 +12,14 @@ from .._runtime.lazy import lazy
 from .._runtime.progress import progress_bar
 from .._runtime.threads import Pieces, share, worth_using
 from .._runtime.types import Array
+from .._writer.table import as_keys
 from .engine import Engine, Frontier
 
 MAX_NODES = 1 << 16  # bounds the memory, whatever the count
 _REPORT_ROWS = 1 << 22
 _UNCOUNTED = np.uint64((1 << 64) - 1)
 _ZERO = np.zeros(1, np.uint64)
-ROOT = Frontier(0, np.zeros((1, 1), np.uint8), _ZERO, _ZERO)
+FROM_THE_ROOT = Frontier(0, np.zeros((1, 1), np.uint8), _ZERO, _ZERO)
 
 
 class _FarEnough(Exception):
@@ -35,7 +36,7 @@ class SubtreeCounts:
     def __init__(self, n: int, engine_at: Callable[[int], Engine]) -> None:
         self._n = n
         self._engine_at = engine_at
-        self.frontier = ROOT
+        self.frontier = FROM_THE_ROOT
         self.count: int | None = None
         self.rows_seen = 0
 
@@ -45,7 +46,7 @@ class SubtreeCounts:
         level, size, stride = 0, 1, 2
         while level < self._n - 2 and size:
             trial = min(level + stride, self._n - 2)
-            found = self._engine_at(max(trial, 2)).seek(ROOT, MAX_NODES + 1)
+            found = self._engine_at(max(trial, 2)).seek(FROM_THE_ROOT, MAX_NODES + 1)
             if found <= MAX_NODES and trial > 1:
                 # A class of slow growth would otherwise be walked once for each level.
                 level, size, stride = trial, found, 2 * stride if found < 2 * size else 1
@@ -80,7 +81,7 @@ class SubtreeCounts:
         """Count on until so many rows have been seen or so many nodes are done, or to the end."""
         level, paths, directions = self.nodes
         known = self.frontier
-        if known is ROOT:
+        if known is FROM_THE_ROOT:
             known = Frontier(level, paths, directions, _ZERO)
         starts = np.asarray(known.starts)
         done = len(starts) - 1
@@ -134,8 +135,3 @@ class SubtreeCounts:
         if end == len(paths):
             self.count = int(starts[-1])
         return frontier
-
-
-def as_keys(paths: Array) -> Array:
-    """Each row as one string of bytes, which NumPy can sort and search."""
-    return np.ascontiguousarray(paths).view(f"S{paths.shape[1]}")[:, 0]

@@ -1,8 +1,6 @@
 """The generating tree of any classical basis, where a count or a rank costs a walk."""
 
-import math
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -11,23 +9,19 @@ from .._patterns.search_steps import plans
 from .._patterns.symmetry import SYMMETRIES
 from .._runtime.lazy import lazy
 from .._runtime.types import Array, Classical
-from .._trees.growth import Cost, Growth, TooMuchWork
 from .._trees.son_order import SonOrder
-from .._trees.stepwise import PATIENCE, SHORT_WALK, OnLongWalk, Stepwise
+from .._trees.stepwise import SHORT_WALK, Stepwise
 from .._writer.construction import Part
+from .._writer.table import as_keys
 from . import engine as kernel
-from .subtree_counts import ROOT, SubtreeCounts, as_keys
+from .subtree_counts import FROM_THE_ROOT, SubtreeCounts
 
 MAX_N = 64  # the bits of a mask
-LONGEST_WALK = 1 << 50  # rows, which take weeks
-_LONGEST_TRIALS = 20e6
 _ALL_ROWS = (1 << 64) - 1
 
 
 class Walked(Stepwise, Part[kernel.Engine]):
     """For n >= 2 and patterns of lengths 2 to n."""
-
-    batch_rows = 1 << 18
 
     def __init__(self, n: int, basis: Classical, order: SonOrder) -> None:
         super().__init__(n)
@@ -39,10 +33,6 @@ class Walked(Stepwise, Part[kernel.Engine]):
     @lazy
     def _subtrees(self) -> SubtreeCounts:
         return SubtreeCounts(self.length, self._engines)
-
-    @lazy
-    def growth(self) -> Growth:
-        return Growth(self.length, partial(_trial, self._engines), 0, 8000)
 
     @lazy
     def _engines(self) -> Callable[..., kernel.Engine]:
@@ -67,43 +57,51 @@ class Walked(Stepwise, Part[kernel.Engine]):
 
     @property
     def rows_seen(self) -> int:
-        return max(self._at_least, self._subtrees.rows_seen)
+        return self._subtrees.rows_seen
 
-    def glance(self, limit: int | None, on_long_walk: OnLongWalk) -> None:
-        if self._at_least < SHORT_WALK:
-            # Going twice as far as before keeps a loop over ranges from taking quadratic time.
-            goal = min(max(limit or SHORT_WALK, 2 * self._at_least), SHORT_WALK)
-            engine = self.walker(False)
-            engine.report_to(on_long_walk, PATIENCE)
-            self._at_least = reached = engine.seek(ROOT, goal)
-            if reached < goal:
-                self._count = reached
-        if self.known_count is None and (limit or 0) > self.rows_seen and self._always_branches:
-            level, paths, _ = self._subtrees.nodes
-            self._at_least = max(self._at_least, len(paths) << (self.length - level))
-
-    def work_to(self, rank: int | None) -> float:
-        growth, wanted = self.growth, math.inf if rank is None else min(rank, 2 * LONGEST_WALK)
-        while True:
-            work, _, rows = growth.forecast
-            work *= min(1, wanted / max(rows, 1)) if rows < math.inf else 1
-            allowed = min(work / 30, _LONGEST_TRIALS) - growth.spent
-            if growth.next_work > allowed:
-                return work if min(wanted, rows) <= LONGEST_WALK or rows == math.inf else math.inf
-            growth.try_next(2 * allowed)
+    def count_at(self, length: int, limit: int = _ALL_ROWS) -> int:
+        """By one plain walk, for any length from 2."""
+        engine = self._engines(length)
+        count = engine.seek(FROM_THE_ROOT, limit)
+        engine.charge()
+        return count
 
     def count_up_to(self, limit: int | None, workers: int | None = None) -> int:
-        if self.known_count is None and (limit is None or limit > self.rows_seen):
-            rows = limit and max(limit, 2 * self._subtrees.rows_seen)
-            self._subtrees.extend(rows=rows, workers=workers)
-        if self.known_count is None and limit is not None:
-            return limit
-        return super().count_up_to(limit)
+        def is_open() -> bool:
+            return self.known_count is None and (limit is None or limit > self._at_least)
 
-    def prepare(self, rank: int, end: int, rows: int, workers: int | None = None) -> None:
+        if is_open() and self._at_least < SHORT_WALK:
+            # Going twice as far as before keeps a loop over ranges from taking quadratic time.
+            goal = min(max(limit or SHORT_WALK, 2 * self._at_least), SHORT_WALK)
+            self._at_least = reached = self.count_at(self.length, goal)
+            if reached < goal:
+                self._count = reached
+        if is_open() and limit is not None and self._always_branches:
+            level, paths, _ = self._subtrees.nodes
+            self._at_least = max(self._at_least, len(paths) << (self.length - level))
+        if is_open():
+            self._extend(limit, workers)
+        return (
+            limit if self.known_count is None and limit is not None else super().count_up_to(limit)
+        )
+
+    def walk_to(self, rank: int | None, workers: int | None) -> None:
+        """Count the subtrees up to a rank or the end, so that any thread can start there."""
+        if rank is None:
+            self.count_up_to(None, workers)
+        elif rank > SHORT_WALK:
+            self._extend(rank, workers)
+
+    def _extend(self, rank: int | None, workers: int | None) -> None:
         subtrees = self._subtrees
-        if subtrees.count is None and rank > max(SHORT_WALK, subtrees.rows_seen):
-            subtrees.extend(rows=max(rank, 2 * subtrees.rows_seen), workers=workers)
+        if subtrees.count is None and (rank is None or rank > subtrees.rows_seen):
+            subtrees.extend(rows=rank and max(rank, 2 * subtrees.rows_seen), workers=workers)
+
+    def share_before(self, members: Array) -> float:
+        """Of the subtrees that are not yet counted, and come before the last of these rows."""
+        nodes = self._subtrees.nodes_above(_paths_of(members))
+        counted = len(self._subtrees.frontier.starts) - 1
+        return max(0, int(nodes.max()) - counted) / len(self._subtrees.nodes.paths)
 
     def seek(self, walker: kernel.Engine, rank: int) -> None:
         walker.seek(self._subtrees.frontier, rank)
@@ -116,31 +114,21 @@ class Walked(Stepwise, Part[kernel.Engine]):
         rows[order] = ascending
         return rows
 
-    def rank_members(self, rows: Array, on_long_walk: OnLongWalk) -> Array:
-        paths = np.empty(rows.shape, np.uint8)
-        kernel.read_paths(rows, paths)
+    def rank(self, rows: Array) -> Array:
+        paths = _paths_of(rows)
         order = np.argsort(as_keys(paths))
         paths = paths[order]
         nodes = self._subtrees.nodes_above(paths)
         frontier, last = self._subtrees.frontier, int(nodes.max())
-        if frontier is ROOT or last >= len(frontier.starts):
-            if last:
-                self.work_to(None)
-                share = last / len(self._subtrees.nodes.paths)
-                on_long_walk(self.work_to(int(min(self.growth.forecast.rows, 1e300) * share)))
+        if frontier is FROM_THE_ROOT or last >= len(frontier.starts):
             frontier = self._subtrees.extend(nodes=last)
-        engine, ranks = self.walker(False), np.empty(len(rows), np.uint64)
-        engine.report_to(lambda work: on_long_walk(work / 2), PATIENCE)
-        engine.rank_paths(frontier, nodes, paths, ranks)
+        ranks = np.empty(len(rows), np.uint64)
+        self.walker(False).rank_paths(frontier, nodes, paths, ranks)
         ranks[order] = ranks.copy()
         return ranks
 
 
-def _trial(engines: Callable[[int], kernel.Engine], n: int, most_work: float) -> Cost:
-    def give_up(work: int) -> None:
-        raise TooMuchWork
-
-    engine = engines(n)
-    engine.report_to(give_up, int(most_work))
-    rows = engine.seek(ROOT, _ALL_ROWS)
-    return Cost(engine.work, 0, rows)
+def _paths_of(rows: Array) -> Array:
+    paths = np.empty(rows.shape, np.uint8)
+    kernel.read_paths(rows, paths)
+    return paths

@@ -6,6 +6,7 @@ from .walker cimport Walker
 
 cdef enum:
     BLOCK_ROWS = 4096  # more spreads a block's fixed cost; fewer keeps the tables in cache
+    MAX_TABLE_DEPTH = 32  # building a table takes a frame of the stack for each level
 
 cdef struct Table:
     uint64_t shape

@@ -1,13 +1,15 @@
 """What the rest of the package asks of a list."""
 
 from abc import ABC, abstractmethod
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from .._runtime.types import Array, DType
 from .walker import Walker
 
+T = TypeVar("T")
 W = TypeVar("W", bound=Walker)
 
 
@@ -53,22 +55,18 @@ class Construction(ABC):
         """The count, where rows from anywhere in the list will be wanted next."""
         return self.count_up_to(None)
 
-    def expect_rows(self, first: int, end: int, workers: int | None) -> None:
-        """As many of these as there are will be counted, and then written."""
+    def prepare(self, rank: int, rows: int, workers: int | None = None) -> None:
+        """Do once what each thread would need, to start at up to a rank and write so many rows."""
         return
 
-    def prepare(self, rank: int, end: int, rows: int, workers: int | None = None) -> None:
-        """Do once what each thread would need, to seek up to a rank and write so many rows before
-        an end."""
-        return
+    def serve(self, use: "Callable[[Construction], T]", first: int, rows: int) -> T:
+        """Hand `use` the list to write some rows from. It may be stopped, and called again."""
+        return use(self)
 
-    def stream_reached(self, rank: int) -> None:
-        """A stream goes on, and may be worth a better way."""
-        return
-
-    @abstractmethod
-    def part_at(self, rank: int) -> "tuple[Part[Any], int] | None":
-        """The part that writes the rows from a rank on, and the rank of its first row."""
+    def part_at(self, rank: int) -> "tuple[Construction, int] | None":
+        """The Part or Table that has the rows from a rank on, and the rank of its first row."""
+        count = self.known_count
+        return (self, 0) if count is None or rank < count else None
 
     @abstractmethod
     def rows_at(self, ranks: Array) -> Array:
@@ -99,21 +97,32 @@ class Part(Construction, Generic[W]):
     def seek(self, walker: W, rank: int) -> None:
         self.unrank(walker, np.array([rank], rank_dtype(rank + 1)))
 
-    def part_at(self, rank: int) -> "tuple[Part[Any], int] | None":
-        count = self.known_count
-        return (self, 0) if count is None or rank < count else None
-
     def rows_at(self, ranks: Array) -> Array:
         return self.unrank(self.walker(False), ranks)
+
+
+class Translated(Construction):
+    """The images of another list's rows under a bijection. It serves samples only."""
+
+    def __init__(self, source: Construction, n: int, translate: Callable[[Array], Array]) -> None:
+        super().__init__(n)
+        self._source, self._translate = source, translate
+
+    @property
+    def known_count(self) -> int | None:
+        return self._source.known_count
+
+    def rows_at(self, ranks: Array) -> Array:
+        return self._translate(self._source.rows_at(ranks))
+
+    def rank(self, rows: Array) -> Array:
+        raise NotImplementedError("a sample is never ranked")
 
 
 class Empty(Construction):
     """A class that has died out."""
 
     known_count = 0
-
-    def part_at(self, rank: int) -> None:
-        return None
 
     def rows_at(self, ranks: Array) -> Array:
         return np.empty((0, self.length), np.uint16)

@@ -8,9 +8,11 @@ from .._patterns.symmetry import Symmetry
 from .._runtime.types import Array
 from . import writer
 from .construction import Construction, Part
+from .table import Table
 from .walker import Walker
 
 _MAX_IDLE = 8
+_COPIED_ROWS = 1 << 12
 _TABLE_BYTES = 12 << 20  # the budget of all the threads of a call, and of all idle walkers
 _IDLE_RULE_BYTES = 32 << 20  # of the rules that idle walkers keep alive
 # An idle walker has its block tables built, and may stand just where the next call starts. There
@@ -30,14 +32,29 @@ class Cursor:
 
     def write(self, out: Array, start: int, streaming: bool = False) -> int:
         """Fill a matrix from a rank that exists or follows the last. Return the rows written."""
-        done = 0 if out.size else len(out)
-        while done < len(out) and (found := self._construction.part_at(start + done)):
-            part, first = found
-            rows = self._write_part(part, out[done:], start + done - first, streaming)
-            if not rows:
-                break
-            done += rows
-        return done
+        if not out.size:
+            return len(out)
+
+        def write_from(lister: Construction) -> int:
+            done = 0
+            while done < len(out) and (found := lister.part_at(start + done)):
+                part, within = found[0], start + done - found[1]
+                if isinstance(part, Part):
+                    rows = self._write_part(part, out[done:], within, streaming)
+                else:
+                    rows = self._copy(part, out[done:], within)
+                if not rows:
+                    break
+                done += rows
+            return done
+
+        return self._construction.serve(write_from, start, len(out))
+
+    def _copy(self, table: Construction, out: Array, start: int) -> int:
+        assert isinstance(table, Table)
+        rows = table.rows[start : start + min(len(out), _COPIED_ROWS)].astype(np.uint16)
+        out[: len(rows)] = self._symmetry.of_rows(rows) + np.uint16(self._lowest)
+        return len(rows)
 
     def _write_part(self, part: Part[Any], out: Array, start: int, streaming: bool) -> int:
         held, self._held = self._held, None

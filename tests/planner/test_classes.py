@@ -10,17 +10,13 @@ import pytest
 from cases import distances, random_basis, tuples
 from numpy.testing import assert_array_equal
 from permuta import Av, Perm
+from plans import asking_for, plans_run
 from processes import measures_memory
 
 import grayperm as gp
-from grayperm._general.general import General
-from grayperm._rules.views import all_views
 from grayperm._runtime import recent
 
-
-@pytest.fixture(autouse=True)
-def _nothing_derived_yet():
-    recent.forget()
+pytestmark = pytest.mark.usefixtures("afresh")
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -53,12 +49,38 @@ def chi_square(rows, members):
     return sum((times - expected) ** 2 / expected for times in seen.values())
 
 
-@pytest.mark.parametrize("view", list(all_views()), ids=lambda v: f"{v.prefix}-{v.symmetry.name}")
-def test_samples_are_uniform_through_each_view(view, monkeypatch):
-    monkeypatch.setattr(General, "cheapest_view", lambda _: view)
-    members = oracle.brute_force(6, oracle.patterns("1342 3214"))
-    figure = chi_square(gp.sample(6, "1342 3214", 400_000, rng=1), members)
-    assert abs(figure - (len(members) - 1)) < 4.5 * (2 * len(members)) ** 0.5
+def assert_uniform(rows, members):
+    assert abs(chi_square(rows, members) - (len(members) - 1)) < 4.5 * (2 * len(members)) ** 0.5
+
+
+@pytest.mark.parametrize("place", range(12))
+def test_samples_are_uniform_through_each_view(place):
+    with asking_for("rule", place=place):
+        rows = gp.sample(6, "1342 3214 25143", 100_000, rng=1)
+    assert_uniform(rows, oracle.brute_force(6, oracle.patterns("1342 3214 25143")))
+
+
+@pytest.mark.parametrize("n", range(4, 9))
+def test_every_separable_permutation_has_one_schroder_path(n):
+    members = oracle.brute_force(n, oracle.patterns("2413 3142"))
+    with asking_for("separable"):
+        assert gp.counts(n, "2413 3142") == [1, *map(oracle.r, range(n))]
+        assert set(tuples(gp.sample(n, "2413 3142", len(members), replace=False))) == members
+
+
+def test_separable_permutations_at_the_greatest_length():
+    assert gp.count(1000, "3142 2413") == oracle.r(999)
+    rows = gp.sample(1000, "2413 3142", 3, rng=0)
+    assert gp.avoids(rows, "2413 3142").all()
+    assert_uniform(gp.sample(5, "2413 3142", 9000, rng=0), set(gp.Listing(5, "2413 3142")))
+
+
+def test_a_finite_rule_counts_and_samples_at_the_greatest_length():
+    fibonacci = [1, 1]
+    while len(fibonacci) <= 1000:
+        fibonacci.append(sum(fibonacci[-2:]))
+    assert gp.counts(1000, "123 132 213") == fibonacci
+    assert gp.avoids(gp.sample(1000, "1243 4312", 5, rng=0), "1243 4312").all()
 
 
 def test_a_seed_repeats_whatever_was_asked_before(monkeypatch):
@@ -138,13 +160,20 @@ def test_a_lex_stream_starts_where_its_rule_is_out_of_reach():
 
 def test_a_stream_changes_from_the_walk_to_the_rule():
     stream = gp.Listing(20, "321 2143", order="tree")
-    rows = np.concatenate(list(stream.chunks(10_000)))
-    assert stream._rows.construction._derived
+    with plans_run() as methods:
+        rows = np.concatenate(list(stream.chunks(10_000)))
+    assert (methods[0], methods[-1]) == ("walk", "rule")
     assert_array_equal(stream.rows(), rows)
 
 
 def test_a_class_that_dies_out_late():
-    assert gp.count(200, "123 2143 3412 4231 53421 54312 7654321") == 0
+    """No theorem about monotone patterns sees this."""
+    with plans_run() as methods:
+        counts = gp.counts(200, "consecutive(123) consecutive(321) 132 231")
+    assert (methods[-1], counts) == ("rule", [1, 1, 2, 2] + [0] * 197)
+    with plans_run() as methods:
+        assert gp.count(36, "1234567 7654321 132 2143") > 0
+    assert "formula" not in methods
 
 
 def test_a_progress_bar(capsys):

@@ -1,1 +1,0 @@
-"""The class of any basis: the choice, by work done, among derived rules and the walk."""

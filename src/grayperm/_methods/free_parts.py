@@ -1,0 +1,79 @@
+"""All involutions and all derangements, whose rules have two labels and so reach any length."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._planner.jobs import Cost, Job, Listed, Plan, Want
+from .._planner.planner import Planner
+from .._runtime.types import Array
+from .._writer.construction import Construction, Translated
+
+if TYPE_CHECKING:
+    from .._rules.views import TreeKind
+
+_FREE, _BOUND = 1, 2  # the second is within a pair or a cycle
+
+
+def plans(job: Job, planner: Planner) -> Iterator[Plan]:
+    if job.avoid != () or job.only not in (("involution",), ("derangement",)):
+        return
+    n, involutions = job.n, job.only == ("involution",)
+    counts = [1, int(involutions)]
+    for m in range(2, n + 1):
+        counts.append((1 if involutions else m - 1) * counts[-1] + (m - 1) * counts[-2])
+    answers = {
+        Want.COUNT: lambda: counts[n],
+        Want.SAMPLE: lambda: Listed(_involutions(n) if involutions else _derangements(n)),
+    }
+    if involutions:
+        answers |= {Want.STREAM: answers[Want.SAMPLE], Want.ROWS: lambda: _involutions(n)}
+    if job.want in answers:
+        yield Plan(
+            "uses a recurrence",
+            answers[job.want],
+            cost=lambda _, length: Cost(rows=min(counts[length], 10**200)),
+        )
+
+
+def _with_two_labels(tree: "TreeKind", sons: list[tuple[list[int], list[int]]]) -> Construction:
+    from .._rules.derive import Edges, Rule
+    from .._rules.derived import Derived
+    from .._trees.son_order import SonOrder
+
+    levels = [
+        Edges(
+            np.cumsum([0, 0, len(free), len(bound)], dtype=np.int64), np.array(free + bound, "u4")
+        )
+        for free, bound in sons
+    ]
+    return Derived(Rule(tree, levels, np.array([False, True, False])), SonOrder())
+
+
+def _involutions(n: int) -> Construction:
+    from .._rules.views import TreeKind
+
+    sons = [([_FREE] + [_BOUND] * (left - 1), [0, _FREE]) for left in range(n, 0, -1)]
+    return _with_two_labels(TreeKind.INVOLUTION, sons)
+
+
+def _derangements(n: int) -> Construction:
+    """Cut a permutation after each right-to-left minimum, and read the pieces as cycles. Those
+    minima are the zeros of its Lehmer code, so no zero may come first or follow another."""
+    from .._rules.views import TreeKind
+
+    sons = [
+        ([0] + [_BOUND] * (left - 1), [_FREE] + [_BOUND] * (left - 1)) for left in range(n, 0, -1)
+    ]
+    return Translated(_with_two_labels(TreeKind.PREFIX, sons), n, _read_as_cycles)
+
+
+def _read_as_cycles(words: Array) -> Array:
+    n = words.shape[1]
+    ends = words == np.minimum.accumulate(words[:, ::-1], axis=1)[:, ::-1]
+    starts = np.maximum.accumulate(np.roll(ends, 1, axis=1) * np.arange(n), axis=1)
+    following = np.take_along_axis(words, np.where(ends, starts, np.arange(1, n + 1)), axis=1)
+    rows = np.empty_like(words)
+    np.put_along_axis(rows, words, following, axis=1)
+    return rows

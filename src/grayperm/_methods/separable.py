@@ -1,0 +1,32 @@
+"""The separable permutations, Av(2413, 3142), as the images of Schröder paths."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._paper import separable as kernel
+from .._paper.product import schroder_paths
+from .._planner.jobs import Cost, Job, Listed, Plan, Want
+from .._planner.planner import Planner
+from .._runtime.types import Array
+from .._writer.construction import Translated
+
+_BASIS = ((2, 4, 1, 3), (3, 1, 4, 2))
+
+
+def plans(job: Job, planner: Planner) -> Iterator[Plan]:
+    if job.want in (Want.COUNT, Want.COUNTS, Want.SAMPLE) and job.avoid == _BASIS and not job.only:
+        paths = schroder_paths(job.n - 1)
+        counts = [1, *paths.counts()[-job.n :]]
+        answers = {Want.COUNT: counts[-1], Want.COUNTS: counts}
+        yield Plan(
+            "uses Schröder paths",
+            lambda: answers.get(job.want) or Listed(Translated(paths, job.n, _permutations)),
+            cost=lambda _, n: Cost(rows=min(counts[n], 10**200)),
+        )
+
+
+def _permutations(paths: Array) -> Array:
+    rows = np.empty((len(paths), paths.shape[1] // 2 + 1), np.uint16)
+    kernel.from_paths(paths, rows)
+    return rows

@@ -1,0 +1,1 @@
+"""Jobs, plans and their forecasts, and the one planner that chooses among the methods."""

@@ -1,0 +1,106 @@
+"""Forecasts what a plan costs at length n, from trials of it at shorter ones."""
+
+import math
+from collections.abc import Hashable
+from functools import lru_cache
+
+from .._runtime.progress import hiding_bars
+from .._runtime.work import Meter
+from .jobs import UNKNOWN, Cost, Trial
+
+_FIRST_LENGTH = 5
+_WORK_STEP = 3  # from one trial to the next
+_LENGTH_STEP = 1.3  # at most
+_TRIALS_TO_FIT = 3
+
+
+@lru_cache(maxsize=256)
+def _remembered(key: Hashable) -> dict[int, Cost | float]:
+    """By length: the cost of a trial, or work that was not enough for it."""
+    return {}
+
+
+def forget() -> None:
+    _remembered.cache_clear()
+
+
+class Growth:
+    """It belongs to one call of the planner. A remembered trial is charged as if it were run again,
+    so no choice depends on what was asked before."""
+
+    def __init__(self, trial: Trial, n: int) -> None:
+        self._trial, self._n = trial, n
+        self._costs: dict[int, Cost] = {}
+        self._length = min(n, _FIRST_LENGTH)
+        self.spent = 0.0
+        self.next_work = trial.setup_work + self._length * trial.level_work
+
+    def at(self, n: int) -> Cost:
+        return self._kernel_cost(n).plus(n * self._trial.level_work)
+
+    def _kernel_cost(self, n: int) -> Cost:
+        costs = self._costs
+        if costs and n <= max(costs):
+            return costs[min(length for length in costs if length >= n)]
+        lengths = [length for length in costs if length >= self._trial.settled]
+        if len(lengths) < _TRIALS_TO_FIT:
+            return UNKNOWN
+        # Neighbouring lengths would show more noise than growth.
+        crowded = len(lengths) >= 5 and lengths[-1] - lengths[-3] < 4
+        lengths = lengths[-5::2] if crowded else lengths[-3:]
+        figures = zip(*(costs[length] for length in lengths), strict=True)
+        return Cost(*(_extend(lengths, figure, n) for figure in figures))
+
+    def try_next(self, most_work: float) -> None:
+        length, trial = self._length, self._trial
+        self.spent += length * trial.level_work + (0 if self.spent else trial.setup_work)
+        try:
+            cost = self._measure(length, most_work)
+        except MemoryError:
+            self.next_work = math.inf
+            return
+        if cost is None:
+            self.spent += most_work
+            self.next_work = 4 * most_work
+            return
+        self._costs[length] = cost
+        self.spent += cost.work
+        self._length = following = self._after(length, cost)
+        expected = self._kernel_cost(following).work
+        expected = _WORK_STEP * cost.work if expected == math.inf else expected
+        self.next_work = expected + following * trial.level_work if length < self._n else math.inf
+
+    def _measure(self, length: int, most_work: float) -> Cost | None:
+        remembered = _remembered(self._trial.key)
+        known = remembered.get(length, 0.0)
+        if not isinstance(known, Cost) and known < most_work:
+            known = most_work
+            with hiding_bars(), Meter(most_work) as meter:
+                rows = self._trial.run(length)
+                known = Cost(meter.work, meter.peak_bytes, min(rows, 10**300))
+            remembered[length] = known
+        return known if isinstance(known, Cost) and known.work <= most_work else None
+
+    def _after(self, length: int, cost: Cost) -> int:
+        far_to_go = length < 10 and self._n >= 16
+        following = length + (2 if far_to_go else 1)
+        affordable = _WORK_STEP * cost.work + length * self._trial.level_work
+        while (
+            following < min(self._n, _LENGTH_STEP * length)
+            and self._kernel_cost(following + 1).work < affordable
+        ):
+            following += 1
+        return min(following, self._n)
+
+
+def _extend(lengths: list[int], figures: tuple[float, ...], n: int) -> float:
+    """Fit C · n^a · e^(bn) to three points, with neither a nor b negative."""
+    x0, x1, x2 = lengths
+    y0, y1, y2 = (math.log(max(figure, 1)) for figure in figures)
+    if y2 <= y1:
+        return figures[2]
+    u1, u2 = math.log(x1 / x0), math.log(x2 / x1)
+    b = ((y2 - y1) * u1 - (y1 - y0) * u2) / ((x2 - x1) * u1 - (x1 - x0) * u2)
+    b = min(max(b, 0), (y2 - y1) / (x2 - x1))
+    a = (y2 - y1 - b * (x2 - x1)) / u2
+    return math.exp(min(600, y2 + a * math.log(n / x2) + b * (n - x2)))

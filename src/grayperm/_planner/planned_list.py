@@ -1,0 +1,140 @@
+"""The list of any basis in one order: found step by step, until a plan makes every rank direct."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._runtime import costs, recent
+from .._runtime.lazy import lazy
+from .._runtime.types import Array
+from .._runtime.work import Meter
+from .._trees.stepwise import SHORT_WALK, Stepwise
+from .._writer.construction import Construction
+from .jobs import Job, Want
+from .planner import Planner
+
+T = TypeVar("T")
+_ROW_ALLOWANCE = 100  # a stepwise list that takes more for a row is worth planning again
+
+
+class PlannedList(Construction):
+    """Threads share it. `_direct` and `_count` are each set in one step, and never unset, and a
+    call that acts on an older reading of them only does work that is metered."""
+
+    def __init__(self, planner: Planner, job: Job) -> None:
+        super().__init__(job.n)
+        self._planner, self._job = planner, job
+        self._direct: Construction | None = None
+        self._count: int | None = None
+        self._stepped = 0.0  # the work that a direct list would have saved
+        self._next_review: float = costs.TRIVIAL_WORK
+
+    @lazy
+    def _begun(self) -> Construction:
+        begun: Construction = self._planner.solve(self._job._replace(stop=0))
+        return begun
+
+    @lazy
+    def _members(self) -> Callable[[Array, int, int], Array]:
+        from .._statistics.restrictions import membership
+
+        return membership(self._job.avoid, self._job.only)
+
+    @property
+    def lister(self) -> Construction:
+        return self._direct or self._begun
+
+    @property
+    def nbytes(self) -> int:
+        return sum(part.nbytes for part in {self._direct, vars(self).get("_begun")} if part)
+
+    @property
+    def batch_rows(self) -> int | None:
+        return self.lister.batch_rows
+
+    @property
+    def known_count(self) -> int | None:
+        return self.lister.known_count if self._count is None else self._count
+
+    def count_up_to(self, limit: int | None, workers: int | None = None) -> int:
+        count = self.known_count
+        if count is None:
+            begun = self._begun
+            if limit is not None and isinstance(begun, Stepwise) and begun.is_near(limit):
+                with Meter(costs.TRIVIAL_WORK):
+                    return begun.count_up_to(limit)
+            job = self._job._replace(want=Want.COUNT, stop=limit, begun=begun, workers=workers)
+            count = self._planner.solve(job)
+            if count != limit:
+                self._count = count
+        return count if limit is None else min(count, limit)
+
+    def count_for_rows(self) -> int:
+        if isinstance(self.lister, Stepwise) and self.lister.known_count is None:
+            self._solve(lambda lister: None)
+        return self.count_up_to(None)
+
+    def prepare(self, rank: int, rows: int, workers: int | None = None) -> None:
+        self._review(math.inf, workers)
+        lister = self.lister
+        if (
+            rows
+            and isinstance(lister, Stepwise)
+            and (rows > SHORT_WALK or not lister.is_near(rank))
+        ):
+            self._solve(lambda lister: None, stop=rank, written=rows, workers=workers)
+
+    def serve(self, use: Callable[[Construction], T], first: int, rows: int) -> T:
+        self._review(costs.STREAM_RULE_WORK, 1)
+        return self._metered(use, rows, stop=first, written=rows, workers=1)
+
+    def rows_at(self, ranks: Array) -> Array:
+        stop = int(ranks.max())
+        return self._metered(lambda lister: lister.rows_at(ranks), len(ranks), stop=stop)
+
+    def rank(self, rows: Array) -> Array:
+        self._review(math.inf, None)
+        if isinstance(self.lister, Stepwise):  # which would search to its end for a stranger
+            rows = rows[: np.argmin(np.append(self._members(rows, 0, len(rows)), False))]
+        if not len(rows):
+            return np.empty(0, np.uint64)
+        return self._metered(lambda lister: lister.rank(rows), len(rows), members=rows)
+
+    def contains(self, row: Array) -> bool:
+        return bool(self._members(row, 0, 1)[0])
+
+    def make_direct(self, most_work: float = math.inf, workers: int | None = None) -> None:
+        """If that is less work than so much."""
+        if found := self._planner.solve_within(self._job._replace(workers=workers), most_work):
+            self._adopt(found)
+
+    def _review(self, most_work: float, workers: int | None) -> None:
+        """Steps that were each too small to plan may together have been worth a direct list."""
+        if self._direct is None and self._stepped > self._next_review:
+            self._next_review = 2 * self._stepped
+            self.make_direct(min(self._stepped, most_work), workers)
+
+    def _metered(self, use: Callable[[Construction], T], rows: int, **details: Any) -> T:
+        lister = self.lister
+        if not isinstance(lister, Stepwise):
+            return use(lister)
+        with Meter(costs.SHORT_LENGTH_WORK + _ROW_ALLOWANCE * rows) as meter:
+            answer = use(lister)
+        self._stepped += meter.work
+        return self._solve(use, **details) if meter.overran else answer
+
+    def _solve(self, use: Callable[[Construction], T], **details: Any) -> T:
+        def adopt_and_use(lister: Construction) -> T:
+            self._adopt(lister)
+            return use(lister)
+
+        job = self._job._replace(begun=self.lister, **details)
+        answer: T = self._planner.solve(job, adopt_and_use)
+        return answer
+
+    def _adopt(self, lister: Construction) -> None:
+        if lister is not self._begun and not (self._direct and isinstance(lister, Stepwise)):
+            self._direct = lister
+            recent.trim()

@@ -1,0 +1,214 @@
+"""Chooses the plan that seems least work, runs it, and chooses again if it overruns."""
+
+import importlib
+import math
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from .._runtime import costs, memory
+from .._runtime.checks import OutOfReach
+from .._runtime.progress import announce, progress_bar
+from .._runtime.work import Meter
+from .growth import Growth
+from .jobs import UNKNOWN, Cost, Job, Plan, Want
+
+_UNITS = [("days", 86_400), ("hours", 3600), ("minutes", 60), ("seconds", 1)]
+
+
+class Estimate(NamedTuple):
+    plan: Plan
+    cost: Cost
+
+    def __str__(self) -> str:
+        seconds, time = self.cost.work / 1e9, "a moment"
+        for unit, size in reversed(_UNITS):
+            time = f"about {seconds / size:.0f} {unit} of one core" if seconds >= 2 * size else time
+        space = memory.spell_bytes(int(float(f"{max(self.cost.peak_bytes, 1e6):.1g}")))
+        return f"{self.plan.action}, in {time} and {space}"
+
+
+class _Option:
+    def __init__(self, plan: Plan, growth: Growth | None, n: int) -> None:
+        self.plan, self.growth, self._n = plan, growth, n
+        self.least_work = 0.0  # as a run has shown
+        self.update()
+
+    def at(self, n: int) -> Cost:
+        if n > self.plan.longest:
+            return UNKNOWN
+        return self.plan.cost(self.growth.at if self.growth else lambda _: UNKNOWN, n)
+
+    def update(self) -> None:
+        cost = self.at(self._n)
+        self.cost = cost._replace(work=max(cost.work, self.least_work))
+
+    def fits(self, room: float) -> bool:
+        return (
+            self.cost.work < self.plan.limit and costs.MEMORY_MARGIN * self.cost.peak_bytes < room
+        )
+
+
+class Planner:
+    """`methods` names the module of each. It is imported when a job first gets as far as it."""
+
+    def __init__(self, methods: Mapping[str, str]) -> None:
+        self._methods = methods
+        self._loaded: dict[str, Any] = {}
+
+    def plans(self, job: Job) -> Iterator[Plan]:
+        """What the methods offer. One that builds on another's plans asks for them here."""
+        for name, module in self._methods.items():
+            if name not in self._loaded:
+                self._loaded[name] = importlib.import_module(module)
+            for plan in self._loaded[name].plans(job, self):
+                yield plan._replace(method=name)
+
+    def candidates(self, job: Job) -> Iterator[Plan]:
+        """What is chosen from. A test narrows this, to ask for a method."""
+        return self.plans(job)
+
+    def solve(self, job: Job, then: Callable[[Any], Any] = lambda answer: answer) -> Any:
+        """The job's answer, or what `then` makes of it as part of the same work."""
+        choosing = _Choosing(job, self.candidates(job))
+        for answer in choosing.answers(then):
+            return answer
+        raise choosing.refusal()
+
+    def solve_within(self, job: Job, most_work: float) -> Any:
+        """The answer, or None unless that seems less work than so much."""
+        choosing = _Choosing(job, self.candidates(job), most_work)
+        return next(choosing.answers(lambda answer: answer), None)
+
+    def estimate(self, job: Job) -> Estimate:
+        """How `solve` would begin."""
+        choosing = _Choosing(job, self.candidates(job))
+        if option := choosing.trivial() or choosing.cheapest():
+            return Estimate(option.plan, option.cost)
+        raise choosing.refusal()
+
+    def can_name(self, job: Job, most_work: float = math.inf) -> bool:
+        """Whether the job is so far within reach that it may be offered instead of another."""
+        choosing = _Choosing(job, self.candidates(job), min(most_work, costs.NAMED_WORK))
+        option = choosing.trivial() or choosing.cheapest()
+        return option is not None and _can_be_named(option.cost, memory.available())
+
+
+class _Choosing:
+    """The choices for one job. Nothing in it is shared with another call."""
+
+    def __init__(self, job: Job, plans: Iterator[Plan], most_work: float = math.inf) -> None:
+        self._job, self._unseen, self._most_work = job, plans, most_work
+        self._options: list[_Option] = []
+        self._growths: dict[Hashable, Growth] = {}
+        self._wasted = 0.0  # on runs that overran
+        # A seed must draw the same rows on every machine, so memory may refuse but not choose.
+        self._repeatable = job.want == Want.SAMPLE
+
+    def answers(self, then: Callable[[Any], Any]) -> Iterator[Any]:
+        """One, or none if the job is out of reach."""
+        option = self.trivial()
+        while option := option or self.cheapest():
+            announce(Estimate(option.plan, option.cost))
+            try:
+                with Meter(self._allowance(option)) as meter:
+                    answer = then(option.plan.run())
+            except MemoryError as error:
+                if memory.is_too_large(error):
+                    raise
+                if self._repeatable:
+                    return
+                option.least_work = math.inf
+            else:
+                if not meter.overran:
+                    yield answer
+                    return
+                self._wasted += min(meter.work, meter.allowance)
+                option.least_work = max(2 * meter.allowance, meter.expected)
+            option.update()
+            option = None
+
+    def trivial(self) -> _Option | None:
+        """The first plan that is not worth comparing with those after it."""
+        short = self._job.n <= costs.SHORT_LENGTH and self._most_work == math.inf
+        for plan in self._unseen:
+            option = self._add(plan)
+            if option.cost.work < costs.TRIVIAL_WORK:
+                return option
+            if short:
+                option.cost = Cost(costs.SHORT_LENGTH_WORK / 2)
+                return option
+        return None
+
+    def _add(self, plan: Plan) -> _Option:
+        growth = None
+        if plan.trial:
+            growth = self._growths.setdefault(plan.trial.key, Growth(plan.trial, self._job.n))
+        self._options.append(_Option(plan, growth, self._job.n))
+        return self._options[-1]
+
+    def _allowance(self, option: _Option) -> float:
+        """Less where another plan would soon be the better, or the estimate rests on no trial."""
+        ours = max(option.cost.work, costs.TRIVIAL_WORK)
+        others = (other.cost.work for other in self._options if other is not option)
+        rival = min([self._most_work, option.plan.limit, *others]) if option.growth else ours
+        return min(costs.MOST_OVERRUN * ours, 2 * max(ours, rival))
+
+    def cheapest(self) -> _Option | None:
+        for plan in self._unseen:
+            self._add(plan)
+        room = None  # is slow to read, and seldom matters
+        with progress_bar(desc="choosing a method", unit=" trials", delay=1, leave=False) as bar:
+            while True:
+                ranked = sorted(self._options, key=lambda option: option.cost.work)
+                if room is None and any(_is_large(option.cost) for option in ranked):
+                    room = memory.available()
+                deciding = math.inf if room is None or self._repeatable else room
+                best = next((option for option in ranked if option.fits(deciding)), None)
+                least = min(self._most_work, best.cost.work if best else math.inf)
+                if not self._try_one(ranked, least):
+                    break
+                if bar is not None:
+                    bar.update()
+        fits = best and least < self._most_work and best.fits(math.inf if room is None else room)
+        return best if fits else None
+
+    def _try_one(self, ranked: list[_Option], least: float) -> bool:
+        """The promising plans get more of the search, and each gets some."""
+        growths = dict.fromkeys(option.growth for option in ranked if option.growth)
+        budget = min(costs.SEARCH_SHARE * least + self._wasted / 2, costs.LONGEST_SEARCH)
+        left = budget - sum(growth.spent for growth in growths)
+        turns = {
+            growth: (growth.spent + growth.next_work) * place
+            for place, growth in enumerate(growths, 1)
+            if growth.next_work < left
+        }
+        if not turns:
+            return False
+        growth = min(turns, key=turns.__getitem__)
+        growth.try_next(min(left, costs.MOST_OVERRUN * growth.next_work))
+        for option in ranked:
+            if option.growth is growth:
+                option.update()
+        return True
+
+    def refusal(self) -> OutOfReach:
+        job, room = self._job, memory.available()
+        # At another length, a rank or a row would not be the same call.
+        lengths = range(job.n - 1, 0, -1) if job.stop is None and job.members is None else ()
+        options = [option for option in self._options if option.least_work < math.inf]
+        named = (m for m in lengths for option in options if _can_be_named(option.at(m), room))
+        reach = next(named, None)
+        hint = f"; about n = {reach} is in reach" if reach else ""
+        return OutOfReach(
+            f"out of reach: by its growth so far, {job.want.value} at n = {job.n} would take more "
+            f"than some hours or than the {memory.spell_bytes(room)} of memory available{hint}",
+            reach,
+        )
+
+
+def _is_large(cost: Cost) -> bool:
+    return memory.UNCHECKED_BYTES < cost.peak_bytes < math.inf
+
+
+def _can_be_named(cost: Cost, room: float) -> bool:
+    return cost.work < costs.NAMED_WORK and costs.NAMED_MEMORY_MARGIN * cost.peak_bytes < room

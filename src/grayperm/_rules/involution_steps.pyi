@@ -1,0 +1,3 @@
+from .steps import Stepper
+
+class InvolutionStepper(Stepper): ...

@@ -1,0 +1,50 @@
+"""The limits of work, and the prices that plans are compared by.
+
+Work is in rough nanoseconds of one core. It is counted and never timed, so every machine makes the
+same choices. docs/limits.md states the limits for users.
+"""
+
+# Limits
+LONGEST_WORK = 2e13  # some hours
+LONGEST_WALK = 2e15  # some weeks: a walk needs no memory, and gains from every core
+STREAM_RULE_WORK = 5e8  # the largest rule for a stream, which promises bounded memory
+LONGEST_BARREN = 5e9  # that a list in sections goes on without finding a row
+MEMORY_MARGIN = 1.5  # by which a forecast must fit
+LONGEST_DERIVED = 250  # n of a listing beyond the paper: a byte holds every choice
+
+# What a refusal names lies so far inside the limits that no other forecast will refuse it.
+NAMED_WORK = 3e10
+NAMED_MEMORY_MARGIN = 4
+
+# Planning
+TRIVIAL_WORK = 2e6  # is sooner done than thought about
+SHORT_LENGTH = 9  # up to which the first plan is tried before any forecast
+SHORT_LENGTH_WORK = 2e7  # that it is given
+SEARCH_SHARE = 1 / 20  # of the best plan's work, that may go into looking for a better
+LONGEST_SEARCH = 1e9
+MOST_OVERRUN = 8  # times its estimate, at which a plan hands back control
+ANNOUNCED_WORK = 1e10
+
+# Prices
+WALK_LEVEL = 8_000  # Python's part, for each level of a trial
+RULE_LEVEL = 45_000
+MARKED_LEVEL = 150_000
+POLYNOMIAL_LEVEL = 150_000
+PATTERN_ENTRY = 25_000  # in compiling the threats
+MARKED_EDGE = 25
+SUMMED_WORD = 2
+SECTION = 4e7  # the work on one, which bounds its memory
+SECTION_LEVEL = 100_000
+SECTION_ROW = 4
+SIEVED_ENTRY = 2
+SORTED_ENTRY = 30
+SAMPLED_ENTRY = 50
+
+
+def streamed_row(n: int) -> float:
+    return 2 + n / 5
+
+
+def words_in_a_size(n: int) -> float:
+    """A guess that grows smoothly, for the sake of forecasts."""
+    return 1 + n * n.bit_length() / 200

@@ -1,0 +1,74 @@
+"""Counts the work that a method does, and takes back control when that is more than it was given.
+
+with Meter(allowance):
+    return method()
+...  # reached only if the method overran
+"""
+
+import math
+import threading
+from collections.abc import Iterator
+from contextvars import ContextVar
+from types import TracebackType
+
+_current: "ContextVar[Meter | None]" = ContextVar("meter", default=None)
+
+
+class _Overrun(Exception):
+    """Unwinds to the meter whose allowance is spent."""
+
+
+class Meter:
+    """Work counts for every meter around it, in the threads of a call too."""
+
+    def __init__(self, allowance: float = math.inf) -> None:
+        self.allowance = allowance
+        self.work = self.peak_bytes = 0.0
+        self.expected = 0.0  # the least that the method foresaw, if it gave up early
+        self.overran = False
+        self._counting = threading.Lock()
+
+    def __enter__(self) -> "Meter":
+        self._outer = _current.get()
+        self._token = _current.set(self)
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> bool:
+        _current.reset(self._token)
+        self.overran = isinstance(error, _Overrun) and error.args[0] is self
+        return self.overran
+
+
+def _meters() -> Iterator[Meter]:
+    meter = _current.get()
+    while meter:
+        yield meter
+        meter = meter._outer
+
+
+def spend(work: float) -> None:
+    for meter in _meters():
+        with meter._counting:
+            meter.work += work
+    expect(0)
+
+
+def expect(work: float) -> None:
+    """So much more is to come: if that is too much, hand back control now."""
+    for meter in _meters():
+        if meter.work + work > meter.allowance:
+            meter.expected = meter.work + work
+            raise _Overrun(meter)
+
+
+def hold(size: float) -> None:
+    """Note the bytes in use."""
+    for meter in _meters():
+        meter.peak_bytes = max(meter.peak_bytes, size)
+
+
+def left() -> int:
+    """The work that may still be done, for a kernel that counts its own."""
+    return int(max(0, min([1 << 62, *(meter.allowance - meter.work for meter in _meters())])))

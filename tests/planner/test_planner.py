@@ -1,0 +1,161 @@
+"""Every job answers or is refused within a budget of counted work, whichever plans are tried."""
+
+import pickle
+import random
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from cases import as_typed, random_basis, random_meshes, tuples
+from numpy.testing import assert_array_equal
+from plans import by_every_plan, plans_run
+
+import grayperm as gp
+from grayperm._methods import PLANNER
+from grayperm._orders import orders_of
+from grayperm._patterns.basis import parse_basis
+from grayperm._planner import growth
+from grayperm._planner.jobs import Cost, Job, Plan, Want
+from grayperm._planner.planner import Planner
+from grayperm._runtime import costs, memory, recent, work
+from grayperm._runtime.work import Meter
+from grayperm._statistics.quantities import quantity_of
+
+pytestmark = pytest.mark.usefixtures("afresh")
+THIN = ["123 231", "123 132 231", "1-23 mesh(231,(0,1),(3,1)) 4-3-1-2-5", "123 3412 2143 4213"]
+
+
+def swept_basis(seed):
+    thin = random_basis(seed, [3, 4], [3, 2]) + random_basis(-seed, [3, 4], [1, 2])
+    kinds = [random_basis(seed, [4, 5], [3, 1]), thin, random_meshes(seed)]
+    return parse_basis(as_typed(kinds[seed % 3]))
+
+
+@pytest.fixture
+def small_limits(monkeypatch):
+    """A machine with 200 MB, on which the hours are a tenth of a second."""
+    monkeypatch.setattr(memory, "available", lambda: 200 * 10**6)
+    monkeypatch.setattr(costs, "LONGEST_SEARCH", 3e7)
+    monkeypatch.setattr(costs, "LONGEST_BARREN", 1e8)
+    monkeypatch.setattr(costs, "NAMED_WORK", 4e6)
+    candidates = Planner.candidates
+    monkeypatch.setattr(
+        Planner, "candidates", lambda *asked: (p._replace(limit=1e8) for p in candidates(*asked))
+    )
+
+
+def answer_or_refusal(call, n):
+    with plans_run() as methods, Meter(4e9):
+        try:
+            return call(n)
+        except gp.OutOfReach as refusal:
+            return refusal
+    pytest.fail(f"at n = {n} the call overran its budget, by {methods}")
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_each_job_answers_or_names_a_length_that_works(seed, small_limits):
+    rng, basis = random.Random(seed), swept_basis(seed)
+    only = rng.choice([None, None, None, "involution", "derangement", "up_down", "cycles=2"])
+
+    def deep_row(n, order):
+        listing = gp.Listing(n, basis, only=only, order=order)
+        with suppress(IndexError):
+            rank = 10 ** rng.randrange(12)
+            assert listing.index(listing[rank]) == rank
+
+    calls = [
+        lambda n: gp.count(n, basis, only=only),
+        lambda n: gp.counts(n, basis),
+        lambda n: gp.count(n, basis, only=only) and gp.sample(n, basis, 3, only=only),
+        lambda n: gp.distribution(n, basis, "descents", only=only),
+        lambda n: gp.distribution(n, basis, "cycles"),
+        lambda n: gp.heatmap(n, basis),
+    ]
+    for order in ["lex"] if only else [order.name for order, _ in orders_of(basis)]:
+        calls.append(lambda n, order=order: deep_row(n, order))
+        calls.append(lambda n, order=order: gp.Listing(n, basis, only=only, order=order)[:50])
+    for call in calls:
+        n = rng.randint(10, 40)
+        refusal = answer_or_refusal(call, n)
+        if isinstance(refusal, gp.OutOfReach) and refusal.reach is not None:
+            assert refusal.reach < n
+            assert f"n = {refusal.reach} is in reach" in str(refusal)
+            assert not isinstance(answer_or_refusal(call, refusal.reach), gp.OutOfReach)
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_every_plan_gives_the_same_answer(seed):
+    basis, n = swept_basis(seed), 8
+    rows = gp.generate(n, basis, order="lex")
+    assert {found for _, found in by_every_plan(lambda: gp.count(n, basis))} == {len(rows)}
+    assert len({tuple(found) for _, found in by_every_plan(lambda: gp.counts(n, basis))}) == 1
+    whole_sample = by_every_plan(lambda: gp.sample(n, basis, len(rows), replace=False))
+    assert all(sorted(tuples(found)) == tuples(rows) for _, found in whole_sample)
+    for order, _ in orders_of(basis):
+        listing = gp.Listing(n, basis, order=order.name)
+        planned = listing._rows.construction
+        if len(rows) and hasattr(planned, "lister"):
+            ranks = np.arange(len(listing), dtype=np.uint64)
+            expected = planned.rows_at(ranks)
+            for plan in PLANNER.plans(planned._job._replace(begun=planned._begun)):
+                lister = plan.run()
+                assert_array_equal(lister.rows_at(ranks), expected, plan.action)
+                assert_array_equal(lister.rank(expected), ranks, plan.action)
+
+
+@pytest.mark.parametrize("avoid", THIN)
+def test_a_thin_class_comes_at_once_in_lex(avoid):
+    n = 15 if "mesh" in avoid else 30
+    with Meter(5e8) as meter:
+        rows = gp.Listing(n, avoid, order="lex").rows()
+        recent.forget()
+        ranks = gp.Listing(n, avoid, order="lex").ranks(rows)
+    assert not meter.overran
+    assert ranks.tolist() == list(range(gp.count(n, avoid)))
+    assert tuples(rows) == sorted(set(tuples(rows)))
+    assert gp.avoids(rows, avoid).all()
+
+
+def test_a_method_that_overruns_hands_back_control(monkeypatch):
+    def without_end():
+        while True:
+            work.spend(1e6)
+
+    plans = [
+        Plan("boasts", without_end, cost=lambda _, n: Cost(1e7), method="first"),
+        Plan("works", lambda: 7, cost=lambda _, n: Cost(1e9), method="second"),
+    ]
+    monkeypatch.setattr(Planner, "candidates", lambda *_: iter(plans))
+    with plans_run() as methods, Meter() as meter:
+        assert PLANNER.solve(Job(Want.COUNT, 20, ())) == 7
+    assert (methods[0], methods[-1]) == ("first", "second")
+    assert meter.work < 4e9
+
+
+def test_a_choice_does_not_depend_on_earlier_trials():
+    job = Job(Want.SAMPLE, 19, parse_basis("1342 25314"))
+    growth.forget()
+    first = PLANNER.estimate(job)
+    for n in (14, 24):
+        PLANNER.estimate(job._replace(n=n))
+    again = PLANNER.estimate(job)
+    assert (again.plan.action, again.cost) == (first.plan.action, first.cost)
+    assert str(first).startswith("derives the rule of the ")
+
+
+def test_the_length_that_a_refusal_names_is_accepted():
+    with pytest.raises(gp.OutOfReach) as caught:
+        gp.distribution(1000, "231", "inversions")
+    refusal = pickle.loads(pickle.dumps(caught.value))
+    assert isinstance(refusal, ValueError)
+    job = Job(Want.DISTRIBUTION, refusal.reach, ((2, 3, 1),), of=(quantity_of("inversions"),))
+    assert PLANNER.estimate(job).cost.work < costs.LONGEST_WORK / 10
+    assert refusal.reach > 40
+
+
+def test_samples_show_progress(capsys):
+    gp.sample(12, "1342", 10, progress=True)
+    assert "rows" in capsys.readouterr().err
+    gp.Listing(12, "231").sample(10, progress=True)
+    assert "rows" in capsys.readouterr().err
