@@ -1,6 +1,5 @@
 """Rows of bases beyond the paper, mesh patterns among them, against the speed of memory."""
 
-import math
 import random
 import statistics
 from functools import partial
@@ -9,12 +8,12 @@ from itertools import count, permutations
 import numpy as np
 
 import grayperm as gp
-from grayperm._general.general import General
-from grayperm._orders import Images, has_formula
+from grayperm import _orders
 from grayperm._patterns.basis import parse_basis, spell_basis
+from grayperm._planner.planned_list import PlannedList
 
 from . import rivals
-from .timing import FillRatio, against_fill, heading, line, medians
+from .timing import FillRatio, against_fill, cold, heading, line, medians
 
 BAXTER = "2-41-3 3-14-2"
 CLASSES = [
@@ -27,6 +26,13 @@ CLASSES = [
     ("1342 2143 3412", 15),
     ("321 2143", 24),
     (BAXTER, 12),
+]
+FROM_THE_START = [
+    *[("2413", n, None, 300) for n in (17, 20, 30)],
+    *[(basis, 24, None, 300) for basis in ("1324", "1342", "2413 3142")],
+    ("1324", 24, "lex", 300),
+    ("2413", 30, "lex", 300),
+    ("1234", 120, None, 30),
 ]
 RANDOM_BASES = 60
 LEAST_BYTES, MOST_BYTES = 100_000_000, 400_000_000
@@ -43,6 +49,17 @@ def run() -> None:
         del out
         ratios = [with_rule_built(n, basis, each, 21) for each in (order, "lex")]
         line(f"{basis}, n = {n}", order, *ratios, rival / (seconds / listing.count))
+
+    heading("From rank 0", "Order", "MB", "One thread / `fill`")
+    for basis, n, order, megabytes in FROM_THE_START:
+        listing = gp.Listing(n, basis, order=order)
+        out = np.ones((megabytes * 10**6 // n, n), np.uint8)
+        ratio = against_fill(partial(listing.rows, 0, len(out), out=out, workers=1), out, 11)
+        line(f"{basis}, n = {n}", listing.order, megabytes, ratio)
+
+    heading("The first call in a new process, n = 12", "One thread / `fill`")
+    for basis in ("1324", "2413"):
+        line(basis, first_call(12, basis))
 
     heading(f"{RANDOM_BASES} random bases, one thread / `fill`", "Median", "Worst", "At")
     cases = random_cases()
@@ -71,15 +88,24 @@ def run() -> None:
 
 
 def default_order(basis: str) -> str:
-    return Images(parse_basis(basis)).default_order()
+    return _orders.default_order(parse_basis(basis))
 
 
 def with_rule_built(n: int, basis: str, order: str, rounds: int) -> FillRatio:
     listing = gp.Listing(n, basis, order=order)
     out = np.ones((min(listing.count, MOST_BYTES // n), n), np.uint8)
-    if isinstance(general := listing._rows.construction, General):
-        general._adopt(math.inf, None)  # as a listing does once it has been used enough
+    if isinstance(planned := listing._rows.construction, PlannedList):
+        planned.make_direct()  # as a listing does once it has been used enough
     return against_fill(partial(listing.rows, 0, len(out), out=out, workers=1), out, rounds)
+
+
+def first_call(n: int, basis: str, rounds: int = 9) -> float:
+    """Into a touched matrix. Making the Listing is not timed, and planning it is."""
+    setup = f"out = np.ones(({gp.count(n, basis)}, {n}), 'u1'); L = gp.Listing({n}, {basis!r})"
+    works = ["L.rows(out=out, workers=1)", "out.fill(1)"]
+    times = [[cold(work, setup).seconds for work in works] for _ in range(rounds)]
+    ours, mark = map(min, zip(*times, strict=True))
+    return ours / mark
 
 
 def random_cases() -> list[tuple[str, int]]:
@@ -90,7 +116,7 @@ def random_cases() -> list[tuple[str, int]]:
         lengths = rng.choices([3, 4, 5], [1, 6, 3], k=rng.randint(1, 4))
         basis = parse_basis([rng.sample(range(k), k) for k in lengths])
         large = (n for n in range(9, 33) if gp.count(n, basis) * n >= LEAST_BYTES)
-        if not has_formula(basis) and (n := next(large, None)):
+        if not _orders.with_formula(9, basis) and (n := next(large, None)):
             cases.append((spell_basis(basis), n))
         if len(cases) == RANDOM_BASES:
             break

@@ -6,7 +6,7 @@ import statistics
 from .any_basis import BAXTER, CLASSES
 from .timing import cold, heading, line
 
-_RANDOM = "import random; r = random.Random(0); random_of = lambda k: r.sample(range(k), k)"
+_RANDOM = "import random; r = random.Random(0); random_of = lambda k: r.sample(range(k), k)\n"
 _WIDE = "L = gp.Listing(200, '231')"
 # Each is timed in a new process, after its setup.
 WORKS = {
@@ -20,19 +20,22 @@ WORKS = {
     "`ranks` of those": ("L.ranks(rows)", f"{_WIDE}; rows = L.sample(10**5, rng=0)"),
     "`sample` of 10⁶ rows, 231, n = 20": ("gp.Listing(20, '231').sample(10**6, rng=0)", ""),
     "small calls": ("for _ in range(3000): gp.generate(6, '231'), gp.generate(6, '1324')", ""),
-    "`count` of 300 random bases, n = 8": (
-        "for _ in range(300): gp.count(8, [random_of(4), random_of(5)])",
-        _RANDOM,
-    ),
-    "`count` of 100 random bases, n = 11": (
-        "for _ in range(100): gp.count(11, [random_of(4), random_of(5)])",
-        _RANDOM,
-    ),
-    "`count`, a pattern of length 9, n = 12": ("gp.count(12, random_of(9))", _RANDOM),
-    "`count`, 200 patterns of length 7, n = 11": (
-        "gp.count(11, [random_of(7) for _ in range(200)])",
-        _RANDOM,
-    ),
+    **{
+        name: (_RANDOM + work, "")
+        for name, work in {
+            "`count` of 300 random bases, n = 8": (
+                "for _ in range(300): gp.count(8, [random_of(4), random_of(5)])"
+            ),
+            "`count` of 100 random bases, n = 11": (
+                "for _ in range(100): gp.count(11, [random_of(4), random_of(5)])"
+            ),
+            "`count`, a pattern of length 9, n = 12": "gp.count(12, random_of(9))",
+            "`count`, 200 patterns of length 7, n = 11": (
+                "gp.count(11, [random_of(7) for _ in range(200)])"
+            ),
+        }.items()
+    },
+    "`import grayperm`, after NumPy": ("pass", ""),
     "a stream of 10⁸ rows, 2413, n = 30": (
         "for _ in gp.Listing(30, '2413').chunks(stop=10**8): pass",
         "",

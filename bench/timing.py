@@ -63,12 +63,14 @@ class Cold(NamedTuple):
 _COLD = """
 import time, warnings
 import numpy as np
-import grayperm as gp
 warnings.simplefilter("ignore")
-{setup}
 began = time.perf_counter()
+import grayperm as gp
+imported = time.perf_counter()
+{setup}
+ready = time.perf_counter()
 {work}
-seconds = time.perf_counter() - began
+seconds = time.perf_counter() - ready + (0 if {setup!r} else imported - began)
 print(seconds, open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
 
@@ -76,7 +78,10 @@ print(seconds, open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 def cold(
     work: str, setup: str = "", *, interpreter: str = sys.executable, limit: float | None = None
 ) -> Cold | None:
-    """In a new process; None if it is out of reach, or outlasts the limit. Linux only."""
+    """In a new process; None if it is out of reach, or outlasts the limit. Linux only.
+
+    Parts of grayperm load on first use, so without a setup the import is timed too.
+    """
     command = [interpreter, "-c", _COLD.format(setup=setup, work=work)]
     try:
         done = subprocess.run(command, capture_output=True, text=True, timeout=limit and limit + 1)

@@ -17,8 +17,17 @@ settings.load_profile("seeded")
 
 @pytest.fixture(params=["vector", "portable"])
 def both_paths(request):
+    yield from on_a_path(request)
+
+
+@pytest.fixture(params=["vector", "vector without pdep", "portable"])
+def every_path(request):
+    yield from on_a_path(request)
+
+
+def on_a_path(request):
     before = vectors.instruction_set()
-    vectors.use_vectors(request.param == "vector")
+    vectors.use_vectors(request.param != "portable", deposit=request.param == "vector")
     if request.param == "portable":
         assert vectors.instruction_set() == "portable"
     elif vectors.instruction_set() == "portable":

@@ -15,7 +15,8 @@ from numpy.testing import assert_array_equal
 from plans import asking_for, by_every_plan, plans_run
 
 import grayperm as gp
-from grayperm._statistics.restrictions import is_impossible, parse_only, symmetries_keeping
+from grayperm._statistics.names import symmetries_keeping
+from grayperm._statistics.restrictions import is_impossible, parse_only
 
 EVERY = [*RESTRICTIONS, *(f"{name}={2 + len(name) % 2}" for name in STATISTICS), "cycles=1"]
 

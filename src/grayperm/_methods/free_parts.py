@@ -1,23 +1,23 @@
 """All involutions and all derangements, whose rules have two labels and so reach any length."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._planner.jobs import Cost, Job, Listed, Plan, Want
 from .._planner.planner import Planner
+from .._rules.derive import Edges, Rule
+from .._rules.derived import Derived
+from .._rules.views import TreeKind
 from .._runtime.types import Array
+from .._trees.son_order import SonOrder
 from .._writer.construction import Construction, Translated
-
-if TYPE_CHECKING:
-    from .._rules.views import TreeKind
 
 _FREE, _BOUND = 1, 2  # the second is within a pair or a cycle
 
 
 def plans(job: Job, planner: Planner) -> Iterator[Plan]:
-    if job.avoid != () or job.only not in (("involution",), ("derangement",)):
+    if job.only not in (("involution",), ("derangement",)):
         return
     n, involutions = job.n, job.only == ("involution",)
     counts = [1, int(involutions)]
@@ -37,11 +37,7 @@ def plans(job: Job, planner: Planner) -> Iterator[Plan]:
         )
 
 
-def _with_two_labels(tree: "TreeKind", sons: list[tuple[list[int], list[int]]]) -> Construction:
-    from .._rules.derive import Edges, Rule
-    from .._rules.derived import Derived
-    from .._trees.son_order import SonOrder
-
+def _with_two_labels(tree: TreeKind, sons: list[tuple[list[int], list[int]]]) -> Construction:
     levels = [
         Edges(
             np.cumsum([0, 0, len(free), len(bound)], dtype=np.int64), np.array(free + bound, "u4")
@@ -52,8 +48,6 @@ def _with_two_labels(tree: "TreeKind", sons: list[tuple[list[int], list[int]]]) 
 
 
 def _involutions(n: int) -> Construction:
-    from .._rules.views import TreeKind
-
     sons = [([_FREE] + [_BOUND] * (left - 1), [0, _FREE]) for left in range(n, 0, -1)]
     return _with_two_labels(TreeKind.INVOLUTION, sons)
 
@@ -61,8 +55,6 @@ def _involutions(n: int) -> Construction:
 def _derangements(n: int) -> Construction:
     """Cut a permutation after each right-to-left minimum, and read the pieces as cycles. Those
     minima are the zeros of its Lehmer code, so no zero may come first or follow another."""
-    from .._rules.views import TreeKind
-
     sons = [
         ([0] + [_BOUND] * (left - 1), [_FREE] + [_BOUND] * (left - 1)) for left in range(n, 0, -1)
     ]

@@ -20,7 +20,7 @@ from .._runtime.threads import Pieces, share, worth_using
 from .._runtime.types import Array
 from .._statistics.codes import Codes, of_rule, of_succession
 from .._statistics.readers import POSITION, reader_of
-from .._statistics.restrictions import largest_value
+from .._statistics.names import largest_value
 from .._statistics.sources import Source, sources
 from .._succession import Succession, tabulate
 from .._trees.son_order import SonOrder
@@ -33,7 +33,7 @@ _MakeCodes: TypeAlias = Callable[[int, int | None], Codes]  # from a length and 
 
 def plans(job: Job, planner: Planner) -> Iterator[Plan]:
     names = [quantity.name for quantity in job.of]
-    if job.want not in (Want.DISTRIBUTION, Want.HEATMAP) or job.n == 0:
+    if job.n == 0:
         return
     if math.prod(largest_value(name, job.n) + 1 for name in names) > _MOST_CELLS:
         return

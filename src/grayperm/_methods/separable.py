@@ -11,11 +11,9 @@ from .._planner.planner import Planner
 from .._runtime.types import Array
 from .._writer.construction import Translated
 
-_BASIS = ((2, 4, 1, 3), (3, 1, 4, 2))
-
 
 def plans(job: Job, planner: Planner) -> Iterator[Plan]:
-    if job.want in (Want.COUNT, Want.COUNTS, Want.SAMPLE) and job.avoid == _BASIS and not job.only:
+    if job.want in (Want.COUNT, Want.COUNTS, Want.SAMPLE) and not job.only:
         paths = schroder_paths(job.n - 1)
         counts = [1, *paths.counts()[-job.n :]]
         answers = {Want.COUNT: counts[-1], Want.COUNTS: counts}

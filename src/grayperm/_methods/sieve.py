@@ -73,7 +73,7 @@ class Sieve(Piecewise):
 
 
 def plans(job: Job, planner: Planner) -> Iterator[Plan]:
-    if not job.only or job.want not in (Want.COUNT, Want.ROWS, Want.SAMPLE):
+    if job.want not in (Want.COUNT, Want.ROWS, Want.SAMPLE):
         return
     if isinstance(job.avoid, Succession):
         larger = Job(Want.STREAM, job.n, job.avoid)

@@ -19,7 +19,7 @@ _BYTES_PER_ENTRY = 4
 
 
 def plans(job: Job, planner: Planner) -> Iterator[Plan]:
-    if job.want == Want.ROWS and job.order and job.order.name in ("lex", "tree"):
+    if job.order and job.order.name in ("lex", "tree"):
         for plan in planner.plans(
             Job(Want.SAMPLE, job.n, job.avoid, job.only, workers=job.workers)
         ):

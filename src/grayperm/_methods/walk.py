@@ -17,7 +17,7 @@ _TYPICAL_LENGTH = 20  # further on, the ratio of two forecasts is mostly their e
 
 def plans(job: Job, planner: Planner) -> Iterator[Plan]:
     basis, n = job.avoid, job.n
-    if isinstance(basis, Succession) or not is_classical(basis) or job.only or n < 2:
+    if isinstance(basis, Succession) or not is_classical(basis) or n < 2:
         return
     if isinstance(job.begun, Walked):
         walked = job.begun

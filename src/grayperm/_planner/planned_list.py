@@ -77,6 +77,8 @@ class PlannedList(Construction):
         return self.count_up_to(None)
 
     def prepare(self, rank: int, rows: int, workers: int | None = None) -> None:
+        if self.length <= costs.SHORT_LENGTH:
+            return
         self._review(math.inf, workers)
         lister = self.lister
         if (
@@ -87,6 +89,8 @@ class PlannedList(Construction):
             self._solve(lambda lister: None, stop=rank, written=rows, workers=workers)
 
     def serve(self, use: Callable[[Construction], T], first: int, rows: int) -> T:
+        if self.length <= costs.SHORT_LENGTH:  # where even the whole list is soon found
+            return use(self.lister)
         self._review(costs.STREAM_RULE_WORK, 1)
         return self._metered(use, rows, stop=first, written=rows, workers=1)
 

@@ -2,7 +2,7 @@
 
 import importlib
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any, NamedTuple
 
 from .._runtime import costs, memory
@@ -49,19 +49,20 @@ class _Option:
 
 
 class Planner:
-    """`methods` names the module of each. It is imported when a job first gets as far as it."""
+    """Each of `methods` is a module of the package, with the jobs that may concern it."""
 
-    def __init__(self, methods: Mapping[str, str]) -> None:
-        self._methods = methods
+    def __init__(self, package: str, **methods: Callable[[Job], bool]) -> None:
+        self._package, self._methods = package, methods
         self._loaded: dict[str, Any] = {}
 
     def plans(self, job: Job) -> Iterator[Plan]:
         """What the methods offer. One that builds on another's plans asks for them here."""
-        for name, module in self._methods.items():
-            if name not in self._loaded:
-                self._loaded[name] = importlib.import_module(module)
-            for plan in self._loaded[name].plans(job, self):
-                yield plan._replace(method=name)
+        for name, concerns in self._methods.items():
+            if concerns(job):
+                if name not in self._loaded:
+                    self._loaded[name] = importlib.import_module(f"{self._package}.{name}")
+                for plan in self._loaded[name].plans(job, self):
+                    yield plan._replace(method=name)
 
     def candidates(self, job: Job) -> Iterator[Plan]:
         """What is chosen from. A test narrows this, to ask for a method."""
@@ -175,7 +176,10 @@ class _Choosing:
     def _try_one(self, ranked: list[_Option], least: float) -> bool:
         """The promising plans get more of the search, and each gets some."""
         growths = dict.fromkeys(option.growth for option in ranked if option.growth)
-        budget = min(costs.SEARCH_SHARE * least + self._wasted / 2, costs.LONGEST_SEARCH)
+        small = min(costs.SMALL_SEARCH_SHARE * least, costs.SMALL_SEARCH)
+        budget = min(
+            max(small, costs.SEARCH_SHARE * least) + self._wasted / 2, costs.LONGEST_SEARCH
+        )
         left = budget - sum(growth.spent for growth in growths)
         turns = {
             growth: (growth.spent + growth.next_work) * place

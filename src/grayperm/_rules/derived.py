@@ -87,13 +87,9 @@ class Derived(SizedTree):
             if order.alternating:
                 odd, below = np.empty((len(sizes), words), np.uint64), odd
                 sums.find_odd_sizes(edges.starts, edges.sons, below, odd)
-            turns: tuple[Array, ...] = ()
-            if levels and rule.tree == TreeKind.INSERTION:
-                below = levels[-1].small_sizes
-                turns = sums.list_turns(edges.starts, edges.sons, below, small, order._asdict())
-            elif levels and blocks and rule.tree != TreeKind.SLOT:
+            if levels and blocks and rule.tree in (TreeKind.PREFIX, TreeKind.INVOLUTION):
                 edges, stand_ins = _merged(edges, stand_ins, small)
-            levels.append(Level(*edges[:3], sizes, small, odd, *turns))
+            levels.append(Level(*edges[:3], sizes, small, odd))
         self.levels = levels[::-1]
         self._count = root_size(sizes)
         self._tree = Tree(self.levels, order._asdict(), parity)

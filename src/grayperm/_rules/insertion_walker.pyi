@@ -1,3 +1,5 @@
 from .._trees.tree import TreeWalker
 
 class InsertionWalker(TreeWalker): ...
+
+FEW_SHAPES: int

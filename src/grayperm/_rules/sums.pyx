@@ -3,9 +3,6 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from .._runtime.interrupts cimport Watch, tick
 from .._runtime.words cimport add
-from .._trees.sons cimport SonOrder, site_of_son
-from .._writer.blocks cimport BLOCK_ROWS
-from .._writer.encoder cimport GROUP
 
 import numpy as np
 
@@ -73,32 +70,3 @@ def find_odd_sizes(
                 for edge in range(starts[label], starts[label + 1]):
                     bits ^= below[sons[edge], word]
                 odd[label, word], carry = bits << 1 | carry, bits >> 63
-
-
-def list_turns(
-    const int64_t[::1] starts, const uint32_t[::1] sons, const uint16_t[::1] below,
-    const uint16_t[::1] sizes, SonOrder order,
-):
-    """The `firsts` and `turns` of a level, from its small sizes and those of the next."""
-    cdef Py_ssize_t label, first, end = 0
-    cdef int k, son, choice
-    for label in range(sizes.shape[0]):
-        end += (0 < sizes[label] <= BLOCK_ROWS) * (starts[label + 1] - starts[label])
-    if not end:
-        return ()
-    firsts_array = np.zeros(sizes.shape[0] + 1, np.uint32)
-    turns_array = np.zeros(2 * end + GROUP, np.uint8)
-    cdef uint32_t[::1] firsts = firsts_array
-    cdef uint8_t[::1] turns = turns_array
-    with nogil:
-        for label in range(sizes.shape[0]):
-            first = end = 2 * <Py_ssize_t>firsts[label]
-            k = (0 < sizes[label] <= BLOCK_ROWS) * <int>(starts[label + 1] - starts[label])
-            for son in range(k):
-                choice = site_of_son(order, son, k, False)
-                turns[end] = <uint8_t>choice
-                end += below[sons[starts[label] + choice]] != 0
-            for son in range(end - first):
-                turns[end + son] = turns[end - 1 - son]
-            firsts[label + 1] = firsts[label] + <uint32_t>(end - first)
-    return firsts_array, turns_array

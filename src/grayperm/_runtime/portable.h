@@ -29,6 +29,29 @@ static inline int gp_count_bits(uint64_t mask) {
     return (int)((mask * UINT64_C(0x0101010101010101)) >> 56);
 }
 
+/* pdep, which only x86-64 is asked for. */
+static inline uint64_t gp_deposit_at_once(uint64_t bits, uint64_t mask) {
+#if defined(_M_X64) && !defined(_M_ARM64EC) && !defined(__clang__)
+    return _pdep_u64(bits, mask);
+#elif defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
+    __asm__ volatile("pdep %1, %0, %0" : "+r"(bits) : "r"(mask));
+    return bits;
+#else
+    return bits & mask;
+#endif
+}
+
+/* Into the second cache. The address need not be ours. */
+static inline void gp_prefetch_far(uintptr_t address) {
+#if defined(_M_X64) && !defined(_M_ARM64EC)
+    _mm_prefetch((const char *)address, _MM_HINT_T1);
+#elif defined(_MSC_VER)
+    (void)address;
+#else
+    __builtin_prefetch((const void *)address, 0, 2);
+#endif
+}
+
 #ifdef _WIN32
 #include <time.h>
 static inline uint64_t gp_milliseconds(void) { return (uint64_t)clock(); } /* wall time here */

@@ -21,7 +21,7 @@
 typedef __m256i gp_vector;
 
 #if defined(__GNUC__) || defined(__clang__)
-#define GP_TARGET __attribute__((target("avx2")))
+#define GP_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt")))
 #else
 #define GP_TARGET
 #endif
@@ -41,7 +41,7 @@ static inline const char *gp_vector_name(void) {
     __cpuid(info, 1);
     if ((info[2] & saves_registers) != saves_registers || (_xgetbv(0) & 6) != 6) return NULL;
     __cpuidex(info, 7, 0);
-    return info[1] & (1 << 5) ? "avx2" : NULL;
+    return (info[1] & 0x128) == 0x128 ? "avx2" : NULL; /* with BMI1 and BMI2 */
 }
 #else
 #include <cpuid.h>
@@ -51,12 +51,20 @@ static inline unsigned gp_cpu_signature(void) {
     return signature;
 }
 static inline const char *gp_vector_name(void) {
-    return __builtin_cpu_supports("avx2") ? "avx2" : NULL;
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2") ? "avx2" : NULL;
 }
 #endif
 
 /* Not on Xeons of family 6, model 85 (Skylake and its heirs): there, prefetched stores win. */
 static inline int gp_streaming_pays(void) { return (gp_cpu_signature() & 0xFFF0FF0) != 0x50650; }
+
+/* AMD's families 15h to 18h, which end with Zen 2, do pdep in microcode. */
+static inline int gp_deposit_pays(void) {
+    const unsigned extended_family = gp_cpu_signature() >> 20 & 0xFF;
+    return extended_family < 6 || extended_family > 9;
+}
+
+GP_INLINE int gp_count_bits_at_once(uint64_t mask) { return (int)_mm_popcnt_u64(mask); }
 
 GP_INLINE gp_vector gp_load(const uint8_t *from) {
     return _mm256_loadu_si256((const __m256i *)from);
@@ -79,14 +87,28 @@ GP_INLINE void gp_store_uncached(uint8_t *aligned, gp_vector bytes) {
 static inline void gp_stream_fence(void) { _mm_sfence(); }
 GP_INLINE void gp_prefetch(uintptr_t address) { _mm_prefetch((const char *)address, _MM_HINT_T1); }
 
+GP_INLINE void gp_prefetch_near(uintptr_t address) {
+    _mm_prefetch((const char *)address, _MM_HINT_T0);
+}
+/* One group, picked from another. */
+GP_INLINE void gp_store_picked(uint8_t *to, const uint8_t *group, const uint8_t *index) {
+    const __m128i bytes = _mm_loadu_si128((const __m128i *)group);
+    _mm_storeu_si128((__m128i *)to, _mm_shuffle_epi8(bytes, _mm_loadu_si128((const __m128i *)index)));
+}
+
 GP_INLINE gp_vector gp_splat(int byte) { return _mm256_set1_epi8((char)byte); }
 GP_INLINE gp_vector gp_xor(gp_vector a, gp_vector b) { return _mm256_xor_si256(a, b); }
 GP_INLINE gp_vector gp_subtract(gp_vector a, gp_vector b) { return _mm256_sub_epi8(a, b); }
 GP_INLINE gp_vector gp_add(gp_vector a, gp_vector b) { return _mm256_add_epi8(a, b); }
 GP_INLINE gp_vector gp_add_saturating(gp_vector a, gp_vector b) { return _mm256_adds_epu8(a, b); }
 
-/* A comparison gives -1 or 0, and takes bytes as signed. */
-GP_INLINE gp_vector gp_less(gp_vector a, gp_vector b) { return _mm256_cmpgt_epi8(b, a); }
+GP_INLINE gp_vector gp_and(gp_vector a, gp_vector b) { return _mm256_and_si256(a, b); }
+GP_INLINE gp_vector gp_unless(gp_vector mask, gp_vector b) { return _mm256_andnot_si256(mask, b); }
+
+/* A comparison gives -1 or 0. */
+GP_INLINE gp_vector gp_at_least(gp_vector a, gp_vector b) {
+    return _mm256_cmpeq_epi8(_mm256_max_epu8(a, b), a);
+}
 GP_INLINE gp_vector gp_equal(gp_vector a, gp_vector b) { return _mm256_cmpeq_epi8(a, b); }
 GP_INLINE gp_vector gp_choose(gp_vector condition, gp_vector yes, gp_vector no) {
     return _mm256_blendv_epi8(no, yes, condition);
@@ -121,6 +143,9 @@ typedef uint8x16_t gp_vector;
 
 static inline const char *gp_vector_name(void) { return "neon"; }
 static inline int gp_streaming_pays(void) { return 0; }
+static inline int gp_deposit_pays(void) { return 0; }
+
+GP_INLINE int gp_count_bits_at_once(uint64_t mask) { return vaddv_u8(vcnt_u8(vcreate_u8(mask))); }
 
 GP_INLINE gp_vector gp_load(const uint8_t *from) { return vld1q_u8(from); }
 GP_INLINE gp_vector gp_load_group(const uint8_t *from) { return vld1q_u8(from); }
@@ -134,6 +159,10 @@ GP_INLINE void gp_store_group(uint8_t *to, gp_vector bytes) { vst1q_u8(to, bytes
 GP_INLINE void gp_store_uncached(uint8_t *aligned, gp_vector bytes) { vst1q_u8(aligned, bytes); }
 static inline void gp_stream_fence(void) {}
 GP_INLINE void gp_prefetch(uintptr_t address) { (void)address; }
+GP_INLINE void gp_prefetch_near(uintptr_t address) { (void)address; }
+GP_INLINE void gp_store_picked(uint8_t *to, const uint8_t *group, const uint8_t *index) {
+    vst1q_u8(to, vqtbl1q_u8(vld1q_u8(group), vld1q_u8(index)));
+}
 
 GP_INLINE gp_vector gp_splat(int byte) { return vdupq_n_u8((uint8_t)byte); }
 GP_INLINE gp_vector gp_xor(gp_vector a, gp_vector b) { return veorq_u8(a, b); }
@@ -141,9 +170,10 @@ GP_INLINE gp_vector gp_subtract(gp_vector a, gp_vector b) { return vsubq_u8(a, b
 GP_INLINE gp_vector gp_add(gp_vector a, gp_vector b) { return vaddq_u8(a, b); }
 GP_INLINE gp_vector gp_add_saturating(gp_vector a, gp_vector b) { return vqaddq_u8(a, b); }
 
-GP_INLINE gp_vector gp_less(gp_vector a, gp_vector b) {
-    return vcltq_s8(vreinterpretq_s8_u8(a), vreinterpretq_s8_u8(b));
-}
+GP_INLINE gp_vector gp_and(gp_vector a, gp_vector b) { return vandq_u8(a, b); }
+GP_INLINE gp_vector gp_unless(gp_vector mask, gp_vector b) { return vbicq_u8(b, mask); }
+
+GP_INLINE gp_vector gp_at_least(gp_vector a, gp_vector b) { return vcgeq_u8(a, b); }
 GP_INLINE gp_vector gp_equal(gp_vector a, gp_vector b) { return vceqq_u8(a, b); }
 GP_INLINE gp_vector gp_choose(gp_vector condition, gp_vector yes, gp_vector no) {
     return vbslq_u8(condition, yes, no);
@@ -163,6 +193,7 @@ GP_INLINE int gp_least(gp_vector bytes) { return vminvq_u8(bytes); }
 #else
 static inline const char *gp_vector_name(void) { return NULL; }
 static inline int gp_streaming_pays(void) { return 0; }
+static inline int gp_deposit_pays(void) { return 0; }
 static inline void gp_stream_fence(void) {}
 #endif
 

@@ -12,7 +12,7 @@ from .._patterns.symmetry import COMPLEMENT, IDENTITY, REVERSE, Symmetry
 from .._rules.marks import FIRST_SLOT, KEEPS_LEFT, KEEPS_RIGHT, LAST_SLOT, Read, Reader
 from .._rules.views import TreeKind
 from .._runtime.types import Array
-from .images import image_of
+from .names import image_of
 
 Found = tuple[Any, Any]
 

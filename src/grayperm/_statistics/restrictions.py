@@ -8,10 +8,9 @@ import numpy as np
 
 from .._patterns.matching import Membership
 from .._patterns.permutations import from_zero
-from .._patterns.symmetry import IDENTITY, SYMMETRIES, Symmetry
 from .._runtime.checks import integer, show
 from .._runtime.types import Array, Only
-from .images import image_of
+from .names import BY_STATISTIC, equation_of, largest_value
 from .measures import MEASURES
 from .quantities import Statistic, nearest_name
 
@@ -50,8 +49,7 @@ _TESTS: dict[str, Callable[[Array], Any]] = {
     "skew_indecomposable": lambda rows: _is_sum_indecomposable(rows[:, ::-1]),
     "simple": _is_simple,
 }
-_BY_STATISTIC = {"derangement": ("fixed_points", 0), "even": ("parity", 0), "odd": ("parity", 1)}
-NAMES = (*_TESTS, *_BY_STATISTIC)
+NAMES = (*_TESTS, *BY_STATISTIC)
 
 
 def parse_only(typed: object) -> Only:
@@ -107,12 +105,6 @@ def _equation(name: object, value: object) -> str:
     return f"{name}={number}"
 
 
-def equation_of(restriction: str) -> tuple[str, int]:
-    """A statistic and its value. For a plain name, that is the number of places where it fails."""
-    name, _, value = restriction.partition("=")
-    return _BY_STATISTIC.get(name, (name, int(value or 0)))
-
-
 def meets(only: Only, rows: Array) -> Array:
     """For uint16 permutations from 0."""
     passed = np.arange(len(rows))
@@ -141,22 +133,6 @@ def membership(basis: Any, only: Only) -> Callable[[Array, int, int], Array]:
         return verdicts
 
     return both if only else avoids
-
-
-def symmetries_keeping(only: Only) -> list[Symmetry]:
-    def images(symmetry: Symmetry) -> set[object]:
-        return {(image_of(name, symmetry), value) for name, value in map(equation_of, only)}
-
-    return [symmetry for symmetry in SYMMETRIES if images(symmetry) == images(IDENTITY)]
-
-
-def largest_value(name: str, n: int) -> int:
-    """Of a named statistic."""
-    if name in ("inversions", "major_index", "occurrences of 12"):
-        return n * (n - 1) // 2
-    if name in ("peaks", "valleys"):
-        return max(0, n - 1) // 2
-    return max(0, n - 1) if name in ("descents", "ascents", "excedances") else n
 
 
 def is_impossible(only: Only, n: int) -> bool:

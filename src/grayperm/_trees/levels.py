@@ -21,7 +21,3 @@ class Level(NamedTuple):
     sizes: Array  # uint64: for each label, its rows, as words; no narrower than the next level's
     small_sizes: Array  # uint16: the same, but SMALL for more
     odd_sizes: Array  # uint64: for each label, bit d is the parity of its nodes d levels down
-    # For the labels of an insertion tree that fit a block: the choices that have rows, going
-    # forward and then backward, are turns[2 * firsts[label] : 2 * firsts[label + 1]].
-    firsts: Array = NO_MASKS  # uint32
-    turns: Array = NO_MASKS  # uint8

@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
 
 from .._runtime.bits cimport MAX_N
 from .._writer.blocks cimport BlockWalker
@@ -18,8 +18,6 @@ cdef struct Level:
     int words
     const uint16_t* small_sizes
     const uint64_t* odd_sizes
-    const uint32_t* firsts
-    const uint8_t* turns
 
 
 cdef class Tree:

@@ -32,9 +32,7 @@ cdef class Tree:
                 if id(array) not in addresses:
                     addresses[id(array)] = address_of(array)
                     self.nbytes += array.nbytes
-            starts, sons, survivors, sizes, small, odd, firsts, turns = [
-                addresses[id(array)] for array in arrays
-            ]
+            starts, sons, survivors, sizes, small, odd = [addresses[id(array)] for array in arrays]
             level = &self.levels[<int>m]
             level.starts = <const int64_t*><size_t>starts
             level.sons = <const uint32_t*><size_t>sons
@@ -42,7 +40,6 @@ cdef class Tree:
             level.sizes, level.words = <const uint64_t*><size_t>sizes, arrays.sizes.shape[1]
             level.small_sizes = <const uint16_t*><size_t>small
             level.odd_sizes = <const uint64_t*><size_t>odd
-            level.firsts, level.turns = <const uint32_t*><size_t>firsts, <uint8_t*><size_t>turns
 
     def __dealloc__(self):
         free(self.levels)

@@ -1,24 +1,18 @@
 """Lists, counts and ranks the class of any classical basis, on the walk of mask_walker.pyx.
 
-A block is the grandsons of a run of nodes, and its table is the rows themselves. Ranks start from
-a frontier (subtree_counts.py): the nodes of one level, with their sites in `paths`, their
+A block is the grandsons of a run of nodes, which the inserter writes. Ranks start from a
+frontier (subtree_counts.py): the nodes of one level, with their sites in `paths`, their
 `directions`, and for the first few their `starts`.
 """
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
-from .._trees.sons cimport SonOrder
-from .._writer.encoder cimport TABLE_MARGIN
-from .grandsons cimport GrandsonWalker
-from .masks cimport WIDE, bit
+from .._runtime.bits cimport count_bits
+from .._writer.inserter cimport Generation, take_site, take_step
+from .grandsons cimport GrandsonWalker, numbered
+from .masks cimport bit
 
-import numpy as np
-
-cdef enum:
-    # A block ends at either bound: the second, so that a sparse class gives its rows promptly.
-    BLOCK_BYTES = 16 << 10
-    BLOCK_NODES = 128
 
 
 @cython.final
@@ -48,28 +42,21 @@ cdef class Engine(GrandsonWalker):
     cdef bint at_node  # false before the first seek and after the last row
     cdef uint64_t node_rank  # of the current node's first row
     cdef int node_size
-    cdef uint8_t[::1] lines
-
-    def __init__(self, int n, SonOrder order, plans, int first_sites, bint inverse):
-        cdef int slot
-        super().__init__(n, order, plans, first_sites, inverse)
-        self.lines = np.zeros(BLOCK_BYTES + self.pairs.nbytes + TABLE_MARGIN, np.uint8)
-        self.block.width = self.block.choices = n
-        for slot in range(n):
-            self.row[slot] = self.block.positions[slot] = self.block.values[slot] = slot
+    cdef int skipped  # of its rows, by a seek; or -1 once they are written
 
     cdef int next_block(self) except -1 nogil:
-        cdef uint8_t* lines = &self.lines[0]
-        cdef int rows = 0, nodes = 0
-        while self.at_node and rows * self.n < BLOCK_BYTES and nodes < BLOCK_NODES:
-            self.node_rank += self.node_size
-            self.at_node = self.walk(0, True)
-            if self.at_node:
-                self.node_size = self.choose_grandsons()
-                self.write_grandsons(lines + rows * self.n, 0, self.node_size)
+        cdef int rows = 0, skipped = max(0, self.skipped)
+        self.start_block()
+        while self.at_node and (not rows or self.has_room(rows)):
+            if self.skipped < 0:
+                self.node_rank += self.node_size
+                self.at_node = self.walk(0, True)
+            self.skipped, self.node_size = -1, self.node_rows() if self.at_node else 0
+            if self.node_size:
+                self.list_node()
                 rows += self.node_size
-                nodes += rows > 0
-        self.block.table, self.block.rows = lines, rows
+        if rows:
+            self.write_block(rows, skipped)
         return rows > 0
 
     cdef int enter(self, Frontier frontier, Py_ssize_t node) except -1 nogil:
@@ -78,21 +65,18 @@ cdef class Engine(GrandsonWalker):
         self.at_node = self.walk(0, False)
         return 0
 
-    cdef int locate(self, Frontier frontier, uint64_t rank, int most) except -1 nogil:
-        """Make a block of one node's rows from a rank on. Return whether the list is that long."""
+    cdef int locate(self, Frontier frontier, uint64_t rank) except -1 nogil:
+        """Go to the node that has a rank. Return whether the list is that long."""
         cdef Py_ssize_t node = frontier.node_at(rank)
-        cdef int first
+        cdef uint64_t rows
         if not (self.at_node and frontier.starts[node] <= self.node_rank <= rank):
             self.enter(frontier, node)
-        self.block.table, self.block.rows = &self.lines[0], 0
         while self.at_node:
-            self.node_size = self.node_rows()
-            if rank - self.node_rank < <uint64_t>self.node_size:
-                first = <int>(rank - self.node_rank)
-                self.block.rows = min(self.choose_grandsons() - first, most)
-                self.write_grandsons(&self.lines[0], first, first + self.block.rows)
+            rows = self.node_rows()
+            if rank - self.node_rank < rows:
+                self.skipped = <int>(rank - self.node_rank)
                 return True
-            self.node_rank += self.node_size
+            self.node_rank += rows
             self.at_node = self.walk(0, True)
         return False
 
@@ -100,18 +84,26 @@ cdef class Engine(GrandsonWalker):
         """Go to a rank. Return it, or the count if that is less."""
         cdef bint found
         with nogil:
-            found = self.locate(frontier, rank, WIDE * WIDE)
+            found = self.locate(frontier, rank)
+        if self.inserter is not None:
+            self.inserter.first_line = self.inserter.end_line
         return rank if found else self.node_rank
 
     def unrank(self, Frontier frontier, const uint64_t[::1] ranks, uint16_t[:, ::1] rows):
         """Write the row at each rank. Ascending ranks share one walk."""
+        cdef const uint8_t* row
         cdef Py_ssize_t index
-        cdef int j
+        cdef int m
+        self.write_as(False, False, 0)
         with nogil:
             for index in range(ranks.shape[0]):
-                if self.locate(frontier, ranks[index], 1):
-                    for j in range(self.n):
-                        rows[index, j] = self.block.table[j]
+                if self.locate(frontier, ranks[index]):
+                    for m in range(self.bottom):
+                        take_step(self.inserter, m, numbered(self, m, self.sites[m]))
+                    self.find_grandson(self.skipped, NULL)
+                    row = self.inserter.start_at(self.n)
+                    for m in range(self.n):
+                        rows[index, m] = row[m]
 
     def rank_paths(
         self, Frontier frontier, const int64_t[::1] nodes, const uint8_t[:, ::1] paths,
@@ -119,6 +111,7 @@ cdef class Engine(GrandsonWalker):
     ):
         """Rank members, given by their sorted paths and frontier nodes: one walk for each node."""
         cdef Py_ssize_t first = 0, end = 0, index, missing
+        self.write_as(False, False, 0)
         with nogil:
             while end < nodes.shape[0]:
                 first = end
@@ -129,7 +122,7 @@ cdef class Engine(GrandsonWalker):
                 while self.at_node:
                     index = self.find_path(paths, first, end)
                     while index < end and self.compare_path(&paths[index, 0]) == 0:
-                        ranks[index] = self.node_rank + self.offset_of(&paths[index, 0])
+                        ranks[index] = self.node_rank + self.find_grandson(-1, &paths[index, 0])
                         missing -= 1
                         index += 1
                     if missing == 0:
@@ -153,12 +146,26 @@ cdef class Engine(GrandsonWalker):
                 high = middle
         return low
 
-    cdef int offset_of(self, const uint8_t* path) noexcept nogil:
-        cdef int pair = path[self.bottom] * self.n + path[self.bottom + 1]
-        cdef int offset = 0, rows = self.choose_grandsons()
-        while offset < rows and self.chosen[offset] != pair:
-            offset += 1
-        return offset
+    cdef int find_grandson(self, int offset, const uint8_t* path) noexcept nogil:
+        """Step the inserter to the one at an offset or on a path, and return its offset."""
+        cdef const Generation* sons = &self.generations[self.bottom]
+        cdef int m = self.bottom, passed = 0, father, son, k, site
+        cdef uint64_t untaken
+        self.start_block()
+        self.list_node()
+        for father in range(sons.count):
+            untaken = sons.masks[father]
+            k = count_bits(untaken)
+            if sons.sites[father] != numbered(self, m, path[m]) if path else passed + k <= offset:
+                passed += k
+                continue
+            for son in range(k):
+                site = take_site(&untaken, son, k, self.order.unimodal, sons.backward[father])
+                if site == numbered(self, m + 1, path[m + 1]) if path else passed + son == offset:
+                    take_step(self.inserter, m, sons.sites[father])
+                    take_step(self.inserter, m + 1, site)
+                    return passed + son
+        return passed
 
     def list_nodes(self, uint8_t[:, ::1] paths, uint64_t[::1] directions):
         """Write the sites and directions of the nodes of level n - 2. Use a new engine."""

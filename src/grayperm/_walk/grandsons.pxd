@@ -1,17 +1,21 @@
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport uint64_t
 
+from .._writer.inserter cimport Generation
 from .mask_walker cimport MaskWalker
 from .masks cimport WIDE
 
 
 cdef class GrandsonWalker(MaskWalker):
-    cdef int stride
-    cdef uint16_t chosen[WIDE * (WIDE + 1)]
-    cdef uint16_t in_order[2][256][8]
-    cdef uint8_t in_byte[256]
-    cdef uint8_t ancestors[WIDE][1 + WIDE]
-    cdef uint8_t[:, ::1] pairs
-    cdef uint16_t[:, :, ::1] unimodal_sites
+    cdef Generation generations[WIDE]  # by the length of their fathers
+    cdef uint64_t[::1] space
+    cdef bint from_left
 
-    cdef int choose_grandsons(self) noexcept nogil
-    cdef void write_grandsons(self, uint8_t* lines, int first, int end) noexcept nogil
+    cdef void start_block(self) noexcept nogil
+    cdef bint has_room(self, int rows) noexcept nogil
+    cdef void list_node(self) noexcept nogil
+    cdef void write_block(self, int rows, int skipped) noexcept nogil
+
+
+cdef inline int numbered(GrandsonWalker walker, int m, int site) noexcept nogil:
+    """A site of a node of length m, as the inserter numbers it."""
+    return site if walker.from_left else m - site

@@ -1,131 +1,84 @@
-"""The engine's last two levels: the rows below one node, with no branch for each row.
+"""Lists the walk's nodes for the inserter, down to the fathers of the rows, whose masks it knows."""
+from libc.stdint cimport uint8_t, uint16_t, uint64_t, uintptr_t
 
-The grandson whose two largest values took sites i and j is the node under a rearrangement that
-depends on nothing else, and is line i * n + j of `pairs`.
-"""
-from libc.stdint cimport uint8_t, uint16_t, uint64_t
-from libc.string cimport memcpy
-
-from .._runtime.bits cimport lowest_bit
-from .._runtime.vectors cimport vectorised
-from .._trees.sons cimport SonOrder, points_down, site_of_son, take_site
-from .._writer.encoder cimport GROUP
+from .._runtime.bits cimport lowest_bit, prefetch
+from .._trees.sons cimport SonOrder, points_down, take_site
+from .._writer.inserter cimport Generation
 from .mask_walker cimport MaskWalker, son_mask
-from .masks cimport WIDE
 
 import numpy as np
 
-cdef extern from "compose.h" nogil:
-    void compose "gp_compose"(
-        uint8_t*, const uint8_t*, const uint8_t*, const uint16_t*, int, int, bint
-    )
-
 cdef enum:
-    RUN = 8  # sites that are copied at once
+    BLOCK_NODES = 256  # of the walk's last level, so that a sparse class gives its rows promptly
 
 
 cdef class GrandsonWalker(MaskWalker):
-    def __init__(self, int n, SonOrder order, plans, int first_sites, bint inverse):
-        cdef int i, j, slot, source, backward, k
-        super().__init__(n, order, plans, first_sites, inverse)
-        self.stride = (n + GROUP - 1) // GROUP * GROUP
-        for slot in range(WIDE):
-            self.ancestors[0][1 + slot] = slot
-        self.pairs = np.zeros(((n - 1) * n, self.stride), np.uint8)
-        for i in range(n - 1):
-            for j in range(n):
-                for slot in range(n):
-                    source = slot - (slot > j)
-                    source = n - 1 if slot == j else n - 2 if source == i else source - (source > i)
-                    self.pairs[i * n + j, source if inverse else slot] = slot if inverse else source
+    """A block's generations start at the root."""
 
-        # The sites of a son in order: by their number in L_k, otherwise for each byte of a mask.
-        self.unimodal_sites = np.zeros((2, n + 1, n + RUN), np.uint16)
-        for backward in range(2):
-            for k in range(n + 1):
-                for j in range(k):
-                    self.unimodal_sites[backward, k, j] = n - 1 - site_of_son(order, j, k, backward)
-            for i in range(256):
-                k = 0
-                for j in range(8):
-                    slot = j if backward else 7 - j
-                    if i >> slot & 1:
-                        self.in_order[backward][i][k] = slot
-                        k += 1
-                self.in_byte[i] = k
-
-    cdef int choose_grandsons(self) noexcept nogil:
-        """Put the current node's pairs of sites in `chosen`, in order. Return their number."""
-        cdef SonOrder order = self.order
-        cdef int n = self.n, m = self.bottom, last_byte = (n - 1) // 8, son = 0, i, k, at, byte
-        cdef bint backward = self.backward >> m & 1, son_backward
-        cdef uint64_t sons = self.active[m], active
-        cdef uint16_t* to = self.chosen
-        while sons:
-            i = take_site(order, &sons, self.active[m], m, son, backward)
-            if order.directed:
-                son_backward = points_down(m - i, backward)
-            else:
-                son_backward = order.alternating & (self.backward >> (m + 1) ^ son) & 1
-            active = son_mask(self, i)
-            if order.unimodal:
-                k = n - lowest_bit(active)
-                for at in range(last_byte + 1):
-                    add_run(to + RUN * at, &self.unimodal_sites[son_backward, k, RUN * at], i * n)
-                to += k
-            else:
-                for at in range(last_byte + 1):
-                    byte = 8 * (at if son_backward else last_byte - at)
-                    add_run(to, self.in_order[son_backward][active >> byte & 255], i * n + byte)
-                    to += self.in_byte[active >> byte & 255]
-            son += 1
-        return <int>(to - self.chosen)
-
-    cdef void write_grandsons(self, uint8_t* lines, int first, int end) noexcept nogil:
-        """Write some of the chosen rows, as lines of a table."""
-        cdef uint8_t inverted[WIDE]
-        cdef const uint8_t* node = spell_node(self)
-        cdef const uint8_t* pair
-        cdef int row, j
-        if self.inverse:
-            for j in range(self.stride):
-                inverted[node[j]] = <uint8_t>j
-            node = inverted
-        if vectorised():
-            compose(
-                lines, node, &self.pairs[0, 0], &self.chosen[first], end - first, self.n,
-                self.inverse,
+    def write_as(self, bint reverse, bint complement, int lowest):
+        super().write_as(reverse, complement, lowest)
+        self.from_left = not self.order.unimodal  # as the masks are; but L_k counts from the right
+        self.use_inserter(self.order.unimodal, self.from_left)
+        cdef int m, room = self.inserter.most_rows
+        cdef size_t nodes = room + self.bottom * BLOCK_NODES
+        self.space = np.empty(room + (4 * nodes + 7) // 8, np.uint64)
+        self.table_bytes += self.space.nbytes
+        cdef uint64_t* masks = &self.space[0]
+        cdef uint16_t* fathers = <uint16_t*>(masks + room)
+        cdef uint8_t* sites = <uint8_t*>(fathers + nodes)
+        for m in range(self.bottom + 1):
+            self.generations[m] = Generation(
+                fathers + m * BLOCK_NODES, sites + m * BLOCK_NODES, masks, sites + nodes, 0
             )
-            return
-        for row in range(first, end):
-            pair = &self.pairs[self.chosen[row], 0]
-            for j in range(self.n):
-                lines[j] = pair[node[j]] if self.inverse else node[pair[j]]
-            lines += self.n
+
+    cdef void start_block(self) noexcept nogil:
+        cdef int m
+        for m in range(self.bottom + 1):
+            self.generations[m].count = 0
+        self.unchanged = 0
+
+    cdef bint has_room(self, int rows) noexcept nogil:
+        if self.bottom == 0 or self.generations[self.bottom - 1].count == BLOCK_NODES:
+            return False
+        return rows + self.n * self.n <= self.inserter.most_rows
+
+    cdef void list_node(self) noexcept nogil:
+        """Add the current node, its new ancestors, and its sons that have rows."""
+        cdef SonOrder order = self.order
+        cdef int m, father = 0
+        for m in range(self.unchanged, self.bottom):
+            father = self.generations[m - 1].count - 1 if m else 0
+            append(&self.generations[m], father, numbered(self, m, self.sites[m]))
+            self.generations[m].count += 1
+        self.unchanged = m = self.bottom
+        father = self.generations[m - 1].count - 1 if m else 0
+
+        cdef Generation sons = self.generations[m]
+        cdef bint backward = self.backward >> m & 1, odd = self.backward >> (m + 1) & 1, turned
+        cdef uint64_t active = self.active[m], untaken = active, mask
+        cdef int son = 0, site
+        while untaken:
+            site = take_site(order, &untaken, active, m, son, backward)
+            mask = son_mask(self, site)
+            if order.directed:
+                turned = points_down(m - site, backward)
+            else:
+                turned = order.alternating & (odd ^ son)
+            append(&sons, father, m - site if order.unimodal else site)
+            sons.masks[sons.count] = mask >> lowest_bit(mask) if order.unimodal else mask
+            sons.backward[sons.count] = turned == order.unimodal
+            prefetch(<uintptr_t>self.inserter.to + 96 * sons.count)  # the matrix, meanwhile
+            sons.count += mask != 0
+            son += 1
+        self.generations[m].count = sons.count
+
+    cdef void write_block(self, int rows, int skipped) noexcept nogil:
+        cdef int m
+        self.inserter.start_at(0)
+        for m in range(self.bottom + 1):
+            self.inserter.add_generation(m, &self.generations[m], NULL)
+        self.inserter.write_broods(&self.generations[self.bottom], rows, skipped)
 
 
-cdef inline void add_run(uint16_t* to, const uint16_t* sites, int offset) noexcept nogil:
-    cdef uint16_t run[RUN]
-    cdef int j
-    for j in range(RUN):
-        run[j] = <uint16_t>(sites[j] + offset)
-    memcpy(to, run, sizeof(run))
-
-
-cdef inline const uint8_t* spell_node(GrandsonWalker walker) noexcept nogil:
-    """The current node, followed by the later values in order. Entry 0 is at index 1."""
-    cdef uint8_t son[GROUP]
-    cdef const uint8_t* father
-    cdef uint8_t site, place, m
-    cdef int group, j
-    for m in range(walker.unchanged, walker.bottom):
-        site = walker.sites[m]
-        for group in range(walker.stride // GROUP):
-            father = &walker.ancestors[m][group * GROUP]
-            for j in range(GROUP):
-                place = <uint8_t>(group * GROUP + j)
-                son[j] = father[j] & -(place > site) & -(place <= m) | m & -(place == site)
-                son[j] |= father[j + 1] & -((place < site) | (place > m))
-            memcpy(&walker.ancestors[m + 1][1 + group * GROUP], son, GROUP)
-    walker.unchanged = walker.bottom
-    return &walker.ancestors[walker.bottom][1]
+cdef inline void append(Generation* nodes, int father, int site) noexcept nogil:
+    nodes.fathers[nodes.count], nodes.sites[nodes.count] = <uint16_t>father, <uint8_t>site

@@ -1,9 +1,9 @@
-from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from .._patterns.step cimport Step
 from .._trees.sons cimport SonOrder
 from .._writer.walker cimport Walker
-from .masks cimport NARROW, WIDE
+from .masks cimport MIDDLE, NARROW, WIDE
 
 
 cdef class MaskWalker(Walker):
@@ -19,6 +19,7 @@ cdef class MaskWalker(Walker):
     cdef uint64_t untaken[WIDE]
     # By depth. Lane 0 is at index 1, for inherit.
     cdef uint16_t narrow_sons[16][17]
+    cdef uint32_t middle_sons[32][33]
     cdef uint64_t wide_sons[WIDE][WIDE + 1]
 
     cdef uint64_t work  # in rough nanoseconds
@@ -41,4 +42,6 @@ cdef class MaskWalker(Walker):
 cdef inline uint64_t son_mask(MaskWalker tree, int site) noexcept nogil:
     if tree.n <= NARROW:
         return tree.narrow_sons[tree.depth][1 + site]
+    if tree.n <= MIDDLE:
+        return tree.middle_sons[tree.depth][1 + site]
     return tree.wide_sons[tree.depth][1 + site]

@@ -11,7 +11,9 @@ from .._runtime.bits cimport count_bits, highest_bit, lowest_bit
 from .._runtime.interrupts cimport tick
 from .._trees.sons cimport SonOrder, points_down, take_site
 from .._writer.walker cimport Walker
-from .masks cimport NARROW, bit, count_grandsons, forbid, forbid_across, inherit, mask_t, spread
+from .masks cimport (
+    MIDDLE, NARROW, bit, count_grandsons, forbid, forbid_across, inherit, mask_t, spread
+)
 
 from .._runtime.work import spend
 
@@ -33,6 +35,7 @@ cdef class MaskWalker(Walker):
         self.n, self.bottom, self.order = n, n - 2, order
         self.active[0], self.due = 1, SOONEST
         self.narrow_sons[0][1] = first_sites
+        self.middle_sons[0][1] = first_sites
         self.wide_sons[0][1] = first_sites
         self.bits_after[2 + LEFT_WALL] = 1
         self.plans = plans
@@ -88,6 +91,8 @@ cdef class MaskWalker(Walker):
         """The number of the current node's grandsons."""
         if self.n <= NARROW:
             return count_grandsons(&self.narrow_sons[self.depth][1], self.depth + 1)
+        if self.n <= MIDDLE:
+            return count_grandsons(&self.middle_sons[self.depth][1], self.depth + 1)
         return count_grandsons(&self.wide_sons[self.depth][1], self.depth + 1)
 
 
@@ -122,6 +127,8 @@ cdef inline int descend(MaskWalker tree, int site) except -1 nogil:
     tree.depth = m + 1
     if tree.n <= NARROW:
         return find_sons(tree, &tree.narrow_sons[m + 1][1], &tree.narrow_sons[m][1], site)
+    if tree.n <= MIDDLE:
+        return find_sons(tree, &tree.middle_sons[m + 1][1], &tree.middle_sons[m][1], site)
     return find_sons(tree, &tree.wide_sons[m + 1][1], &tree.wide_sons[m][1], site)
 
 
@@ -139,7 +146,8 @@ cdef inline int find_sons(
         plan += plan.remaining + 1
         if third.room_left <= site < m - third.room_right:
             place(tree, sons, third, 2, site)
-    return count_work(tree, (30 if tree.n <= NARROW else 7 * m) + 5 * (tree.end_step - tree.first_step))
+    cdef int lane_work = 30 if tree.n <= NARROW else 3 * m if tree.n <= MIDDLE else 7 * m
+    return count_work(tree, lane_work + 5 * (tree.end_step - tree.first_step))
 
 
 cdef inline uint64_t entries_in(MaskWalker tree, Gap gap) noexcept nogil:

@@ -63,13 +63,12 @@ class Cursor:
         if walker.rank != start:
             part.seek(walker, start)
             walker.rank = start
-        complement = self._symmetry.complement
-        rows = writer.fill(walker, out.view(np.uint8), self._lowest, complement, streaming)
+        rows = writer.fill(walker, out.view(np.uint8), streaming)
         self._held = part, walker  # one that was interrupted is in no state to be used again
         return rows
 
     def _kind(self, part: Part[Any]) -> object:
-        return part.token, self._symmetry.inverse, self._symmetry.reverse
+        return part.token, self._symmetry, self._lowest
 
     def _borrow(self, part: Part[Any], start: int) -> Walker:
         wanted = self._kind(part)
@@ -78,7 +77,7 @@ class Cursor:
             if _idle.pop(id(walker), None):
                 return walker
         fresh: Walker = part.walker(self._symmetry.inverse)
-        fresh.reverse = self._symmetry.reverse
+        fresh.write_as(self._symmetry.reverse, self._symmetry.complement, self._lowest)
         return fresh
 
     def __enter__(self) -> "Cursor":

@@ -3,16 +3,21 @@ from libc.stdint cimport uint16_t
 from .._runtime.bits cimport MAX_LENGTH
 from .._runtime.interrupts cimport Watch
 from .encoder cimport Block
+from .inserter cimport Inserter
 
 
 cdef class Walker:
     cdef public object rank
     cdef public size_t table_budget
     cdef readonly size_t table_bytes
-    cdef public bint reverse
+    cdef bint reverse
+    cdef bint complement
+    cdef int lowest
+    cdef Inserter inserter
     cdef bint inverse
     cdef Block block
     cdef uint16_t row[MAX_LENGTH]
     cdef Watch watch
 
+    cdef use_inserter(self, bint unimodal, bint from_left)
     cdef int next_block(self) except -1 nogil

@@ -1,8 +1,9 @@
-"""What the symmetries make of statistics and restrictions."""
+"""What is known of a statistic or a restriction by its name: its range, and its images."""
 
 from functools import lru_cache
 
 from .._patterns.symmetry import COMPLEMENT, IDENTITY, INVERSE, REVERSE, SYMMETRIES, TURN, Symmetry
+from .._runtime.types import Only
 
 _OTHER_DIAGONAL = INVERSE.then(TURN)
 _BOTH_DIAGONALS = (INVERSE, TURN, _OTHER_DIAGONAL)
@@ -30,6 +31,13 @@ _MODELS = {
     "down_up": ("up_down", COMPLEMENT),
     "skew_indecomposable": ("sum_indecomposable", COMPLEMENT),
 }
+BY_STATISTIC = {"derangement": ("fixed_points", 0), "even": ("parity", 0), "odd": ("parity", 1)}
+
+
+def equation_of(restriction: str) -> tuple[str, int]:
+    """A statistic and its value. For a plain name, that is the number of places where it fails."""
+    name, _, value = restriction.partition("=")
+    return BY_STATISTIC.get(name, (name, int(value or 0)))
 
 
 @lru_cache(maxsize=1024)
@@ -38,3 +46,19 @@ def image_of(name: str, symmetry: Symmetry) -> tuple[str, Symmetry]:
     model, to_model = _MODELS.get(name, (name, IDENTITY))
     seen = symmetry.then(to_model)
     return model, min(seen.then(kept) for kept in (IDENTITY, *_KEPT_BY.get(model, ())))
+
+
+def symmetries_keeping(only: Only) -> list[Symmetry]:
+    def images(symmetry: Symmetry) -> set[object]:
+        return {(image_of(name, symmetry), value) for name, value in map(equation_of, only)}
+
+    return [symmetry for symmetry in SYMMETRIES if images(symmetry) == images(IDENTITY)]
+
+
+def largest_value(name: str, n: int) -> int:
+    """Of a named statistic."""
+    if name in ("inversions", "major_index", "occurrences of 12"):
+        return n * (n - 1) // 2
+    if name in ("peaks", "valleys"):
+        return max(0, n - 1) // 2
+    return max(0, n - 1) if name in ("descents", "ascents", "excedances") else n

@@ -1,0 +1,229 @@
+/* The vector path of inserter.pyx, which has the plain twin of each routine.
+ * They read and write whole vectors, and so past the ends of their arrays. */
+#ifndef GRAYPERM_INSERTER_H
+#define GRAYPERM_INSERTER_H
+
+#include "portable.h"
+#include "vector.h"
+
+#define GP_AHEAD 4096 /* bytes of the output that are prefetched */
+#define GP_BROOD 32   /* the unit in which the shuffles of broods are kept */
+
+/* Nodes of one level. Each is its father with a new maximum at a site. */
+typedef struct {
+    uint16_t *fathers;
+    uint8_t *sites;
+    uint64_t *masks; /* of each node's own active sites */
+    uint8_t *backward;
+    int count;
+} gp_generation;
+
+/* How one level's maximum goes into the rows. Its place is (site ^ flip) + base. */
+typedef struct {
+    int flip;
+    int base;
+    int column; /* where an inverse holds that place; otherwise -1 */
+    int value;  /* of the maximum */
+    int bytes;  /* of a row that may change */
+} gp_insertion;
+
+/* All the sons of a short row are one shuffle of it, which its mask and direction name. */
+typedef struct {
+    int n;
+    int unimodal;
+    int usual_bytes;  /* that are written for every father, so that the loop's end is foreseen */
+    uint16_t *places; /* in `shuffles`, by mask and direction; 0 until it is built */
+    uint8_t *shuffles;
+    uint8_t columns[GP_GROUP * GP_GROUP + GP_BROOD]; /* of each byte of a brood */
+} gp_broods;
+
+/* The site of the next son, of k. In L_k the mask has the lowest k sites. */
+static inline int gp_take_site(uint64_t *untaken, int son, int k, int unimodal, int backward) {
+    if (unimodal) {
+        son = backward ? k - 1 - son : son;
+        return 2 * son < 2 * (k - son) - 1 ? 2 * son : 2 * (k - son) - 1;
+    }
+    const int site = backward ? gp_highest_bit(*untaken) : gp_lowest_bit(*untaken);
+    *untaken ^= UINT64_C(1) << site;
+    return site;
+}
+
+#ifdef GP_BYTES
+
+#define GP_16(byte) byte, byte, byte, byte, byte, byte, byte, byte, \
+                    byte, byte, byte, byte, byte, byte, byte, byte
+#define GP_64(byte) GP_16(byte), GP_16(byte), GP_16(byte), GP_16(byte)
+#define GP_256(byte) GP_64(byte), GP_64(byte), GP_64(byte), GP_64(byte)
+static const uint8_t gp_step[] = {GP_256(0), GP_256(0xFF)};
+
+/* A vector of a son's row, from its father's there and one entry to the left, each ^ value. */
+GP_INLINE gp_vector gp_inserted(gp_vector row, gp_vector left, gp_vector value, int place, int at) {
+    const uint8_t *from_place = gp_step + 256 - place + at;
+    row = gp_xor(gp_unless(gp_load(from_place), row), gp_and(gp_load(from_place - 1), left));
+    return gp_xor(row, value);
+}
+
+GP_INLINE gp_vector gp_inserted_in_inverse(gp_vector row, gp_vector place, gp_vector is_column) {
+    return gp_choose(is_column, place, gp_subtract(row, gp_at_least(row, place)));
+}
+
+GP_INLINE gp_vector gp_is_column(int column, int at) {
+    return gp_xor(gp_load(gp_step + 256 - column + at), gp_load(gp_step + 255 - column + at));
+}
+
+GP_INLINE void gp_insert_bytes(uint8_t *to, size_t stride, const uint8_t *rows, size_t row_stride,
+                               gp_generation sons, const uint8_t *real_sites, gp_insertion how,
+                               int bytes, int inverse) {
+    const gp_vector value = gp_splat(how.value);
+    for (int son = 0; son < sons.count; son++, to += stride) {
+        const uint8_t *father = rows + sons.fathers[son] * row_stride;
+        const int place = (real_sites[sons.sites[son]] ^ how.flip) + how.base;
+        for (int at = 0; at < bytes; at += GP_BYTES) {
+            gp_vector row = gp_load(father + at);
+            gp_prefetch_near((uintptr_t)to + (uintptr_t)at + GP_AHEAD);
+            if (inverse) {
+                row = gp_inserted_in_inverse(row, gp_splat(place), gp_is_column(how.column, at));
+            } else {
+                const gp_vector left = gp_xor(gp_load(father + at - 1), value);
+                row = gp_inserted(gp_xor(row, value), left, value, place, at);
+            }
+            if (bytes == GP_GROUP) gp_store_group(to, row);
+            else gp_store(to + at, row);
+        }
+    }
+}
+
+/* A short row holds the values to come in order, so `moves` has a shuffle for each site. */
+GP_INLINE void gp_insert_short(uint8_t *to, size_t stride, const uint8_t *rows, gp_generation sons,
+                               const uint8_t *real_sites, const uint8_t *moves) {
+    const size_t count = (size_t)sons.count;
+    size_t son = 0;
+#define GP_MOVE()                                                    \
+    gp_store_picked(to, rows + (size_t)sons.fathers[son] * GP_GROUP, \
+                    moves + (size_t)real_sites[sons.sites[son]] * GP_GROUP)
+    while (son + 4 <= count) {
+        gp_prefetch_near((uintptr_t)to + GP_AHEAD);
+        for (int run = 0; run < 4; run++, son++, to += stride) GP_MOVE();
+    }
+    for (; son < count; son++, to += stride) GP_MOVE();
+#undef GP_MOVE
+}
+
+static inline GP_TARGET void gp_insert(uint8_t *to, size_t stride, const uint8_t *rows,
+                                       size_t apart, const gp_generation *sons,
+                                       const uint8_t *real_sites, const gp_insertion *how,
+                                       const uint8_t *moves) {
+    if (apart == GP_GROUP) {
+        if (how->column < 0) gp_insert_short(to, stride, rows, *sons, real_sites, moves);
+        else gp_insert_bytes(to, stride, rows, GP_GROUP, *sons, real_sites, *how, GP_GROUP, 1);
+    } else if (how->bytes <= 32) {
+        if (how->column < 0) gp_insert_bytes(to, stride, rows, apart, *sons, real_sites, *how, 32, 0);
+        else gp_insert_bytes(to, stride, rows, apart, *sons, real_sites, *how, 32, 1);
+    } else {
+        gp_insert_bytes(to, stride, rows, apart, *sons, real_sites, *how, how->bytes, how->column >= 0);
+    }
+}
+
+/* For an inverse, a brood's table has the place of each byte's maximum. */
+GP_INLINE int gp_short_broods(uint8_t **out, const uint8_t *rows, gp_generation fathers, int father,
+                              const gp_broods *broods, int column) {
+    const size_t n = (size_t)broods->n, usual = (size_t)broods->usual_bytes;
+    const uint16_t *places = broods->places;
+    const uint8_t *shuffles = broods->shuffles;
+    uint8_t *to = *out;
+    for (; father < fathers.count; father++) {
+        const size_t place = places[2 * fathers.masks[father] + fathers.backward[father]];
+        if (!place) break;
+        const size_t bytes = n * (size_t)gp_count_bits_at_once(fathers.masks[father]);
+        const size_t end = bytes > usual ? bytes : usual;
+        const uint8_t *brood = shuffles + place * GP_BROOD;
+        const gp_vector row = gp_load_group(rows + father * GP_GROUP);
+        size_t at = 0;
+        do {
+            gp_prefetch_near((uintptr_t)to + at + GP_AHEAD);
+            for (size_t ahead = 0; ahead < 64; ahead += GP_BYTES) {
+                const size_t part = at + ahead;
+                gp_vector found = gp_load(brood + part);
+                if (column >= 0) {
+                    const gp_vector columns = gp_load(broods->columns + part);
+                    found = gp_inserted_in_inverse(gp_pick(row, columns), found,
+                                                   gp_equal(columns, gp_splat(column)));
+                } else found = gp_pick(row, found);
+                gp_store(to + part, found);
+            }
+        } while ((at += 64) < end);
+        to += bytes;
+    }
+    *out = to;
+    return father;
+}
+
+GP_INLINE void gp_long_broods(uint8_t *to, const uint8_t *rows, gp_generation fathers, size_t n,
+                              gp_insertion how, int bytes, int unimodal, int inverse) {
+    const gp_vector value = gp_splat(how.value);
+    for (int father = 0; father < fathers.count; father++, rows += bytes) {
+        gp_vector row[64 / GP_BYTES], other[64 / GP_BYTES];
+        for (int at = 0; at < bytes; at += GP_BYTES) {
+            row[at / GP_BYTES] = inverse ? gp_load(rows + at) : gp_xor(gp_load(rows + at), value);
+            other[at / GP_BYTES] =
+                inverse ? gp_is_column(how.column, at) : gp_xor(gp_load(rows + at - 1), value);
+        }
+        uint64_t untaken = fathers.masks[father];
+        const int k = gp_count_bits_at_once(untaken), backward = fathers.backward[father];
+        for (int son = 0; son < k; son++, to += n) {
+            const int place = (gp_take_site(&untaken, son, k, unimodal, backward) ^ how.flip) + how.base;
+            gp_prefetch_near((uintptr_t)to + GP_AHEAD);
+            for (int at = 0; at < bytes; at += GP_BYTES) {
+                const gp_vector ours = row[at / GP_BYTES], beside = other[at / GP_BYTES];
+                gp_store(to + at, inverse ? gp_inserted_in_inverse(ours, gp_splat(place), beside)
+                                          : gp_inserted(ours, beside, value, place, at));
+            }
+        }
+    }
+}
+
+GP_INLINE void gp_long_broods_of(uint8_t *to, const uint8_t *rows, gp_generation fathers,
+                                 const gp_broods *broods, gp_insertion how, int bytes) {
+    const size_t n = (size_t)broods->n;
+    if (how.column >= 0) gp_long_broods(to, rows, fathers, n, how, bytes, broods->unimodal, 1);
+    else if (broods->unimodal) gp_long_broods(to, rows, fathers, n, how, bytes, 1, 0);
+    else gp_long_broods(to, rows, fathers, n, how, bytes, 0, 0);
+}
+
+/* Write the sons of the fathers from one on, and move *to past them if they are short. Return the
+ * first father whose shuffle is still to be built, or their count. */
+static inline GP_TARGET int gp_write_broods(uint8_t **to, const uint8_t *rows,
+                                            const gp_generation *fathers, int first,
+                                            const gp_broods *broods, const gp_insertion *how) {
+    if (broods->n <= GP_GROUP)
+        return how->column < 0 ? gp_short_broods(to, rows, *fathers, first, broods, -1)
+                               : gp_short_broods(to, rows, *fathers, first, broods, how->column & 15);
+    if (broods->n <= 32) gp_long_broods_of(*to, rows, *fathers, broods, *how, 32);
+    else gp_long_broods_of(*to, rows, *fathers, broods, *how, 64);
+    return fathers->count;
+}
+
+/* Write whole aligned vectors of a matrix whose entries are `item` bytes, from one byte for each.
+ * `to` is `phase` bytes into an entry. */
+static inline GP_TARGET void gp_widen(uint8_t *to, size_t vectors, const uint8_t *from, int item,
+                                      int phase, int streaming) {
+    uint8_t lanes[GP_BYTES];
+    for (int at = 0; at < GP_BYTES; at++)
+        lanes[at] = (phase + at) % item ? GP_NOTHING : (uint8_t)(at / item);
+    const gp_vector spread = gp_load(lanes);
+    from += phase > 0;
+    for (; vectors; vectors--, to += GP_BYTES, from += GP_BYTES / item) {
+        if (streaming) gp_store_uncached(to, gp_pick(gp_load_group(from), spread));
+        else gp_store(to, gp_pick(gp_load_group(from), spread));
+    }
+}
+
+#define GP_VECTOR_BYTES GP_BYTES
+#else /* never called */
+#define GP_VECTOR_BYTES 1
+#define gp_insert(to, stride, rows, apart, sons, real_sites, how, moves) ((void)0)
+#define gp_write_broods(to, rows, fathers, first, broods, how) 0
+#define gp_widen(to, vectors, from, item, phase, streaming) ((void)0)
+#endif
+
+#endif

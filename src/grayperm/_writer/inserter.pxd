@@ -1,0 +1,75 @@
+cimport cython
+from libc.stdint cimport uint8_t, uint16_t, uint64_t
+
+cdef extern from "inserter.h" nogil:
+    ctypedef struct Generation "gp_generation":
+        uint16_t* fathers
+        uint8_t* sites
+        uint64_t* masks
+        uint8_t* backward
+        int count
+
+    ctypedef struct Insertion "gp_insertion":
+        int flip
+        int base
+        int column
+        int value
+        int bytes
+
+    ctypedef struct Broods "gp_broods":
+        int n
+        bint unimodal
+        int usual_bytes
+        uint16_t* places
+        uint8_t* shuffles
+        uint8_t columns[288]
+
+    int take_site "gp_take_site"(uint64_t* untaken, int son, int k, bint unimodal, bint backward)
+
+cdef enum:
+    MAX_SITES = 256
+
+
+@cython.final
+cdef class Inserter:
+    cdef int n
+    cdef int stride
+    cdef int most_rows
+    cdef size_t nbytes
+    cdef Insertion insertions[MAX_SITES]
+    cdef uint8_t moves[16][16][16]  # for a short row, by its length and the site
+    cdef Broods broods
+    cdef int shuffles_end
+    cdef int shuffles_room
+
+    cdef uint8_t* memory
+    cdef uint8_t* ancestors
+    cdef uint8_t* generations[2]
+    cdef const uint8_t* rows  # of the latest generation
+    cdef uint8_t* lines
+    cdef int first_line  # those from here on are still to be written
+    cdef int end_line
+
+    cdef uint8_t path[MAX_SITES]  # the site that each ancestor's son takes
+    cdef int spelled  # the ancestors that are up to date
+
+    cdef uint8_t* to
+    cdef Py_ssize_t room  # in rows
+    cdef int item_bytes
+    cdef bint streaming
+
+    cdef void open(
+        self, uint8_t* to, Py_ssize_t rows, int item_bytes, bint streaming
+    ) noexcept nogil
+    cdef const uint8_t* start_at(self, int m) noexcept nogil
+    cdef void add_generation(
+        self, int m, const Generation* sons, const uint8_t* real_sites
+    ) noexcept nogil
+    cdef void write_broods(self, const Generation* fathers, int rows, int skipped) noexcept nogil
+    cdef void hold_row(self) noexcept nogil
+    cdef void flush(self) noexcept nogil
+
+
+cdef inline void take_step(Inserter inserter, int m, int site) noexcept nogil:
+    inserter.path[m] = <uint8_t>site
+    inserter.spelled = min(inserter.spelled, m)

@@ -1,0 +1,278 @@
+"""Writes the rows of a generating tree, for the walk and for a derived rule alike.
+
+A block is made a generation at a time, from each node's father and site. The last level needs only
+each father's mask of active sites and its direction, which give its whole brood. Rows are held as
+they will be written, with their symmetry and base, so the broods go straight into the matrix.
+"""
+cimport cython
+from libc.stdint cimport uint8_t, uint16_t, uint64_t, uintptr_t
+from libc.stdlib cimport calloc, free, malloc
+from libc.string cimport memcpy, memset
+
+from .._runtime.bits cimport count_bits
+from .._runtime.vectors cimport vectorised
+from .encoder cimport GROUP
+
+import sys
+
+cdef extern from "inserter.h" nogil:
+    enum:
+        BROOD "GP_BROOD"
+        VECTOR_BYTES "GP_VECTOR_BYTES"
+    void insert_by_vectors "gp_insert"(
+        uint8_t*, size_t, const uint8_t*, size_t, const Generation*, const uint8_t*,
+        const Insertion*, const uint8_t*,
+    )
+    int broods_by_vectors "gp_write_broods"(
+        uint8_t**, const uint8_t*, const Generation*, int, const Broods*, const Insertion*
+    )
+    void widen_by_vectors "gp_widen"(uint8_t*, size_t, const uint8_t*, int, int, bint)
+
+cdef enum:
+    BLOCK_BYTES = 512 << 10
+    MAX_SHUFFLES = 1 << 20  # bytes; when they are full, they are begun again
+    MARGIN = 320  # around what vectors read and write
+
+cdef bint little_endian = sys.byteorder == "little"
+cdef uint8_t SAME_SITES[MAX_SITES]
+SAME_SITES = range(MAX_SITES)
+
+
+@cython.final
+cdef class Inserter:
+    """A site is numbered by the entries right of it, or with `from_left` by those left of it.
+
+    A block has at most `most_rows`, which is enough for a node's sons, and to n = 64 its grandsons.
+    """
+
+    def __init__(
+        self, int n, bint inverse, bint reverse, bint complement, int lowest, bint unimodal,
+        bint from_left,
+    ):
+        self.n = self.broods.n = n
+        self.broods.unimodal = unimodal
+        self.stride = GROUP if n <= GROUP else (n + 2 * GROUP - 1) // (2 * GROUP) * (2 * GROUP)
+        self.most_rows = max(BLOCK_BYTES // self.stride, n * n if n <= 64 else 0)
+        if n < 8:  # which keeps small calls quick
+            self.most_rows = 1 << 2 * n if n < 6 else 5040 + n * n
+        cdef size_t block = self.most_rows * self.stride + MARGIN, path = (n + 1) * self.stride
+        self.nbytes = 3 * MARGIN + path + 3 * block
+        self.memory = <uint8_t*>malloc(self.nbytes)
+        if self.memory == NULL:
+            raise MemoryError("no memory for a block of rows")
+        memset(self.memory, 0, 3 * MARGIN + path)
+        self.ancestors = self.memory + MARGIN - <uintptr_t>self.memory % 64
+        self.generations[0] = self.ancestors + path + MARGIN
+        self.generations[1] = self.generations[0] + block
+        self.lines = self.generations[1] + block
+        # The complement of an inverse is the inverse of the reverse, and the other way round.
+        if inverse:
+            plan_insertions(self, True, complement != from_left, reverse, lowest)
+        else:
+            plan_insertions(self, False, reverse != from_left, complement, lowest)
+        if n <= GROUP:
+            open_broods(self)
+
+    def __dealloc__(self):
+        free(self.memory)
+        free(self.broods.places)
+        free(self.broods.shuffles)
+
+    cdef void open(
+        self, uint8_t* to, Py_ssize_t rows, int item_bytes, bint streaming
+    ) noexcept nogil:
+        """Begin a matrix, with the rows that did not fit in the last."""
+        self.to, self.room, self.item_bytes, self.streaming = to, rows, item_bytes, streaming
+        self.flush()
+
+    cdef const uint8_t* start_at(self, int m) noexcept nogil:
+        """Make the ancestor of length m the latest generation."""
+        cdef uint16_t first = 0
+        cdef Generation son = Generation(&first, NULL, NULL, NULL, 1)
+        cdef uint8_t* father
+        while self.spelled < m:
+            father, son.sites = self.ancestors + self.spelled * self.stride, &self.path[self.spelled]
+            insert(self, father + self.stride, self.stride, father, &son, NULL, self.spelled)
+            self.spelled += 1
+        self.rows = self.ancestors + m * self.stride
+        return self.rows
+
+    cdef void add_generation(
+        self, int m, const Generation* sons, const uint8_t* real_sites
+    ) noexcept nogil:
+        """The sons of the latest generation, whose length is m. Whole rows are written.
+
+        `real_sites` is NULL, or tells what each of their sites stands for.
+        """
+        cdef uint8_t* to = self.generations[m & 1]
+        if m + 1 == self.n:
+            to = room_for(self, sons.count, 0)
+            insert(self, to, self.n, self.rows, sons, real_sites, m)
+            hand_over(self, to, sons.count, 0)
+        else:
+            insert(self, to, self.stride, self.rows, sons, real_sites, m)
+            self.rows = to
+
+    cdef void write_broods(self, const Generation* fathers, int rows, int skipped) noexcept nogil:
+        """Write the sons of the latest generation, but for the first few."""
+        cdef const Insertion* how = &self.insertions[self.n - 1]
+        cdef uint8_t* start = room_for(self, rows, skipped)
+        cdef uint8_t* to = start
+        cdef int father = 0, son, k
+        cdef uint64_t untaken
+        if vectorised():
+            self.broods.usual_bytes = min(3 * self.n * rows // (2 * fathers.count), 256)
+            while True:
+                father = broods_by_vectors(&to, self.rows, fathers, father, &self.broods, how)
+                if father == fathers.count:
+                    break
+                build_brood(self, fathers.masks[father], fathers.backward[father])
+        for father in range(father, fathers.count):
+            untaken = fathers.masks[father]
+            k = count_bits(untaken)
+            for son in range(k):
+                insert_one(
+                    to, self.rows + father * self.stride, self.n, how,
+                    take_site(&untaken, son, k, self.broods.unimodal, fathers.backward[father]),
+                )
+                to += self.n
+        hand_over(self, start, rows, skipped)
+
+    cdef void hold_row(self) noexcept nogil:
+        """Make the row of the whole path the next to be written."""
+        memcpy(self.lines, self.start_at(self.n), self.n)
+        self.first_line, self.end_line = 0, 1
+
+    cdef void flush(self) noexcept nogil:
+        """Copy what fits of the lines into the matrix, in its dtype."""
+        cdef Py_ssize_t rows = min(self.room, self.end_line - self.first_line)
+        cdef const uint8_t* entries = self.lines + self.first_line * self.n
+        cdef int item = self.item_bytes
+        cdef Py_ssize_t size = rows * self.n * item, head = size, tail = size
+        if vectorised() and item > 1 and size > MARGIN:
+            head = (0 - <uintptr_t>self.to) % 64
+            tail = size - (size - head) % 64
+            widen_by_vectors(
+                self.to + head, (tail - head) // VECTOR_BYTES, entries + head // item, item,
+                <int>(head % item), self.streaming,
+            )
+        widen(self.to, 0, head, entries, item)
+        widen(self.to, tail, size, entries, item)
+        self.to += size
+        self.room -= rows
+        self.first_line += <int>rows
+
+
+cdef inline uint8_t* room_for(Inserter self, int rows, int skipped) noexcept nogil:
+    """The matrix itself, if it is of bytes and what is written past the rows stays inside it."""
+    cdef bint fits = (self.room - rows) * self.n >= MARGIN
+    return self.to if fits and self.item_bytes == 1 and not skipped else self.lines
+
+
+cdef inline void hand_over(
+    Inserter self, const uint8_t* written, int rows, int skipped
+) noexcept nogil:
+    if written == self.lines:
+        self.first_line, self.end_line = skipped, rows
+        self.flush()
+    else:
+        self.to += rows * self.n
+        self.room -= rows
+
+
+cdef inline void insert(
+    Inserter self, uint8_t* to, int stride, const uint8_t* rows, const Generation* sons,
+    const uint8_t* real_sites, int m,
+) noexcept nogil:
+    cdef const Insertion* how = &self.insertions[m]
+    cdef int son
+    if real_sites == NULL:
+        real_sites = SAME_SITES
+    if vectorised():
+        insert_by_vectors(
+            to, stride, rows, self.stride, sons, real_sites, how, self.moves[m % GROUP][0]
+        )
+        return
+    for son in range(sons.count):
+        insert_one(
+            to + son * stride, rows + sons.fathers[son] * self.stride, self.n, how,
+            real_sites[sons.sites[son]],
+        )
+
+
+cdef inline void insert_one(
+    uint8_t* son, const uint8_t* father, int n, const Insertion* how, int site
+) noexcept nogil:
+    cdef uint8_t place = (site ^ how.flip) + how.base
+    cdef int j
+    if how.column >= 0:
+        for j in range(n):
+            son[j] = father[j] + (father[j] >= place)
+        son[how.column] = place
+    else:
+        memcpy(son, father, n)
+        memcpy(son + place + 1, father + place, how.bytes - 1 - place)
+        son[place] = <uint8_t>how.value
+
+
+cdef inline void widen(
+    uint8_t* to, Py_ssize_t first, Py_ssize_t end, const uint8_t* entries, int item
+) noexcept nogil:
+    """Write some bytes of a matrix, whose entries have `item` bytes each."""
+    cdef Py_ssize_t low = 0 if little_endian else item - 1, entry
+    if item == 1:
+        memcpy(to + first, entries + first, end - first)
+        return
+    memset(to + first, 0, end - first)
+    for entry in range((first - low + item - 1) // item, (end - low + item - 1) // item):
+        to[entry * item + low] = entries[entry]
+
+
+cdef void plan_insertions(
+    Inserter self, bint inverse, bint site_is_place, bint from_the_top, int lowest
+) noexcept:
+    cdef Insertion* how
+    cdef int n = self.n, m, index, site, place, j
+    for m in range(n):
+        how, index = &self.insertions[m], n - 1 - m if from_the_top else m
+        how.flip, how.base = (0, 0) if site_is_place else (-1, m + 1)
+        if inverse:
+            how.column, how.bytes = index, n
+            how.base += lowest
+            continue
+        how.column, how.bytes = -1, m + 1
+        how.value = self.ancestors[m] = lowest + index
+        for site in range(m + 1 if n <= GROUP else 0):
+            place = (site ^ how.flip) + how.base
+            for j in range(GROUP):
+                self.moves[m][site][j] = m if j == place else j - (place < j <= m)
+
+
+cdef open_broods(Inserter self):
+    cdef int n = self.n, byte
+    self.shuffles_room = min(MAX_SHUFFLES, (2 << n) * (n * n + BROOD)) // BROOD
+    self.shuffles_end = 1
+    self.broods.places = <uint16_t*>calloc(2 << n, sizeof(uint16_t))
+    self.broods.shuffles = <uint8_t*>malloc(self.shuffles_room * BROOD + 2 * MARGIN)
+    if self.broods.places == NULL or self.broods.shuffles == NULL:
+        raise MemoryError("no memory for the shuffles of broods")
+    self.nbytes += (4 << n) + self.shuffles_room * BROOD
+    for byte in range(<int>sizeof(self.broods.columns)):
+        self.broods.columns[byte] = byte % n
+
+
+cdef void build_brood(Inserter self, uint64_t mask, bint backward) noexcept nogil:
+    cdef const Insertion* how = &self.insertions[self.n - 1]
+    cdef int n = self.n, k = count_bits(mask), son, site
+    if self.shuffles_end > self.shuffles_room:
+        memset(self.broods.places, 0, (2 << n) * sizeof(uint16_t))
+        self.shuffles_end = 1
+    self.broods.places[2 * mask + backward] = <uint16_t>self.shuffles_end
+    cdef uint8_t* brood = self.broods.shuffles + self.shuffles_end * BROOD
+    self.shuffles_end += (k * n + BROOD - 1) // BROOD
+    for son in range(k):
+        site = take_site(&mask, son, k, self.broods.unimodal, backward)
+        if how.column >= 0:
+            memset(brood + son * n, (site ^ how.flip) + how.base, n)
+        else:
+            memcpy(brood + son * n, self.moves[n - 1][site], n)
