@@ -1,39 +1,82 @@
 """How far derived rules reach, in units of the time in which Permuta counts Av_10(1324)."""
 
-from . import rivals
-from .timing import cold, heading, line
+from functools import partial
 
-MAX_N = 250
+import grayperm as gp
+
+from . import rivals
+from .timing import against_fill, cold, heading, line
+
+MAX_N = 1000
 MAX_MEGABYTES = 2000
 QUADRUPLE = "1234 1324 1342 2413"
 
 _COUNT = "gp.count({n}, {basis!r})"
 _DEEP = "L = gp.Listing({n}, {basis!r}); r = L.count * 5 // 8; L.ranks(L.rows(r, r + 1000))"
+_PART = "gp.count({{n}}, {{basis!r}}, only={!r})"
+_FAR = "L = gp.Listing({n}, {basis!r}, only='involution'); L.index(L[10**9])"
+_OF = "gp.distribution({{n}}, {{basis!r}}, {!r})"
 _WORKS = [
     *[
         ("count", _COUNT, basis, n)
         for basis, n in [
-            ("1324", 21),
-            ("1342", 28),
-            ("1234", 100),
-            ("12453", 23),
-            ("25314", 17),
-            ("2413 3142", 19),
-            (QUADRUPLE, 100),
-            ("2-41-3 3-14-2", 20),
+            ("1324", 24),
+            ("2413", 32),
+            ("1342", 32),
+            ("25314", 19),
+            ("12453", 30),
+            ("1234", 250),
+            ("2413 3142", 1000),
+            (QUADRUPLE, 250),
+            ("2-41-3 3-14-2", 100),
         ]
     ],
     *[
         (f"{size:,} samples", f"gp.sample({{n}}, {{basis!r}}, {size})", basis, n)
-        for size, basis, n in [(10**6, "1324", 19), (10**5, "2431", 24), (10**4, "1234", 60)]
+        for size, basis, n in [
+            (10**5, "1324", 23),
+            (10**5, "2413", 30),
+            (10**5, "2431", 28),
+            (10**4, "1234", 200),
+            (1000, "2413 3142", 1000),
+        ]
     ],
     *[
         ("1,000 deep rows and their ranks", _DEEP, basis, n)
-        for basis, n in [("1234", 40), ("2413", 18), ("2413 3142", 17), (QUADRUPLE, 40)]
+        for basis, n in [("1234", 200), ("2413", 20), ("2413 3142", 19), (QUADRUPLE, 100)]
     ],
-    ("inversions", "gp.distribution({n}, {basis!r}, 'inversions')", "1324", 18),
-    ("descents", "gp.distribution({n}, {basis!r}, 'descents')", "1324", 17),
-    ("heat map", "gp.heatmap({n}, {basis!r})", "1324", 15),
+    *[
+        (name.replace("_", " "), _OF.format(name), basis, n)
+        for name, basis, n in [
+            ("inversions", "1324", 21),
+            ("descents", "1324", 23),
+            ("descents", QUADRUPLE, 100),
+            ("fixed_points", "231", 24),
+        ]
+    ],
+    (
+        "descents by inversions",
+        "gp.joint_distribution({n}, {basis!r}, ['descents', 'inversions'])",
+        "1324",
+        15,
+    ),
+    ("heat map", "gp.heatmap({n}, {basis!r})", "1324", 19),
+    *[
+        (f"count, only `{only}`", _PART.format(only), basis, n)
+        for only, basis, n in [
+            *[("involution", basis, 24) for basis in ("1324", "2431", "2341", "2413")],
+            ("involution", "4231", 28),
+            ("derangement", "231", 27),
+            ("derangement", "1324", 18),
+            ("simple", "321", 20),
+            ("simple", "1324", 14),
+            ("inversions=20", "1324", 60),
+            ("up_down", "1324", 22),
+            ("even", "1324", 19),
+            ("indecomposable", "1324", 22),
+        ]
+    ],
+    ("involution 10⁹ and its rank", _FAR, "4231", 24),
 ]
 
 
@@ -42,23 +85,29 @@ def run() -> None:
     heading(f"Work (a unit is {unit:.1f} s)", "Basis", "n", "Units", "MB", "Largest n in a unit")
     for title, work, basis, n in _WORKS:
         seconds, megabytes = cold(work.format(n=n, basis=basis))
-        line(title, basis, n, seconds / unit, round(megabytes), largest(work, basis, n, unit))
+        reach = largest(work, basis, n, unit, seconds)
+        line(title, basis, n, seconds / unit, round(megabytes), reach)
+
+    heading("Involutions of 4231, n = 20", "One thread / `fill`")
+    listing = gp.Listing(20, "4231", only="involution", order="lex")
+    out = listing.rows()
+    line("all rows", against_fill(partial(listing.rows, out=out, workers=1), out, 11))
 
 
-def largest(work: str, basis: str, n: int, unit: float) -> int:
-    """By steps that double, and then by halving."""
+def largest(work: str, basis: str, n: int, unit: float, seconds: float) -> int:
+    """By steps that double, and then by halving, to within a fiftieth."""
 
     def fits(length: int) -> bool:
         found = cold(work.format(n=length, basis=basis), limit=unit)
         return found is not None and found.megabytes <= MAX_MEGABYTES
 
-    while not fits(n):
-        n -= 1
-    step = 1 + n // 16
-    while n + step <= MAX_N and fits(n + step):
-        n, step = n + step, 2 * step
+    if seconds > unit:
+        return next(length for length in range(n - 1, 0, -1) if fits(length))
+    step = 1 + n // 16 if seconds < unit / 8 or n > 50 else 1
+    while n < MAX_N and fits(min(n + step, MAX_N)):
+        n, step = min(n + step, MAX_N), 2 * step
     beyond = min(n + step, MAX_N + 1)
-    while beyond - n > 1:
+    while beyond - n > 1 + n // 50:
         middle = (n + beyond) // 2
         n, beyond = (middle, beyond) if fits(middle) else (n, middle)
     return n

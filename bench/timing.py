@@ -88,7 +88,7 @@ def cold(
     except subprocess.TimeoutExpired:
         return None
     if done.returncode:
-        if limit and "out of reach" in done.stderr:
+        if limit and ("out of reach" in done.stderr or "n must be at most" in done.stderr):
             return None
         raise RuntimeError(done.stderr)
     seconds, kilobytes = map(float, done.stdout.split())

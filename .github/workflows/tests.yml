@@ -18,7 +18,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
-      - run: pip install ".[test,plot,dask]"
+      - run: pip install ".[test,plot,dask,formula]"
       - run: pytest -m "not slow"
 
   checks:

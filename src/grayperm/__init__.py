@@ -8,16 +8,21 @@ if TYPE_CHECKING:
     from ._avoids import avoids
     from ._classes import count, counts, sample
     from ._distributions import distribution, heatmap, joint_distribution
+    from ._formulas.formula import Formula
+    from ._formulas.guessing import guess
+    from ._formulas.search import formula
     from ._listing import Listing, generate
     from ._orders import NoGrayCodeWarning
     from ._patterns.mesh import Mesh, consecutive
     from ._runtime.checks import OutOfReach
     from ._statistics.on_rows import occurrences, statistic
     from ._succession import Succession
+    from ._surveys import symmetries, wilf_classes
 
 __version__ = "0.2.0"
 
 __all__ = [
+    "Formula",
     "Listing",
     "Mesh",
     "NoGrayCodeWarning",
@@ -29,7 +34,9 @@ __all__ = [
     "counts",
     "distribution",
     "families",
+    "formula",
     "generate",
+    "guess",
     "heatmap",
     "joint_distribution",
     "occurrences",
@@ -37,6 +44,8 @@ __all__ = [
     "sample",
     "schroder",
     "statistic",
+    "symmetries",
+    "wilf_classes",
 ]
 
 # Each part is loaded when one of its names is first used. The names left out are modules.
@@ -44,12 +53,16 @@ _HOMES = {
     "_avoids": ["avoids"],
     "_classes": ["count", "counts", "sample"],
     "_distributions": ["distribution", "heatmap", "joint_distribution"],
+    "_formulas.formula": ["Formula"],
+    "_formulas.guessing": ["guess"],
+    "_formulas.search": ["formula"],
     "_listing": ["Listing", "generate"],
     "_orders": ["NoGrayCodeWarning"],
     "_patterns.mesh": ["Mesh", "consecutive"],
     "_runtime.checks": ["OutOfReach"],
     "_statistics.on_rows": ["occurrences", "statistic"],
     "_succession": ["Succession"],
+    "_surveys": ["symmetries", "wilf_classes"],
 }
 
 

@@ -250,6 +250,8 @@ class Listing:
             spell_cells(pattern) if isinstance(pattern, Mesh) else pattern
             for pattern in self._basis
         )
+        if source == ((),):  # as a plain tuple, the empty pattern would not be read back
+            source = spell_basis(((),))
         if source is None and isinstance(construction, ChiTree):
             source = construction.chi.astype("<u2").tobytes()
         identity = self.n, source, self.order, self.dtype.name, self.zero_based

@@ -1,15 +1,16 @@
-"""The bases of the three families of section 4.1, by their parameter p >= 2."""
+"""Families of bases: the three of section 4.1, for p >= 2, and partially ordered patterns."""
 
+from collections.abc import Iterable, Sequence
 from itertools import permutations
 from math import factorial
 
 from ._patterns.basis import classical_part, parse_basis
-from ._patterns.notations import MAX_PATTERN_LENGTH
-from ._patterns.parser import MAX_PATTERNS
+from ._patterns.notations import MAX_PATTERN_LENGTH, MAX_PATTERNS
+from ._patterns.partial_orders import extensions
 from ._runtime.checks import integer, show
 from ._runtime.types import Classical
 
-__all__ = ["a", "b", "c"]
+__all__ = ["a", "b", "c", "pop"]
 
 
 def a(p: int) -> Classical:
@@ -32,6 +33,14 @@ def c(p: int) -> Classical:
             f"use Succession(lambda i, k: min(i + {p - 1}, k + 1)), which is the same class"
         )
     return tuple((p + 1, *tau, p) for tau in permutations(range(1, p)))
+
+
+def pop(k: int, relations: Iterable[Sequence[int]]) -> Classical:
+    """The patterns of length k whose entry at position i exceeds that at j, for each (i, j).
+
+    Positions count from 1. A longer relation is a falling chain.
+    """
+    return tuple(extensions(k, relations))
 
 
 def _parameter(value: int) -> int:

@@ -16,8 +16,8 @@ from ._patterns.notations import Shaded
 from ._patterns.parser import parse_patterns
 from ._patterns.permutations import as_matrix, from_zero
 from ._runtime import checks
-from ._statistics.quantities import quantity_of
 from ._runtime.types import Array, Only
+from ._statistics.quantities import quantity_of
 from ._succession import Succession
 
 if TYPE_CHECKING:

@@ -244,3 +244,67 @@ def test_long_work_shows_progress_on_a_terminal(line, shown, tmp_path, monkeypat
     os.close(screen)
     os.close(terminal)
     assert shown in seen
+
+
+@posix_only
+@pytest.mark.parametrize("closed", ["2>&-", "2>/dev/full", "2>&3"])
+def test_the_work_goes_on_without_a_standard_error(closed, tmp_path):
+    if closed == "2>/dev/full" and not os.path.exists("/dev/full"):
+        pytest.skip("needs /dev/full")
+    reading, broken = os.pipe()
+    os.close(reading)
+
+    def run_with(line):
+        script = f'"$@" {closed.replace("&3", f"&{broken}")}'
+        command = ["bash", "-c", script, "bash", *COMMAND, *line.split()]
+        return subprocess.run(command, cwd=tmp_path, pass_fds=[broken], stdout=subprocess.PIPE)
+
+    assert run_with("export 4 123 321 -o rows.npy").returncode == 0
+    assert np.load(tmp_path / "rows.npy").shape == (4, 4)
+    assert len(run_with("list 4 231").stdout.splitlines()) == 14
+    assert run_with("list 4 2331").returncode == 2
+    os.close(broken)
+
+
+@posix_only
+def test_a_closed_standard_output_is_an_error():
+    done = subprocess.run(["sh", "-c", '"$@" >&-', "sh", *COMMAND, "count", "4", "231"], stderr=-1)
+    assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
+
+
+def test_a_format_whose_program_is_missing(run, monkeypatch):
+    pytest.importorskip("matplotlib")
+    monkeypatch.setenv("PATH", "")
+    (message,) = run("plot 3 231 -o p.pgf", code=2)
+    assert "cannot be saved as pgf" in message
+    assert not os.listdir()
+
+
+def test_restrictions(run):
+    expected = gp.generate(6, "321", only="involution, even", order="lex")
+    assert run("list 6 321 --only involution --only even --order lex") == text(expected)
+    assert run("count 6 321 --only involution,even") == [str(len(expected))]
+    assert run("counts 6 321 --only derangement")[-2:] == ["5 18", "6 57"]
+    assert run("rank 321 --only involution --order lex --of 2143") == ["4"]
+    assert set(run("sample 6 321 --only involution,even --size 99")) == set(text(expected))
+    assert "'up_down'" in run("count 6 321 --only alternating", code=2)[0]
+
+
+def test_a_sample_in_any_order(run):
+    rows = gp.sample(14, "1342", 3, rng=1)
+    assert run("sample 14 1342 --order any --seed 1 --size 3") == text(rows)
+
+
+def test_info_at_a_length(run):
+    outlooks = dict(line.strip().split(": ", 1) for line in run("info 231 --at 300")[-9:])
+    assert "paper" in outlooks["counting"]
+    assert "paper" in outlooks["ranking in catalan"]
+    assert "is in reach" in outlooks["ranking in lex"]
+    lines = run("info 1324 --at 13")
+    assert [line.split()[0] for line in lines[-7:]] == [
+        "counting:",
+        "sampling:",
+        *["ranking"] * 4,
+        "streaming",
+    ]
+    assert all("MB" in line for line in lines[-7:])

@@ -109,3 +109,20 @@ def test_pictures(run):
 def test_bad_arguments(run, line, message):
     (error,) = run(line, code=2)
     assert message in error
+
+
+def test_several_statistics_and_a_header(run):
+    Path("rows.csv").write_text("0,1,2\n1,2,0\n2,1,0\n")
+    assert run("stat inversions descents 231 -i rows.csv --header") == ["2 1 1", "3 2 0"]
+    assert run("stat 21 321 -i rows.csv --no-header") == ["0 0", "2 0", "3 1"]
+    assert run("stat 2 3 1 -i rows.csv --header") == ["1", "0"]
+    assert run("filter [] --only derangement -i rows.csv --header") == ["1 2 0"]
+
+
+def test_a_joint_distribution(run):
+    assert run("distribution 3 231 --of descents --by inversions") == [
+        "0 0 1", "1 1 2", "1 2 1", "2 3 1",
+    ]  # fmt: skip
+    pytest.importorskip("matplotlib")
+    assert run("distribution 7 1324 --of descents --by inversions --only even -o a.svg") == []
+    assert "inversions" in Path("a.svg").read_text("utf-8")

@@ -1,7 +1,9 @@
 import gzip
 import io
 import json
+import os
 import pickle
+import warnings
 from itertools import pairwise
 
 import numpy as np
@@ -34,16 +36,16 @@ class Pipe(io.RawIOBase):
         return len(part)
 
 
-def rows_in(stream):
-    for entries, ends, _ in read_rows(io.BufferedReader(stream)):
+def rows_in(stream, header=None):
+    for entries, ends, _ in read_rows(io.BufferedReader(stream), header):
         yield from (entries[first:end].tolist() for first, end in pairwise([0, *ends]))
 
 
-def outcome(data, size=1 << 20):
+def outcome(data, size=1 << 20, header=None):
     """The rows, and then the error if there is one."""
     found = []
     try:
-        found.extend(rows_in(Pipe(data.encode() if isinstance(data, str) else data, size)))
+        found.extend(rows_in(Pipe(data.encode() if isinstance(data, str) else data, size), header))
     except ValueError as error:
         found.append(str(error))
     return found
@@ -92,7 +94,8 @@ def test_rows_come_back_however_they_are_spelled_and_cut(spell, rows, encoding, 
 
 
 @given(
-    st.lists(st.sampled_from([*'0112233 ,,;\n\n\r[]()#.e-x"\0', "Perm(", "1 2"])), st.integers(1, 5)
+    st.lists(st.sampled_from([*'0112233 ,,;\n\n\r[]()#.e-x"\0', "Perm(", "1 2", ":", "\t"])),
+    st.integers(1, 5),
 )
 @pytest.mark.filterwarnings("ignore:line", "ignore:the first row")
 def test_any_text_gives_permutations_or_an_error_wherever_it_is_cut(pieces, size):
@@ -144,9 +147,122 @@ def test_a_heading_is_passed_over_aloud(heading, size):
         assert outcome(f"{heading}\n{lines(ROWS)}", size) == ROWS
 
 
-def test_numbered_columns_are_a_row_with_a_warning():
-    with pytest.warns(UserWarning, match="may number the columns"):
-        assert outcome("0,1,2\n2,3,1\n") == [[0, 1, 2], [2, 3, 1]]
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("0,1,2\n2,3,1\n", [[0, 1, 2], [2, 3, 1]]),
+        ("0\t1\t2\n1\t2\t0\n", [[0, 1, 2], [1, 2, 0]]),
+        ('"1";"2"\n2;1\n', [[1, 2], [2, 1]]),
+        ("0\n231\n", [[0], [2, 3, 1]]),
+    ],
+)
+def test_numbered_columns_are_a_row_with_a_warning(text, rows):
+    with pytest.warns(UserWarning, match="may number the columns.*--header"):
+        assert outcome(text) == rows
+    with warnings.catch_warnings(action="error"):
+        assert outcome(text, header=False) == rows
+        assert outcome(text, header=True) == rows[1:]
+
+
+def test_without_a_header_the_first_line_must_be_a_row():
+    assert "line 1: unexpected 'a'" in outcome("a,b\n1,2\n", header=False)[-1]
+
+
+PAIR = [[3, 1, 4, 2], [1, 2, 3, 4]]
+TABLES = [
+    ",0,1,2,3\n0,3,1,4,2\n1,1,2,3,4\n",
+    '"","V1","V2","V3","V4"\n"1",3,1,4,2\n"2",1,2,3,4\n',
+    '"","1","2","3","4"\n"first, row","3","1","4","2"\n"second","1","2","3","4"\n',
+    '"V1","V2","V3","V4"\n"1",3,1,4,2\n"2",1,2,3,4\n',
+    "id,a,b,c,d\n0,3,1,4,2\n1,1,2,3,4\n",
+    "Unnamed: 0,a,b,c,d\n7,3.0,1.0,4.0,2.0\n5,1.0,2.0,3.0,4.0\n",
+    ",0\n0,3142\n1,1234\n",
+]
+FORMS = [
+    *(table.replace(",", delimiter) for table in TABLES for delimiter in ",;\t"),
+    '"V1" "V2" "V3" "V4"\n"1" 3 1 4 2\n"2" 1 2 3 4\n',
+    "   0  1  2  3\n0  3  1  4  2\n1  1  2  3  4\n",
+    ',perm\n0,"[3, 1, 4, 2]"\n1,"[1, 2, 3, 4]"\n',
+    *('["3142", "1234"]', json.dumps(["3142", "1234"], indent=1), "3142, 1234\n", "3142 1234"),
+    *(json.dumps({"3": [], "4": PAIR}, indent=indent) for indent in (None, 2, "\t")),
+    '{"perm": [3,1,4,2]}\n{"perm": [1,2,3,4]}\n',
+    '[{"id": 1, "perm": "3142", "odd": true}, {"id": 12, "perm": "1234", "odd": false}]',
+    str({4: PAIR}),
+    *("[3 1 4 2; 1 2 3 4]", "A = [3, 1, 4, 2;\n     1, 2, 3, 4;];\n"),
+    *(f"perms := {PAIR}:\n", "Out[1]= {{3, 1, 4, 2}, {1, 2, 3, 4}}", f"Out[12]: {PAIR}"),
+    "[3,1,4,2] => 7\n[1,2,3,4] => -1\n",
+    f"array({PAIR}, shape=(2, 4), dtype=uint8)",
+    f"array({PAIR}, dtype='>i2')\narray([], shape=(0, 4), dtype=uint8)",
+    repr(np.array(["3142", "1234"])),
+    "(3,1,4,2)(1,2,3,4)\n",
+    "3,1,4,2,\n1,2,3,4,\n",
+]
+
+
+@pytest.mark.parametrize("text", FORMS, ids=lambda text: ascii(text[:24]))
+@pytest.mark.filterwarnings("error")
+def test_files_as_other_tools_write_them(text):
+    for saved_as in (
+        text.encode(),
+        text.replace("\n", "\r\n").encode("utf-8-sig"),
+        text.encode("utf-16"),
+    ):
+        for size in (1, 7, 1 << 20):
+            assert outcome(saved_as, size) == PAIR
+
+
+def test_long_files_of_those_kinds():
+    rows = shuffled(400_000, 9).tolist()
+    words = ["".join(map(str, row)) for row in rows]
+    assert outcome(json.dumps({"9": words})) == rows
+    assert outcome(",perm\n" + "".join(f"{at},{word}\n" for at, word in enumerate(words))) == rows
+
+
+@pytest.mark.parametrize("size", [1, 1000])
+def test_entries_past_nine_in_brackets(size):
+    long = Perm(np.random.default_rng(0).permutation(90).tolist())
+    assert outcome(f"{long}\n{Perm(range(11))}\n", size) == [list(long), list(range(11))]
+    assert outcome("123456789(10)\n(10)123456789", size) == [[*range(1, 11)], [10, *range(1, 10)]]
+
+
+@pytest.mark.parametrize(
+    ("text", "before", "message"),
+    [
+        ("3\t1\t4\t2\n3\t1\t\t2\n", 1, "line 2: there is an empty field"),
+        ("3,1,4,2\n3,1,2,\n", 1, "line 2: a field is empty"),
+        ("3,1,2,\n3,1,4,2\n", 0, "line 1: a field is empty"),
+        ("3\t1\t4\t2\n\t3\t1\t2\n", 1, "line 2: a field is empty"),
+        (",a,b,c\n0,3,1,2\n1,2,1,\n", 1, "line 3: a field is empty"),
+        ("name,a,b\nfirst,2,1\n", 0, "the column 'name' holds text"),
+        (",perm,kind\n0,231,odd\n", 0, "the column 'kind' holds text"),
+        ("3,1,4,2,odd\n", 0, "column of text"),
+        ("(1,2)(3,4)\n", 0, "line 1: '(1,2)(3,4)' is cycle notation"),
+        ("(1)(2)\n", 0, "cycle notation"),
+        ("(2 4 5)\n", 0, "cycle notation"),
+        ("Permutation(0, 1)\n", 0, "cycle notation"),
+        ("[2, 1]\nPermutation((1,3,2))\n", 1, "line 2: 'Permutation((1,3,2))' is cycle notation"),
+        ('{"perm": [2,1], "descents": [1]}', 0, "both 'perm' and 'descents'"),
+        ('{"perm": 3142}', 0, "a number or a row"),
+        ('{"3142": 3}', 0, "no key has a row"),
+        ("[[1, 2], ..., [2, 1]]", 1, "shortened"),
+        ("3142,1\n", 0, "is not a permutation"),
+    ],
+)
+def test_what_was_once_misread_or_could_be(text, before, message):
+    *rows, error = outcome(text)
+    assert len(rows) == before
+    assert message in error
+
+
+def test_a_pipe_that_says_that_it_can_seek():
+    class WindowsPipe(io.FileIO):
+        def seekable(self):
+            return True
+
+    reading, writing = os.pipe()
+    os.write(writing, saved(np.save, np.asfortranarray(MATRIX)))
+    os.close(writing)
+    assert list(rows_in(WindowsPipe(reading))) == MATRIX.tolist()
 
 
 @pytest.mark.parametrize(

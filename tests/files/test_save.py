@@ -259,3 +259,25 @@ def test_writes_are_ordered_on_macos(refusal, path, monkeypatch):
         gp.Listing(6, "231").save(path)
     assert {call.args[1] for call in full.call_args_list} == {51}
     assert plain.call_count == (full.call_count if refusal else 0)
+
+
+@posix_only
+def test_a_forked_child_does_not_keep_the_lock(path):
+    code = """
+        from grayperm._files.partial import PartialFile
+        append, (reading, writing) = PartialFile.append, os.pipe()
+        def fork_and_interrupt(file, chunk):
+            if os.fork() == 0:
+                os.close(writing)
+                os.read(reading, 1)
+                os._exit(0)
+            raise KeyboardInterrupt
+        PartialFile.append = fork_and_interrupt
+        try:
+            gp.Listing(6, "231").save(sys.argv[1])
+        except KeyboardInterrupt:
+            PartialFile.append = append
+            gp.Listing(6, "231").save(sys.argv[1])
+    """
+    processes.run(code, path)
+    assert_whole(path, gp.generate(6, "231"))

@@ -79,3 +79,18 @@ def test_whole_floats_are_integers(tmp_path):
         for given in ([1, entry, 3], np.array([1, entry, 3])):
             with pytest.raises(TypeError, match=str(entry)):
                 gp.avoids(given, "231")
+
+
+@pytest.mark.parametrize("text", ["123", "132", "213", "231", "312", "321", "12", "4321", "12345"])
+def test_one_pass_on_long_rows_agrees_with_counting(text):
+    rng = np.random.default_rng(0)
+    rows = gp.sample(60, text if len(text) < 5 else "1234", 200, rng=0)
+    for row in rows[::2]:
+        at = rng.integers(58)
+        row[at : at + 3] = rng.permutation(row[at : at + 3])
+    verdicts = gp.avoids(rows, text)
+    assert verdicts.tolist() == (gp.occurrences(rows, text) == 0).tolist()
+    assert 100 <= verdicts.sum() < 200 or len(text) == 5
+    rising = np.arange(1, 65_001)
+    assert gp.avoids(rising, text) == (list(text) != sorted(text))
+    assert gp.avoids(rising[::-1], text) == (list(text) != sorted(text, reverse=True))

@@ -174,3 +174,107 @@ def test_the_default_order_and_those_refused():
         gp.Listing(5, "consecutive(123)", order="jump")
     with pytest.raises(ValueError, match=r"has the orders jump, lex$"):
         gp.Listing(5, BAXTER, order="tree")
+
+
+MESH, BIVINCULAR = gp.Mesh("231", [(1, 2), (2, 0)]), lines("231", [1], [0, 2])
+
+
+@pytest.mark.parametrize(
+    ("typed", "mesh"),
+    [
+        ("(231, {(1,2), (2,0)})", MESH),
+        (r"$(231,\{(1,2),(2,0)\})$", MESH),
+        ("((2, 3, 1), frozenset({(1, 2), (2, 0)}))", MESH),
+        ("231, {(1,2), (2,0)}", MESH),
+        (((2, 3, 1), {(1, 2), (2, 0)}), MESH),
+        (("231", [[1, 2], [2, 0]]), MESH),
+        ("(231,{(1,2)})", gp.Mesh("231", [(1, 2)])),
+        (((2, 3, 1), [(1, 2)]), gp.Mesh("231", [(1, 2)])),
+        ("(231, {1}, {0,2})", BIVINCULAR),
+        (r"(231,\{1\},\{0,2\})", BIVINCULAR),
+        (((2, 3, 1), {1}, {0, 2}), BIVINCULAR),
+        (((2, 3, 1), {1, 2}, set()), lines("231", [1, 2])),
+        (r"(231,\emptyset,\{1\})", lines("231", [], [1])),
+        (str(MeshPatt(Perm(range(11)), [(1, 2)])), gp.Mesh(range(11), [(1, 2)])),
+    ],
+    ids=repr,
+)
+def test_patterns_as_tuples_alone_and_in_a_mix(typed, mesh):
+    assert basis(typed) == (mesh,)
+    assert basis([typed, "54321"]) == ((5, 4, 3, 2, 1), mesh)
+    if isinstance(typed, str) and not typed[0].isdigit():
+        assert basis(f"Av(54321, {typed}, 1[23]4)") == basis(["54321", mesh, "1[23]4"])
+
+
+def test_counts_that_were_once_misread():
+    assert gp.count(6, "(231,{(1,2)})") == gp.count(6, ((2, 3, 1), {(1, 2)})) == 132
+    assert gp.count(6, "(231,{1},{1})") == 217
+    assert gp.count(8, "bar{1}43bar{5}2") == 2194
+    assert gp.count(6, "pop(4; 3>1, 3>4, 1>2, 4>2)") == 395
+
+
+def test_tuples_that_stay_several_patterns():
+    for typed in (((2, 3, 1), (1, 2)), "(231, 12)", ([2, 3, 1], [1, 2], [1, 2]), "{{2,3,1},{1,2}}"):
+        assert basis(typed) == ((1, 2),)
+    assert basis("(231, {})") == ((2, 3, 1),)
+    assert basis("231 | 123") == basis("231 123")
+    assert basis("[1-23]") == basis("1-23")
+    assert basis("2-41-3[4,3,2,1]") == basis("2-41-3 4-3-2-1")
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        ("231, {(1,2)}", r"mesh\(231, \(1,2\)\).*flat list"),
+        ([[2, 3, 1], [[1, 2]]], r"mesh\(231, \(1,2\)\).*flat list"),
+        ("4321 231,{1},{1}", "shading, or further patterns"),
+        ("(231, [1], [1])", "shading, or further patterns"),
+        ("(231, {1,2})", "shading, or further patterns"),
+        ("(231, {(1,7)})", "off the grid"),
+        ("|321", r"mesh\(321, \(0,0\), \(0,1\), \(0,2\), \(0,3\)\).*or 321 without"),
+        ("|1-23", r"mesh\(123, \(0,0\).*\(2,3\)\)"),
+        ("321|", "stroke"),
+        ("1|32", "stroke"),
+        ("pop(3; 1>2>3>1)", "circle"),
+        ("pop(3; 1>4)", "from 1 to 3"),
+        ("pop(3; 1=2)", "such as 3>1"),
+        ("pop(1>2)", "begins with its length"),
+        ("pop(12; 1>2)", "50,000 patterns"),
+    ],
+)
+def test_what_is_ambiguous_or_wrong_is_refused(typed, message):
+    with pytest.raises(ValueError, match=message):
+        basis(typed)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_several_bars_against_their_definition(seed):
+    rng = random.Random(seed)
+    whole, barred = tuple(rng.sample(range(1, 6), 5)), rng.sample(range(5), 2)
+    kept = [at for at in range(5) if at not in barred]
+    typed = "".join(f"bar{{{v}}}" if at in barred else str(v) for at, v in enumerate(whole))
+    first, second = barred
+    if abs(first - second) == 1 or abs(whole[first] - whole[second]) == 1:
+        with pytest.raises(ValueError, match="share a row or a column"):
+            basis(typed)
+        return
+
+    def avoids(perm):
+        extended = {tuple(places[at] for at in kept) for places in oracle.occurrences(perm, whole)}
+        return extended >= {
+            *oracle.occurrences(perm, oracle.standardise([whole[at] for at in kept]))
+        }
+
+    expected = list(filter(avoids, permutations(range(1, 8))))
+    assert tuples(gp.generate(7, typed, order="lex")) == expected
+
+
+def test_partially_ordered_patterns():
+    expected = tuple(p for p in permutations((1, 2, 3, 4)) if p[2] > p[0] > p[1] and p[2] > p[3])
+    for typed in ("pop(4; 3>1, 3>4, 1>2)", "POP(4; 2<1<3>4)", r"\mathrm{pop}(4; 3\gt 1\gt 2, 4<3)"):
+        assert basis(typed) == expected
+    assert gp.families.pop(4, [(3, 1), (3, 4), (1, 2)]) == expected
+    assert gp.families.pop(4, [(3, 1, 2), (3, 4)]) == expected
+    assert basis("pop(3; 1>3), 1234") == basis("231 312 321 1234")
+    with pytest.raises(TypeError, match="pair of positions"):
+        gp.families.pop(4, (3, 1))

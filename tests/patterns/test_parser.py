@@ -1,4 +1,5 @@
 import itertools
+import pickle
 
 import numpy as np
 import pytest
@@ -185,3 +186,49 @@ def test_any_text(text):
 )
 def test_any_nested_object(typed):
     check_is_read_or_refused(typed)
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        *("Permutation((1,3,2,4))", "Permutation('(1,3,2)')", "Permutation(0, 1, 2)"),
+        *("Permutation([(1,3,2)])", "Permutation([[0, 1, 2]])", "Av(231, Permutation((1,2)))"),
+    ],
+)
+def test_cycles_are_refused(typed):
+    for call in (basis, lambda row: gp.statistic(row, "descents")):
+        with pytest.raises(ValueError, match=r"cycle notation.*one-line"):
+            call(typed)
+    assert basis("Permutation([2,3,1])") == basis("Perm((1,2,0))") == ((2, 3, 1),)
+
+
+def test_a_table_gives_its_rows():
+    pandas = pytest.importorskip("pandas")
+    assert gp.count(6, pandas.DataFrame([[2, 3, 1], [3, 2, 1]])) == 32
+    assert basis(pandas.DataFrame({"pattern": ["231", "321"]})) == basis("231 321")
+    assert basis(pandas.Series([2, 3, 1], index=[7, 8, 9])) == ((2, 3, 1),)
+
+
+@pytest.mark.parametrize(
+    "typed", [Perm(()), [Perm(()), "231"], "Perm(())", str(Perm(()))], ids=repr
+)
+def test_the_empty_pattern_is_in_every_permutation(typed):
+    assert gp.counts(3, typed) == [gp.count(n, typed) for n in range(4)] == [0] * 4
+    assert not gp.avoids((), typed)
+    assert not gp.avoids(np.tile([2, 1], (300, 1)), typed).any()
+    for n in (0, 3):
+        listing = gp.Listing(n, typed, order="lex")
+        assert (listing.rows().shape, tuple(range(n)) in listing) == ((0, n), False)
+        assert pickle.loads(pickle.dumps(listing)) == listing == eval(repr(listing), vars(gp))
+        assert basis(listing.basis) == ((),)
+
+
+def test_the_objects_of_a_computer_algebra_system():
+    sympy = pytest.importorskip("sympy")
+    from sympy.combinatorics import Permutation
+
+    pattern, listing = Permutation([1, 2, 0]), gp.Listing(5, "231")
+    assert gp.distribution(4, [], pattern) == [14, 5, 4, 1]
+    assert (basis(pattern), gp.statistic(pattern, "inversions")) == (((2, 3, 1),), 2)
+    assert listing.sample(4, rng=sympy.Integer(3)).tolist() == listing.sample(4, rng=3).tolist()
+    assert listing[[sympy.Integer(3), sympy.Integer(-1)]].tolist() == listing[[3, -1]].tolist()

@@ -117,3 +117,18 @@ def test_whole_lists_agree_with_the_walk(n, avoid, order, few_shapes, every_path
     for symmetry, dtype in zip(SYMMETRIES[1::3], ["u1", "i4", "u1"], strict=True):
         rows = written(derived, symmetry, 1, dtype, 3, stop, 333)
         assert np.array_equal(rows, written(walked, symmetry, 1, dtype, 3, stop, 401))
+
+
+@pytest.mark.parametrize("order", ["jump", "tree"])
+@pytest.mark.parametrize("few_shapes", [0, 10**9], ids=["afresh", "from tables"])
+@pytest.mark.parametrize(
+    "avoid", ["mesh(132, (0,2), (2,0), (2,2), (3,2))", "mesh(3412, (1,1), (3,0))"]
+)
+def test_sites_that_have_no_son_for_a_while(avoid, few_shapes, order, monkeypatch):
+    monkeypatch.setattr(insertion_walker, "FEW_SHAPES", few_shapes)
+    source = source_of(parse_basis(avoid), (), View(TreeKind.INSERTION))
+    rule = source.derivation(9, sites=True).rule()
+    derived = Derived(rule, ORDERS[order].sons)
+    rows = written(derived, SYMMETRIES[0], 0, "u1", 0, derived.known_count, 400)
+    assert rule.dead_sons
+    assert_array_equal(rows, derived.rows_at(np.arange(len(rows), dtype=np.uint64)))

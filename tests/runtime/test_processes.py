@@ -220,3 +220,13 @@ def test_what_is_past_a_limit_is_refused_under_a_memory_cap():
     """)
     kinds = "Memory Memory Value Value Value Value Value Memory Value".split()  # noqa: SIM905
     assert output.splitlines() == [*(f"{kind}Error True" for kind in kinds), "2674440"]
+
+
+def test_a_bar_leaves_the_start_method_free():
+    output = processes.run("""
+        import multiprocessing
+        gp.count(15, "1324", progress=True)
+        multiprocessing.set_start_method("spawn")
+        print(multiprocessing.get_start_method())
+    """)
+    assert output == "spawn"

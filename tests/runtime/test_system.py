@@ -18,6 +18,25 @@ CGROUPS = {
         "sys/fs/cgroup/jobs/cpu.max": "250000 100000",
         "sys/fs/cgroup/jobs/one/cpu.max": "max 100000",
     },
+    "v2, with slab that the kernel gives back": {
+        "proc/self/cgroup": "0::/",
+        "sys/fs/cgroup/memory.max": "900000",
+        "sys/fs/cgroup/memory.current": "800000",
+        "sys/fs/cgroup/memory.stat": "slab_reclaimable 400000\nslab_unreclaimable 9000",
+        "sys/fs/cgroup/cpu.max": "300000 100000",
+    },
+    "v1, below a mount whose root is a group": {
+        "proc/self/cgroup": "5:cpu,cpuacct:/docker/abc/job\n4:memory:/docker/abc/job",
+        "proc/self/mountinfo": (
+            "21 1 8:1 / / rw - ext4 /dev/sda1 rw\n"
+            "30 21 0:9 /docker/abc /sys/fs/cgroup/memory ro master:2 - cgroup cgroup rw,memory\n"
+            "31 21 0:8 /docker/abc /cg\\040s/cpu ro - cgroup cgroup rw,cpu,cpuacct"
+        ),
+        "sys/fs/cgroup/memory/job/memory.limit_in_bytes": "700000",
+        "sys/fs/cgroup/memory/job/memory.usage_in_bytes": "200000",
+        "cg s/cpu/job/cpu.cfs_quota_us": "150000",
+        "cg s/cpu/job/cpu.cfs_period_us": "50000",
+    },
     "v1, in a container": {
         "proc/self/cgroup": "5:cpu,cpuacct:/elsewhere\n4:memory:/docker/abc",
         "sys/fs/cgroup/memory/memory.limit_in_bytes": "700000",

@@ -1,6 +1,14 @@
-"""Joins again what the shell has split."""
+"""The basis and the input that a command's arguments name."""
 
+import contextlib
+import sys
 from argparse import Namespace
+from io import BufferedReader
+from typing import cast
+
+from . import output
+
+_PIPE_BYTES = 1 << 20
 
 
 def basis_of(arguments: Namespace) -> object:
@@ -8,3 +16,18 @@ def basis_of(arguments: Namespace) -> object:
     # Each word is a pattern, unless the shell has split one spelling, such as [2, 3, 1].
     whole = len(words) > 1 and all(word.replace(" ", "").isdigit() for word in words)
     return words if whole else "\n".join(words)
+
+
+def opened_input(arguments: Namespace) -> contextlib.AbstractContextManager[BufferedReader]:
+    if arguments.input != "-":
+        return open(arguments.input, "rb")
+    if sys.stdin is None:
+        raise ValueError("standard input is closed; name a file with -i")
+    if sys.stdin.isatty():
+        output.say("reading from the terminal; name a file with -i")
+    elif sys.platform == "linux":
+        import fcntl
+
+        with contextlib.suppress(OSError):  # a wider pipe gives fewer and larger batches
+            fcntl.fcntl(sys.stdin, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+    return contextlib.nullcontext(cast(BufferedReader, sys.stdin.buffer))

@@ -6,7 +6,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, TextIO, cast
 
 from .._runtime import checks
 
@@ -31,13 +31,25 @@ def line(*words: object) -> None:
     write((" ".join(map(str, words)) + os.linesep).encode())
 
 
+def open_if_closed() -> None:
+    """Otherwise the next file to be opened would take the closed stream's place."""
+    if sys.stdout is None:  # to which nothing can then be written
+        sys.stdout = open(os.open(os.devnull, os.O_RDONLY), "w")  # noqa: SIM115
+    if sys.stderr is None:
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+
+
 def say(message: object) -> None:
-    print("grayperm:", *str(message).split(), file=sys.stderr)
+    """The work goes on, whether or not anyone can hear it."""
+    try:
+        print("grayperm:", *str(message).split(), file=sys.stderr, flush=True)
+    except OSError:
+        discard(sys.stderr)
 
 
-def discard() -> None:
-    """Keep Python's last flush of stdout from failing, or from waiting for a reader."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def discard(stream: TextIO | None = None) -> None:
+    """Keep Python's last flush of stdout, or of a stream, from failing or waiting for a reader."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), (stream or sys.stdout).fileno())
 
 
 def picture(draw: "Callable[[], Axes]", arguments: Namespace) -> None:
@@ -54,6 +66,12 @@ def picture(draw: "Callable[[], Axes]", arguments: Namespace) -> None:
         raise FileExistsError(errno.EEXIST, "the file exists, and overwrite is off", path)
     os.stat(os.path.dirname(path) or ".")
     drawn = io.BytesIO()  # so that a failure leaves an existing file as it was
-    cast("Figure", draw().figure).savefig(drawn, format=extension, dpi=150)
+    figure = cast("Figure", draw().figure)
+    try:
+        figure.savefig(drawn, format=extension, dpi=150)
+    except (
+        Exception
+    ) as error:  # a format may need a program, as pgf needs TeX, and fail its own way
+        raise ValueError(f"the picture cannot be saved as {extension}: {error}") from error
     with open(path, "wb" if arguments.overwrite else "xb") as file:
         file.write(drawn.getvalue())

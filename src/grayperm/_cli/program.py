@@ -13,7 +13,7 @@ from .._orders import ORDERS
 from .._runtime.progress import listening, showing_bars
 from .._statistics.measures import MEASURES
 from .._statistics.restrictions import NAMES
-from . import commands, output, statistics
+from . import commands, output, statistics, surveys
 from .advice import Adviser
 
 _EXAMPLES = {
@@ -29,6 +29,8 @@ _EXAMPLES = {
     "stat": "grayperm list 6 231 | grayperm stat descents",
     "distribution": "grayperm distribution 15 1324 --of inversions",
     "heatmap": "grayperm heatmap 15 1324 -o heat.png",
+    "formula": "grayperm formula 1342 --terms 30",
+    "classify": "printf '123\\n132\\n1234\\n' | grayperm classify 10",
 }
 
 
@@ -49,7 +51,9 @@ def _parser() -> argparse.ArgumentParser:
     which = f"a pattern, or one of {', '.join(MEASURES)}"
     parts = f"one of {', '.join(NAMES)}, or such as inversions=10"
 
-    def command(name: str, run: Callable[[argparse.Namespace], None], options: str) -> _Parser:
+    def command(
+        name: str, run: Callable[[argparse.Namespace], int | None], options: str
+    ) -> _Parser:
         sub = subparsers.add_parser(
             name,
             help=run.__doc__,
@@ -64,8 +68,9 @@ def _parser() -> argparse.ArgumentParser:
         if "which" in wanted:
             add("which", nargs="+", help=which)
         else:
-            add("basis", nargs="+", help="the patterns to avoid, such as 1243 2143, or [] for none")
             add("--only", action="append", metavar="PART", help=f"{parts}; it may be repeated")
+        if not {"which", "bases"}.intersection(wanted):
+            add("basis", nargs="+", help="the patterns to avoid, such as 1243 2143, or [] for none")
         if "order" in wanted:
             orders = ", ".join([*ORDERS, "any"] if name == "sample" else ORDERS)
             add("--order", help=f"one of {orders}; by default the best Gray code")
@@ -76,8 +81,10 @@ def _parser() -> argparse.ArgumentParser:
             add("--stop", type=int, help="the rank after the last")
         if "text" in wanted:
             add("--format", choices=commands.SEPARATORS, default="plain", help="default: plain")
-        if "input" in wanted:
+        if "input" in wanted or "bases" in wanted:
             add("-i", "--input", default="-", metavar="FILE", help="default: standard input")
+        if "input" in wanted:
+            add("--header", action=argparse.BooleanOptionalAction, help="the first line is no row")
         if "file" in wanted or "file?" in wanted:
             add("-o", "--output", required="file" in wanted, metavar="FILE", help="where to write")
             add("--overwrite", action="store_true", help="replace the file if it exists")
@@ -108,11 +115,16 @@ def _parser() -> argparse.ArgumentParser:
     heatmap = command("heatmap", statistics.heatmap, "n file")
     heatmap.add_argument("--samples", type=int, help="count among so many uniform rows")
     heatmap.add_argument("--seed", type=int, help="for repeatable samples")
+    formula = command("formula", surveys.formula, "")
+    formula.add_argument("--up-to", type=int, metavar="N", help="count to this length at most")
+    formula.add_argument("--terms", type=int, metavar="N", help="print its terms to this length")
+    command("classify", surveys.classify, "n bases")
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """With `argv` it runs inside another program, which Ctrl-C is left to end."""
+    output.open_if_closed()
     showwarning = warnings.showwarning  # not every Python's catch_warnings puts it back
     try:
         with warnings.catch_warnings():
@@ -121,7 +133,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             arguments = _parser().parse_args(argv)
             bars = showing_bars(sys.stderr.isatty(), delay=0.2, leave=False)
             with bars, listening(Adviser(arguments)):
-                arguments.run(arguments)
+                return arguments.run(arguments) or 0
     except BrokenPipeError:  # the reader, such as head, has what it wants
         output.discard()
     except KeyboardInterrupt:

@@ -1,13 +1,9 @@
 """The commands that read rows or ask for statistics. A docstring here is the command's help."""
 
-import contextlib
-import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from functools import cache, partial
-from io import BufferedReader
 from itertools import groupby
-from typing import cast
 
 import numpy as np
 
@@ -21,29 +17,15 @@ from .._statistics.on_rows import measure_all
 from .._statistics.quantities import Quantity, quantity_of
 from .._statistics.restrictions import membership, parse_only
 from . import output
-from .arguments import basis_of
+from .arguments import basis_of, opened_input
 from .commands import SEPARATORS
-
-_PIPE_BYTES = 1 << 20
 
 
 def _batches(arguments: Namespace) -> Iterator[Batch]:
     from .._files.reader import read_rows
 
-    if arguments.input != "-":
-        with open(arguments.input, "rb") as file:
-            yield from read_rows(file)
-    elif sys.stdin is None:
-        raise ValueError("standard input is closed; name a file with -i")
-    else:
-        if sys.stdin.isatty():
-            output.say("reading rows from the terminal; name a file with -i")
-        elif sys.platform == "linux":
-            import fcntl
-
-            with contextlib.suppress(OSError):  # a wider pipe gives fewer and larger batches
-                fcntl.fcntl(sys.stdin, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
-        yield from read_rows(cast(BufferedReader, sys.stdin.buffer))
+    with opened_input(arguments) as stream:
+        yield from read_rows(stream, arguments.header)
 
 
 def filter_rows(arguments: Namespace) -> None:

@@ -1,5 +1,7 @@
 """Reads the rows of .npy data a piece at a time. Nothing is ever unpickled."""
 
+import os
+import stat
 import tempfile
 from collections.abc import Iterator
 from io import BytesIO
@@ -57,7 +59,7 @@ def _pieces(stream: IO[bytes]) -> Iterator[Array]:
     if not (by_columns and n):
         for first, end in cut(0, count, piece_rows(n)):
             yield _read(stream, (end - first) * n, dtype).reshape(end - first, n)
-    elif stream.seekable():
+    elif _can_seek(stream):
         yield from _from_columns(stream, count, n, dtype)
     else:
         with tempfile.TemporaryFile() as copy:
@@ -65,6 +67,14 @@ def _pieces(stream: IO[bytes]) -> Iterator[Array]:
                 copy.write(_read(stream, end - first, dtype).data)
             copy.seek(0)
             yield from _from_columns(copy, count, n, dtype)
+
+
+def _can_seek(stream: IO[bytes]) -> bool:
+    """On Windows a pipe says that it can."""
+    try:
+        return stream.seekable() and stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
+    except OSError:  # it has no descriptor, and is held in memory
+        return stream.seekable()
 
 
 def _from_columns(stream: IO[bytes], count: int, n: int, dtype: DType) -> Iterator[Array]:

@@ -25,6 +25,19 @@ _RECORD = struct.Struct("<24s32sQ")  # magic, digest of the listing and range, d
 # 524 is the Linux kernel's own ENOTSUPP, which some network file systems let out.
 _UNSUPPORTED = {errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL, 524}
 _FLAGS = os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0) | getattr(os, "O_NOFOLLOW", 0)
+_locked: set[int] = set()  # descriptors
+
+
+def _let_go_after_fork() -> None:
+    """A child shares its parent's locks, and would hold them after the parent had let go."""
+    while _locked:
+        nothing = os.open(os.devnull, os.O_RDONLY)
+        os.dup2(nothing, _locked.pop(), inheritable=False)
+        os.close(nothing)
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_let_go_after_fork)
 
 
 class PartialFile:
@@ -44,6 +57,8 @@ class PartialFile:
             with contextlib.ExitStack() as stack:
                 descriptor = os.open(self._path, _FLAGS, 0o666)
                 self._file = stack.enter_context(open(descriptor, "r+b", buffering=0))
+                _locked.add(descriptor)
+                stack.callback(_locked.discard, descriptor)
                 if not _try_lock(descriptor):
                     message = "another call is writing this file"
                     raise BlockingIOError(errno.EAGAIN, message, str(self._target))
@@ -56,7 +71,17 @@ class PartialFile:
     def __exit__(self, *_: object) -> None:
         if not self._file.closed and self.size() == 0:
             self._release_after(self._path.unlink)
-        self._file.close()
+        self._close()
+
+    def _close(self) -> None:
+        if not self._file.closed:
+            _locked.discard(self._file.fileno())
+            if sys.platform != "win32":
+                import fcntl
+
+                with contextlib.suppress(OSError):  # a child may not yet have let go
+                    fcntl.flock(self._file.fileno(), fcntl.LOCK_UN)
+            self._file.close()
 
     def size(self) -> int:
         return os.fstat(self._file.fileno()).st_size
@@ -126,9 +151,9 @@ class PartialFile:
 
     def _release_after(self, change_name: Callable[[], None]) -> None:
         if sys.platform == "win32":  # which renames no open file, another writer's included
-            self._file.close()
+            self._close()
         change_name()
-        self._file.close()
+        self._close()
 
 
 def _flush_to_disk(descriptor: int) -> None:

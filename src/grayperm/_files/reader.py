@@ -13,10 +13,10 @@ from .._runtime.checks import show
 from .._runtime.types import Array
 from .arrays import MAGIC, read_arrays
 from .batch import Batch
+from .rewrites import Rewriter, awaits_more
 from .scanner import Fault, Scanner
+from .tables import MAX_HEADINGS, MAX_LINE, without_header
 
-MAX_LINE = 4_000_000  # bytes, which hold the longest permutation as np.savetxt writes it
-MAX_HEADINGS = 20
 _BLOCK = 1 << 19
 _LOOK_AHEAD = 200  # bytes that tell what some word is
 _ARCHIVES = {b"\x1f\x8b": "gzip", b"PK\x03": "zip, as .npz and .xlsx are", b"\xfd7z": "xz"}
@@ -26,25 +26,39 @@ _ENCODINGS = [
     (rb"\xff\xfe|[^\0]\0", "utf-16-le"),
     (rb"\xfe\xff|\0", "utf-16-be"),
 ]
-# What programs print around the numbers, and what stands for a space or a quote.
-_NOISE = (
-    rb"(?<![\w.])(?:(?:np|numpy)\.(?:u?int|float)[0-9]+\(([0-9.]+)\)"
-    rb"|(?:Perm|Permutation|(?:np\.)?array)(?=\()|dtype=[\w.]+(?=\)))"
-    rb"|\xef\xbb\xbf|\xc2\xa0|\xe2\x80[\x80-\x8b\x98\x99\x9c\x9d\xaf]|[\x0c\x1a]|```[a-z]*"
-)
 
 
-def read_rows(stream: BufferedReader) -> Iterator[Batch]:
-    """All the rows before a fault come before its ValueError."""
+def read_rows(stream: BufferedReader, header: bool | None = None) -> Iterator[Batch]:
+    """All the rows before a fault come before its ValueError.
+
+    `header` says whether the first line of text is one, if that is known.
+    """
+    head = _head(stream)
+    if head == MAGIC:
+        return read_arrays(stream)
+    return _TextReader(header).batches(without_header(_as_utf_8(head, stream), header))
+
+
+def read_lines(stream: BufferedReader) -> Iterator[str]:
+    """Of text in any of the same encodings."""
+    rest = b""
+    for block in _as_utf_8(_head(stream), stream):
+        *lines, rest = (rest + block).splitlines(keepends=True) or [b""]
+        yield from (line.decode(errors="replace").rstrip() for line in lines)
+        if len(rest) > MAX_LINE:
+            raise ValueError(f"a line is longer than {MAX_LINE:,} bytes")
+    yield rest.decode(errors="replace").rstrip()
+
+
+def _head(stream: BufferedReader) -> bytes:
+    """Enough to tell the kind of data."""
     head = b""
     while len(head) < len(MAGIC) and not head.endswith(b"\n", 1) and (more := stream.read1(1)):
         head += more
-    if head == MAGIC:
-        return read_arrays(stream)
     for magic, kind in _ARCHIVES.items():
         if head.startswith(magic):
             raise ValueError(f"the input is compressed ({kind}); give it as text or .npy")
-    return _TextReader().batches(_as_utf_8(head, stream))
+    return head
 
 
 def _as_utf_8(head: bytes, stream: BufferedReader) -> Iterator[bytes]:
@@ -58,8 +72,9 @@ def _as_utf_8(head: bytes, stream: BufferedReader) -> Iterator[bytes]:
 
 
 class _TextReader:
-    def __init__(self) -> None:
-        self._scanner = Scanner()
+    def __init__(self, header: bool | None) -> None:
+        self._scanner, self._rewriter, self._header = Scanner(), Rewriter(), header
+        self._has_delimiters = False  # on the first row, as a table has
         self._text = b""  # what has come, and is not done with
         self._headings: list[tuple[int, str]] = []
         self._first_rows: list[list[int]] = []
@@ -78,6 +93,8 @@ class _TextReader:
         if self._headings and not self._first_rows:
             line, heading = self._headings[0]
             raise ValueError(f"line {line}: {show(heading)} is not a permutation, and none follows")
+        if self._rewriter.has_met_keys and not self._first_rows:
+            raise ValueError("line 1: no key has a row or a list of rows as its value")
 
     def _scan(self) -> Iterator[Batch]:
         while True:
@@ -85,6 +102,8 @@ class _TextReader:
             entries, ends, lines, done, fault, at, line, numbers = self._scanner.scan(text)
             self._text, at = text[done:], at - done
             if len(ends):
+                if not self._first_rows:
+                    self._has_delimiters = bool(re.match(rb'[^0-9(\[{]*[01]"?[,;\t]', text))
                 self._note_first_rows(entries, ends, lines)
                 yield Batch(entries, ends, lines)
             if fault == Fault.END or not self._get_past(fault, at, line, numbers):
@@ -97,13 +116,20 @@ class _TextReader:
             raise ValueError(f"line {line}: {_spell_fault(text[:at], numbers)}")
         if fault == Fault.TOO_LONG:
             raise ValueError(f"line {line}: a permutation may have {MAX_LENGTH:,} entries")
+        if fault == Fault.RAGGED:
+            raise ValueError(f"line {line}: a field is empty that the row beside it has filled")
         end = re.compile(rb"[\r\n]").search(text, at)
-        if not end and len(text) < at + _LOOK_AHEAD:
+        if not end and (len(text) < at + _LOOK_AHEAD or awaits_more(text, at)):
             return False
-        if fault == Fault.UNEXPECTED and re.compile(_NOISE).match(text, at):
-            self._text = re.sub(_NOISE, rb" \1 ", text)
+        try:
+            rewritten = self._rewriter.rewritten(text, at)
+        except ValueError as error:
+            raise ValueError(f"line {line}: {error}") from None
+        if rewritten not in (None, text):
+            self._text = rewritten or b""
             return True
-        if not (self._first_rows or self._scanner.in_brackets or line > self._scanner.line):
+        has_begun = self._first_rows or self._scanner.in_brackets or line > self._scanner.line
+        if not has_begun and self._header is not False:
             if not end:
                 return False
             heading = text[: end.start()].decode(errors="replace").strip()
@@ -121,7 +147,14 @@ class _TextReader:
             Fault.EMPTY_FIELD: f"there is an empty field before {show(field)}",
             Fault.OUTSIDE: f"{show(field)} stands outside the brackets of a row",
         }
-        raise ValueError(f"line {line}: {causes[fault]}")
+        hint = ""
+        if field.startswith("..."):
+            hint = "; the list was shortened when it was printed"
+        elif re.match(r"""["']?[^\W\d]""", field) and re.search(
+            rb"[0-9].*[,;\t]", text[:at] + text[at:][:99]
+        ):
+            hint = "; a column of text cannot stand beside the rows"
+        raise ValueError(f"line {line}: {causes[fault]}{hint}")
 
     def _note_first_rows(self, entries: Array, ends: Array, lines: Array) -> None:
         if len(self._first_rows) > 1:
@@ -130,9 +163,19 @@ class _TextReader:
             warnings.warn(f"line {line} is taken as a heading: {show(heading)}", stacklevel=1)
         self._first_rows += [row.tolist() for row in np.split(entries, ends[:2])[:-1]]
         first, *others = self._first_rows
-        if others and len(first) > 1 and [0, *sorted(others[0])] == [*first, len(first)]:
-            message = "the first row is taken as a permutation, though it may number the columns"
-            warnings.warn(message, stacklevel=1)
+        if others and self._header is None and self._may_number_columns(first, others[0]):
+            warnings.warn(
+                "the first row is taken as a permutation, though it may number the columns; "
+                "say which with --header or --no-header",
+                stacklevel=1,
+            )
+
+    def _may_number_columns(self, first: list[int], second: list[int]) -> bool:
+        if first == [0]:  # over a single column
+            return len(second) > 1
+        if first != sorted(first) or len(first) != len(second) or len(first) < 2 or self._headings:
+            return False
+        return self._has_delimiters or (first[0] == 0 and 0 not in second)
 
 
 def _is_heading(line: str) -> bool:
@@ -147,4 +190,7 @@ def _is_heading(line: str) -> bool:
 
 def _spell_fault(text: bytes, numbers: Array) -> str:
     typed = show(" ".join(text.decode(errors="replace").strip(", \t\r\n").split()))
-    return f"{typed} is not a permutation: {why_no_permutation(numbers.tolist())}"
+    cause = why_no_permutation(numbers.tolist())
+    may_be_a_cycle = text.rstrip().endswith(b")") and "lacks" in cause
+    hint = "; cycle notation is not read" if may_be_a_cycle else ""
+    return f"{typed} is not a permutation: {cause}{hint}"

@@ -10,6 +10,7 @@ class Fault(IntEnum):
     OUTSIDE = 5
     TOO_LONG = 6
     NO_PERMUTATION = 7
+    RAGGED = 8
 
 class Scanner:
     @property

@@ -1,7 +1,7 @@
 """Finds the permutations in text. reader.py deals with whatever it stops at.
 
 A row is a line of numbers, or the numbers in a pair of brackets. One number by itself is a row of
-digits.
+digits, and so is each of several that are no permutation together.
 """
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
@@ -15,16 +15,25 @@ cdef enum:
     MAX_DIGITS = 10
     MAX_DEPTH = 8
     TOO_LARGE = 0xFFFF
+    NO_ROW = 0x1F  # as in rewrites.py
 
 cdef enum Stop:
-    GO_ON, END, UNEXPECTED, NOT_WHOLE, EMPTY_FIELD, OUTSIDE_BRACKETS, TOO_LONG, NO_PERMUTATION
+    GO_ON, END, UNEXPECTED, NOT_WHOLE, EMPTY_FIELD, OUTSIDE_BRACKETS, TOO_LONG, NO_PERMUTATION, RAGGED
 
-Fault = IntEnum("Fault", "END UNEXPECTED NOT_WHOLE EMPTY_FIELD OUTSIDE TOO_LONG NO_PERMUTATION")
+Fault = IntEnum(
+    "Fault", "END UNEXPECTED NOT_WHOLE EMPTY_FIELD OUTSIDE TOO_LONG NO_PERMUTATION RAGGED"
+)
 
 cdef struct State:
     int64_t line  # from 1
     uint64_t awaited  # the closing brackets, a byte for each
     bint after_row  # in brackets, on this line or in the open bracket
+    bint after_semicolon  # that ended a row of a matrix
+    bint by_digits  # each number is a row, to the end of the line or of the brackets
+    # Of the last row that was a line:
+    int64_t row_line
+    int filled_fields
+    int empty_fields
 
 
 cdef inline bint is_digit(uint8_t character) noexcept nogil:
@@ -47,6 +56,10 @@ cdef class Scanner:
     cdef uint16_t* row
     cdef int length  # of the row so far
     cdef int commas  # since its last number
+    cdef int tabs
+    cdef int indent  # the tabs before its first
+    cdef bint has_semicolon
+    cdef bint is_line
     cdef const uint8_t* first_number
     cdef uint32_t stamp
     cdef uint32_t[::1] seen
@@ -80,14 +93,24 @@ cdef class Scanner:
         self.now = self.kept
         with nogil:
             while stop == GO_ON:
-                self.length = self.commas = 0
+                self.length = self.commas = self.tabs = self.indent = 0
+                self.has_semicolon = self.is_line = False
                 stop = self.read_row(&has_row, &line)
                 if stop == GO_ON and has_row:
                     stop = self.check_row()
-                    if stop == GO_ON:
-                        self.row += self.length
-                        rows[0, count], rows[1, count] = self.row - &out[0], line
-                        count += 1
+                if stop in (NO_PERMUTATION, TOO_LONG) and self.are_rows_of_digits():
+                    self.now, self.at, stop = self.kept, done, GO_ON
+                    self.now.by_digits = True
+                    continue
+                if stop == GO_ON and has_row and self.is_line and self.is_ragged(&line):
+                    stop = RAGGED
+                    if line == self.kept.row_line and count and rows[1, count - 1] == line:
+                        count -= 1
+                        self.row -= self.kept.filled_fields
+                if stop == GO_ON and has_row:
+                    self.row += self.length
+                    rows[0, count], rows[1, count] = self.row - &out[0], line
+                    count += 1
                 if stop == GO_ON:
                     self.kept, done = self.now, self.at
         found = entries[:self.row - &out[0]], *ends_and_lines[:, :count], done - start
@@ -104,8 +127,9 @@ cdef class Scanner:
             character, line[0] = self.at[0], self.now.line
             if is_digit(character):
                 stop = self.read_numbers()
-                if stop != GO_ON:
-                    return stop
+                if stop != GO_ON or self.now.by_digits:
+                    has_row[0] = self.now.after_row = True
+                    return stop if self.at[0] else UNEXPECTED
                 continue
             if character == c"#" and not is_error_cell(self.at):
                 while self.at[0] and self.at[0] not in b"\r\n":
@@ -118,25 +142,82 @@ cdef class Scanner:
                 self.at += 1 + (character == c"\r" and self.at[1] == c"\n")
                 self.now.line += 1
                 self.now.after_row &= self.now.awaited != 0
+                self.now.by_digits &= self.now.awaited != 0
                 if not (self.now.awaited and self.length):
-                    has_row[0] = self.length > 0
+                    has_row[0], self.is_line = self.length > 0, True
                     return GO_ON
                 continue
             if character in b"([{":
                 if self.length or self.now.awaited >> 8 * (MAX_DEPTH - 1):
                     return UNEXPECTED
                 self.now.awaited = self.now.awaited << 8 | character + 1 + (character != c"(")
-                self.now.after_row = self.commas = 0
+                self.now.after_row = self.now.after_semicolon = self.commas = 0
             elif character and character == <uint8_t>self.now.awaited:
+                if character == c")" and self.length and self.is_glued():
+                    return UNEXPECTED
                 self.at += 1
                 self.now.awaited >>= 8
-                has_row[0], self.now.after_row = not self.now.after_row, True
+                has_row[0] = self.length or not (self.now.after_row or self.now.after_semicolon)
+                self.now.after_row, self.now.by_digits = True, False
+                return GO_ON
+            elif character == c";" and self.ends_a_row_of_a_matrix():
+                self.at += 1
+                has_row[0] = self.now.after_semicolon = True
                 return GO_ON
             elif character in b",;":
                 self.commas += 1
-            elif character not in b" \t\"'":
+                self.has_semicolon |= character == c";"
+            elif character == c"\t":
+                self.tabs += 1
+            elif character == NO_ROW and self.now.awaited and not self.length:
+                self.now.after_row = True
+            elif character not in b" \"'":
                 return UNEXPECTED
             self.at += 1
+
+    cdef inline bint is_glued(self) noexcept nogil:
+        """Whether a bracket or a digit touches the one that closes, or may yet."""
+        if not self.at[1]:
+            self.at += 1
+            return True
+        return self.at[1] == c"(" or is_digit(self.at[1])
+
+    cdef inline bint ends_a_row_of_a_matrix(self) noexcept nogil:
+        """As in MATLAB's [3 1 2; 1 2 3], and unlike in [3; 1; 2]."""
+        return <uint8_t>self.now.awaited == c"]" and self.length > 1 and not self.has_semicolon
+
+    cdef inline bint is_ragged(self, int64_t* line) noexcept nogil:
+        """Whether this line and the last have as many fields, and one has more of them empty."""
+        cdef int empty = self.indent + (self.commas or self.tabs)
+        self.now.row_line, self.now.filled_fields = line[0], self.length
+        self.now.empty_fields = empty
+        if empty == self.kept.empty_fields or self.length + empty != (
+            self.kept.filled_fields + self.kept.empty_fields
+        ):
+            return False
+        if empty < self.kept.empty_fields:
+            line[0] = self.kept.row_line
+        return True
+
+    cdef bint are_rows_of_digits(self) noexcept nogil:
+        """Whether the numbers just read are each a permutation. Short ones could be a row with a
+        slip, so they need commas or brackets to say that they are a list."""
+        cdef const uint8_t* at = self.first_number
+        cdef int numbers = 0, shortest = MAX_DIGITS, longest = 0, digits
+        cdef bint has_comma = False, quoted = False
+        cdef uint32_t seen
+        while numbers < self.length and at < self.at and not self.now.by_digits:
+            digits = seen = 0
+            while is_digit(at[0]):
+                seen, digits, at = seen | 1u << (at[0] - c"0"), digits + 1, at + 1
+            if digits > MAX_DIGITS or seen >> (not seen & 1) != (1u << digits) - 1 or at[0] == c".":
+                return False
+            numbers, shortest, longest = numbers + 1, min(shortest, digits), max(longest, digits)
+            while at < self.at and not is_digit(at[0]):
+                has_comma |= at[0] == c","
+                quoted |= not self.is_line and at[0] in b"\"'"
+                at += 1
+        return numbers > 1 and longest > 1 and shortest >= (1 if quoted else 3 - has_comma)
 
     cdef inline Stop read_numbers(self) noexcept nogil:
         """Those that follow one another with one space or comma between, which is nearly all."""
@@ -145,12 +226,15 @@ cdef class Scanner:
         cdef uint16_t* row = self.row
         cdef int length = self.length
         cdef uint32_t value
-        if self.now.after_row:
+        cdef bint alone = self.now.by_digits
+        if self.now.after_row and not alone:
             return OUTSIDE_BRACKETS
-        if self.commas > (length > 0):
+        if self.commas > (length > 0 or alone):
+            return EMPTY_FIELD
+        if self.tabs > 1 and length and not (self.commas or self.now.awaited):
             return EMPTY_FIELD
         if not length:
-            self.first_number = at
+            self.first_number, self.indent = at, self.tabs
         while length < MAX_LENGTH:
             number, value = at, at[0] - c"0"
             at += 1
@@ -159,8 +243,8 @@ cdef class Scanner:
                 at += 1
             row[length] = <uint16_t>value
             length += 1
-            if not ((at[0] == c" " or at[0] == c",") and is_digit(at[1])):
-                self.at, self.length, self.commas = at, length, 0
+            if not ((at[0] == c" " or at[0] == c",") and is_digit(at[1])) or alone:
+                self.at, self.length, self.commas, self.tabs = at, length, 0, 0
                 return self.read_float(number) if at[0] in b".eE" else GO_ON
             at += 1
         self.at = at

@@ -19,8 +19,8 @@ from .._runtime.progress import hiding_bars, progress_bar
 from .._runtime.threads import Pieces, share, worth_using
 from .._runtime.types import Array
 from .._statistics.codes import Codes, of_rule, of_succession
-from .._statistics.readers import POSITION, reader_of
 from .._statistics.names import largest_value
+from .._statistics.readers import POSITION, reader_of
 from .._statistics.sources import Source, sources
 from .._succession import Succession, tabulate
 from .._trees.son_order import SonOrder

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._runtime.types import Classical, Pattern
 from .mesh import AnyPattern, Basis, Mesh, cells_of, entries_of, in_order, spell_pattern
-from .notations import Shaded
+from .notations import EmptyPattern, Shaded
 from .parser import parse_patterns
 from .search_steps import avoiding, plans
 
@@ -29,6 +29,8 @@ def _parse_short_text(text: str) -> Basis:
 
 def _reduced(patterns: list[Pattern | Shaded]) -> Basis:
     """An occurrence of a mesh pattern need not survive in a longer one, so it displaces none."""
+    if () in patterns:
+        return (EmptyPattern(),)
     kept = _minimal([pattern for pattern in patterns if not isinstance(pattern, Shaded)])
     meshes = {Mesh(p.pattern, p.cells) for p in patterns if isinstance(p, Shaded)}
     needed = [
@@ -81,6 +83,8 @@ def is_tame(basis: Basis) -> bool:
 def is_tame_pattern(pattern: AnyPattern) -> bool:
     """The conditions of Hartung, Hoang, Mütze and Williams, for a maximum at position i."""
     k, cells = len(pattern), cells_of(pattern)
+    if k < 3:
+        return False
     i = entries_of(pattern).index(k) + 1
     for column in (column for column, row in cells if row == k):
         other = 2 * i - 1 - column
@@ -99,7 +103,7 @@ def is_right_justified(basis: Basis) -> bool:
     That is so exactly when each maximum has two entries to its right, and either stands first or
     leaves a pattern of the basis behind when it is swapped one place left.
     """
-    if not is_classical(basis):
+    if not is_classical(basis) or () in basis:
         return False
     swapped = []
     for pattern in basis:
@@ -116,8 +120,10 @@ def is_right_justified(basis: Basis) -> bool:
 
 
 def is_empty_at(basis: Basis, n: int) -> bool:
-    """Whether the Erdős–Szekeres theorem shows that no permutation of length n is left."""
+    """Whether the Erdős–Szekeres theorem, or the empty pattern, leaves nothing of length n."""
     basis = classical_part(basis)
+    if () in basis:
+        return True
     rising = [len(p) - 1 for p in basis if p == tuple(sorted(p))]
     falling = [len(p) - 1 for p in basis if p == tuple(sorted(p, reverse=True))]
     return bool(rising and falling) and n > rising[0] * falling[0]

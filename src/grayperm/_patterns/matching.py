@@ -7,15 +7,18 @@ from itertools import groupby
 import numpy as np
 
 from .._runtime.lazy import lazy
-from .._runtime.types import Array
+from .._runtime.types import Array, Pattern
+from . import passes
 from .basis import classical_part
 from .column_matcher import ColumnMatcher
 from .matcher import Matcher
 from .mesh import AnyPattern, Basis, Mesh, cells_of, entries_of
 from .permutations import as_columns, from_zero, is_short
 from .search_steps import avoiding, plans
+from .symmetry import SYMMETRIES, Symmetry
 
 _MANY_ROWS = 256
+_LONG_ROW = 48  # from which one pass beats the search
 _MOST_SUBSETS = 30_000  # past which the search of one row, which prunes better, is the quicker
 
 
@@ -51,6 +54,15 @@ def matcher_tables(pattern: AnyPattern) -> tuple[Array, Array]:
     return np.array(entries, np.int32), np.array(checked, np.int32).reshape(-1, 4)
 
 
+def _for_one_pass(pattern: Pattern) -> tuple[Symmetry, int] | None:
+    """The symmetry that makes it rise or makes it 231, and how passes.pyx names that."""
+    rising = tuple(sorted(pattern))
+    for symmetry in SYMMETRIES[: 4 if len(pattern) == 3 else 2]:
+        if (image := symmetry.of_pattern(pattern)) in (rising, (2, 3, 1)):
+            return symmetry, len(pattern) if image == rising else 0
+    return None
+
+
 class Membership:
     """Tests permutations that are no shorter than any of the patterns."""
 
@@ -67,15 +79,27 @@ class Membership:
                 ColumnMatcher(*tables).count(batches, True, found)
             return np.logical_not(found)
         rows = from_zero(matrix, first, end)
-        verdicts = avoiding(rows, self._steps)
+        if () in self._basis:
+            return np.zeros(len(rows), np.bool_)
+        passing, steps = self._for_long_rows if n >= _LONG_ROW else ([], self._steps)
+        verdicts = np.ones(len(rows), np.bool_)
+        for symmetry, rising in passing:
+            verdicts &= passes.avoid(symmetry.of_rows(rows), rising)
+        verdicts[verdicts] = avoiding(rows if verdicts.all() else rows[verdicts], steps)
         for tables in self._meshes:
             verdicts[verdicts] = Matcher(*tables).count(rows[verdicts], True) == 0
         return verdicts
 
     def _subsets(self, n: int) -> float:
-        if len(self._basis) > 100:
+        if len(self._basis) > 100 or () in self._basis:
             return math.inf
         return max((math.comb(n, len(pattern)) for pattern in self._basis), default=0)
+
+    @lazy
+    def _for_long_rows(self) -> tuple[list[tuple[Symmetry, int]], Array]:
+        models = {pattern: _for_one_pass(pattern) for pattern in classical_part(self._basis)}
+        searched = (pattern for pattern, model in models.items() if model is None)
+        return [*filter(None, models.values())], plans(searched)
 
     @lazy
     def _all_tables(self) -> list[tuple[Array, Array]]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from .._runtime.types import Pattern
-from .notations import shade, shade_lines
+from .notations import shade, shade_lines, spell_entries, spell_shading
 from .parser import parse_permutation
 
 
@@ -69,12 +69,8 @@ def in_order(patterns: list[AnyPattern]) -> Basis:
 
 
 def spell_pattern(pattern: AnyPattern) -> str:
-    if isinstance(pattern, Mesh):
-        return str(pattern)
-    return ("" if len(pattern) < 10 else "-").join(map(str, pattern))
+    return str(pattern) if isinstance(pattern, Mesh) else spell_entries(pattern)
 
 
 def spell_cells(mesh: Mesh) -> str:
-    """The spelling that pickles and partial files store, so it must not change."""
-    cells = "".join(f", ({column},{row})" for column, row in sorted(mesh.shaded))
-    return f"mesh({spell_pattern(mesh.pattern)}{cells})"
+    return spell_shading(mesh.pattern, mesh.shaded)

@@ -1,6 +1,7 @@
 """The notations for one pattern. Vincular, consecutive and barred ones become mesh patterns."""
 
 import re
+from bisect import bisect
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -10,10 +11,13 @@ from .typography import BAR, END_UNDERLINE, UNDERLINE
 
 MAX_PATTERN_LENGTH = 1024
 MAX_MESH_LENGTH = 32
+MAX_PATTERNS = 50_000
+# Sage and SymPy take all but a flat list for cycles.
+CYCLES = r"Permutation\s*\((?!\s*\[\s*[0-9\]n])"
 
 _ENTRY = r"[0-9]|\([0-9]{1,4}\)|\{[0-9]{2,4}\}"
 _PIECE = rf"(?:{_ENTRY}){BAR}?|\[[0-9]+\]|{UNDERLINE}(?:{_ENTRY})+{END_UNDERLINE}"
-WORD = rf"(?:{_PIECE})(?:-?(?:{_PIECE}))*+"
+WORD = rf"(?:{_PIECE})(?:-?(?:{_PIECE})){{0,9999}}"
 
 
 class Shaded(NamedTuple):
@@ -22,6 +26,20 @@ class Shaded(NamedTuple):
     pattern: Pattern
     cells: frozenset[tuple[int, int]]
     dashed: bool = False
+
+
+class EmptyPattern(tuple[int, ...]):
+    """The permutation of length 0, which every permutation contains. A plain () is no pattern."""
+
+
+def spell_entries(pattern: Pattern) -> str:
+    return ("" if len(pattern) < 10 else "-").join(map(str, pattern)) or "Perm(())"
+
+
+def spell_shading(pattern: Pattern, cells: Iterable[tuple[int, int]]) -> str:
+    """The spelling that pickles and partial files store, so it must not change."""
+    spelled = "".join(f", ({column},{row})" for column, row in sorted(cells))
+    return f"mesh({spell_entries(pattern)}{spelled})"
 
 
 def as_pattern(values: list[int]) -> Pattern | None:
@@ -63,8 +81,8 @@ def shade_lines(pattern: Pattern, columns: Iterable[int], rows: Iterable[int] = 
     return shade(pattern, cells + [(column, row) for row in rows for column in across])
 
 
-def read_word(word: str) -> Pattern | Shaded | None:
-    """The one pattern that a WORD spells, or None if its brackets only enclose other patterns."""
+def read_word(word: str) -> Pattern | Shaded | list[Shaded] | None:
+    """What a WORD spells, or None if its brackets only enclose other patterns."""
     pieces = re.findall(f"{_PIECE}|-", word)
     marked = BAR in word or UNDERLINE in word
     if not marked:
@@ -83,8 +101,10 @@ def read_word(word: str) -> Pattern | Shaded | None:
     for piece in pieces:
         entries = [int(entry.strip("(){}")) for entry in re.findall(_ENTRY, piece)]
         joined += range(len(values) + 1, len(values) + len(entries))
-        dashes += [len(values)] * (piece == "-")
-        barred += [len(values)] * piece.endswith(BAR)
+        if piece == "-":
+            dashes.append(len(values))
+        elif piece.endswith(BAR):
+            barred.append(len(values))
         values += entries
     pattern = as_pattern(values)
     if not (marked or dashes or (pattern and joined)):
@@ -102,14 +122,22 @@ def read_word(word: str) -> Pattern | Shaded | None:
     return shade_lines(pattern, joined)._replace(dashed=bool(dashes)) if joined else pattern
 
 
-def _unbar(pattern: Pattern, barred: list[int], vincular: bool, shown: str) -> Shaded:
-    """Each occurrence of the rest must extend: so none has the barred entry's cell empty."""
-    if len(barred) > 1:
-        raise ValueError(f"{shown} has several bars, and only one bar makes a mesh pattern")
+def _unbar(pattern: Pattern, barred: list[int], vincular: bool, shown: str) -> list[Shaded]:
+    """Each occurrence of the rest must extend: so none has a barred entry's cell empty.
+
+    Cells that share no row or column can be filled each without regard to the others.
+    """
     if vincular:
         raise ValueError(f"{shown} is both barred and vincular; give its cells with mesh(...)")
-    if len(pattern) == 1:
+    kept = [at for at in range(len(pattern)) if at not in barred]
+    if not kept:
         raise ValueError(f"{shown} has no entry without a bar")
-    value = pattern[barred[0]]
-    rest = tuple(other - (other > value) for other in pattern if other != value)
-    return shade(rest, [(barred[0], value - 1)])
+    values = sorted(pattern[at] for at in kept)
+    cells = [(bisect(kept, at), bisect(values, pattern[at])) for at in barred]
+    if any(len(set(lines)) < len(cells) for lines in zip(*cells, strict=True)):
+        raise ValueError(
+            f"{shown} has several bars whose cells share a row or a column, which no mesh "
+            "patterns express"
+        )
+    rest = tuple(bisect(values, pattern[at]) for at in kept)
+    return [shade(rest, [cell]) for cell in cells]

@@ -6,17 +6,29 @@ neither holds, the group is parted at its strongest separator.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Set
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping, Set, Sized
+from typing import Any
 
 import numpy as np
 
 from .._runtime.checks import integer, show
 from .._runtime.types import Pattern
-from .notations import WORD, Shaded, as_pattern, read_word, shade, shade_lines
-from .typography import plain_text
+from .groups import Group, Item, as_tuple_pattern, numbers_in, together
+from .notations import (
+    CYCLES,
+    MAX_PATTERNS,
+    WORD,
+    EmptyPattern,
+    Shaded,
+    as_pattern,
+    read_word,
+    shade,
+    shade_lines,
+    spell_entries,
+    spell_shading,
+)
+from .typography import EMPTY, plain_text
 
-MAX_PATTERNS = 50_000
 MAX_ITEMS = 500_000  # numbers and brackets
 MAX_TEXT = 4_000_000
 MAX_NESTING = 8
@@ -25,22 +37,8 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _CALLS = r"mesh(?:patt)?|consecutive|(?:co|bi)?vincularpatt"
 _OPENING = rf"(?i:(?P<call>{_CALLS})\s*)?[(\[{{]"
 _TOKEN = rf"(?P<numeral>[0-9]+)|(?P<open>{_OPENING})|(?P<gap>[\s,;_]+)|[A-Za-z]+|."
-# As Permuta prints a mesh pattern: (120, [(0, 0), (1, 2)]).
-_PRINTED_MESH = r"(?<![A-Za-z])(?=\((?=[0-9]*0)[0-9]+,\s\[(?:\([0-9]+,\s[0-9]+\)(?:,\s)?)*+\]\))"
+_POP = r"(?i:(?<![a-z])pop)\s*\(([^()]*)\)"
 _SEPARATORS = (r"[\r\n]", ";", r"\t", r",\s", ",", r"\s")
-
-Item: TypeAlias = "str | Shaded | Group"
-
-
-class Group(list[Item]):
-    def __init__(self, items: Iterable[Item] = (), gaps: Iterable[str] = ()) -> None:
-        super().__init__(items)
-        self.gaps = list(gaps)  # in text, what stands before each item
-
-    def parted_at(self, separator: str) -> list["Group"]:
-        cuts = [at for at, gap in enumerate(self.gaps) if at and re.search(separator, gap)]
-        spans = zip([0, *cuts], [*cuts, len(self)], strict=True)
-        return [Group(self[first:end], self.gaps[first:end]) for first, end in spans]
 
 
 class _Bare(tuple[int, ...]):
@@ -59,7 +57,7 @@ def parse_patterns(typed: object) -> list[Pattern | Shaded]:
             f"beside a dashed pattern, {digits} could mean two things: write {'-'.join(digits)} "
             f"for the classical pattern, or consecutive({digits})"
         )
-    return [p if isinstance(p, Shaded) else tuple(p) for p in patterns]
+    return [tuple(p) if isinstance(p, _Bare) else p for p in patterns]
 
 
 def parse_permutation(typed: object) -> Pattern:
@@ -87,9 +85,11 @@ class _Reader:
         if isinstance(typed, str):
             return self.read_text(typed, depth)
         self.admit(depth)
-        if isinstance(typed, np.ndarray):
+        if isinstance(typed, np.ndarray) or hasattr(typed, "to_numpy"):  # a table gives its rows
             typed = np.asarray(typed)[()]  # a 0-d array becomes its number
         if type(typed) is not int:
+            if _is_empty_permutation(typed):
+                return EmptyPattern()
             if isinstance(typed, bytes | bytearray | Mapping):
                 raise TypeError(
                     f"a basis is text, numbers or a sequence of them, not {show(typed)}"
@@ -107,18 +107,24 @@ class _Reader:
             if number >= 10**10:
                 raise ValueError(f"{show(number)} is not a permutation: it has too many digits")
             return str(number)
-        items = Group(self.read(item, depth + 1) for item in typed)
-        if isinstance(typed, Set) and len(items) > 1 and _together(items):
-            raise TypeError(f"the set {show(typed)} has no order, so it cannot be a pattern")
+        bracket = "(" if isinstance(typed, tuple) else "{" if isinstance(typed, Set) else "["
+        items = Group((self.read(item, depth + 1) for item in typed), bracket=bracket)
+        if isinstance(typed, Set) and len(items) > 1 and together(items):
+            items.unordered = typed
         return items
 
     def read_text(self, text: str, depth: int) -> Item:
         self.characters += len(text)
         if self.characters > MAX_TEXT:
             raise ValueError(f"the basis has more than {MAX_TEXT:,} characters")
+        if "Permutation" in text and re.search(CYCLES, text):
+            raise ValueError(
+                f"{show(text)} is cycle notation to Sage and SymPy, and could be one-line notation "
+                "too: write the one line as a list, as in Permutation([2, 3, 1])"
+            )
         group, gap = Group(), ""
         outer: list[tuple[Group, re.Match[str]]] = []
-        for token in _tokens(re.sub(_PRINTED_MESH, "mesh", plain_text(text))):
+        for token in _tokens(plain_text(text)):
             if not isinstance(token, re.Match) or token["numeral"] or token["open"]:
                 self.admit(depth + len(outer))
                 group.gaps.append(gap)
@@ -129,7 +135,7 @@ class _Reader:
                 group.append(token[0])
             elif token["open"]:
                 outer.append((group, token))
-                group = Group()
+                group = Group(bracket=token[0][-1])
             elif token["gap"]:
                 gap += token[0]
             elif outer and token[0] == _CLOSING[outer[-1][1][0][-1]]:
@@ -145,21 +151,56 @@ class _Reader:
         return group[0] if len(group) == 1 else group
 
 
-def _tokens(text: str) -> Iterator["re.Match[str] | Shaded | Group"]:
-    done = 0
-    for word in re.finditer(WORD, text):
-        if not word[0].isdigit() and (pattern := read_word(word[0])):
-            yield from re.finditer(_TOKEN, text[done : word.start()])
-            yield pattern if isinstance(pattern, Shaded) else _spelled(pattern)
-            done = word.end()
-    yield from re.finditer(_TOKEN, text[done:])
+def _is_empty_permutation(typed: object) -> bool:
+    """Permuta's, Sage's or SymPy's."""
+    kinds = isinstance(typed, EmptyPattern) or hasattr(typed, "inversions")
+    return kinds and isinstance(typed, Sized) and len(typed) == 0
 
 
-def _spelled(pattern: Pattern) -> Group:
-    return Group(map(str, pattern))
+def _tokens(text: str) -> Iterator["re.Match[str] | Item"]:
+    if stroke := re.search(rf"\|({WORD})?", text):
+        raise _tied(stroke[1])
+    for is_pop, part in enumerate(re.split(_POP, text) if "(" in text else [text]):
+        if is_pop % 2:
+            from .partial_orders import read_extensions
+
+            yield Group(map(_spelled, read_extensions(part)))
+            continue
+        done = 0
+        for word in re.finditer(f"{WORD}|{EMPTY}", part):
+            if not word[0].isdigit() and (item := _word(word[0])) is not None:
+                yield from re.finditer(_TOKEN, part[done : word.start()])
+                yield item
+                done = word.end()
+        yield from re.finditer(_TOKEN, part[done:])
 
 
-def _call(name: str, arguments: Group) -> Shaded | Group:
+def _word(word: str) -> "Item | None":
+    read = () if word == EMPTY else read_word(word)
+    if isinstance(read, list):
+        return Group(read)
+    return read if read is None or isinstance(read, Shaded) else _spelled(read)
+
+
+def _tied(word: str | None) -> ValueError:
+    read = word and (as_pattern(list(map(int, word[:10]))) if word.isdigit() else read_word(word))
+    if not isinstance(read, tuple):
+        return ValueError(
+            "a stroke that touches a pattern could tie it to an end, or part two: give its cells with mesh(...), or put spaces around the stroke"
+        )
+    pattern, cells = (read.pattern, read.cells) if isinstance(read, Shaded) else (read, frozenset())
+    tied = spell_shading(pattern, cells | shade_lines(pattern, [0]).cells)
+    return ValueError(
+        f"|{word} could mean two things: write {tied} if its first entry is tied to the start, as "
+        f"in FindStat, or {word if cells else spell_entries(pattern)} without the stroke"
+    )
+
+
+def _spelled(pattern: Pattern) -> Group | EmptyPattern:
+    return Group(map(str, pattern)) if pattern else EmptyPattern()
+
+
+def _call(name: str, arguments: Group) -> Item:
     """mesh(...), consecutive(...), and Permuta's patterns as their repr has them."""
     whole = name == "consecutive"
     patterns = _patterns(arguments if whole else arguments[0]) if arguments else []
@@ -178,10 +219,8 @@ def _call(name: str, arguments: Group) -> Shaded | Group:
 
 
 def _numbers(item: Item) -> list[int]:
-    if isinstance(item, Group):
-        numbers = [int(part) for part in item if isinstance(part, str) and len(part) < 10]
-        if len(numbers) == len(item):
-            return numbers
+    if (numbers := numbers_in(item)) is not None:
+        return numbers
     raise ValueError(f"after a mesh pattern come cells such as (1,4), not {show(item)}")
 
 
@@ -193,27 +232,19 @@ def _cells(item: Item) -> list[list[int]]:
     return [cell]
 
 
-def _together(items: Group) -> Pattern | None:
-    """The pattern that these items form as separate numbers, if they do."""
-    values = []
-    for item in items:
-        if len(items) > 9 and isinstance(item, Group) and len(item) == 1 and len(item[0]) > 1:
-            item = item[0]  # an entry past 9, in its brackets
-        if not isinstance(item, str) or len(item) > 9 or item != str(int(item)):
-            return None  # "01" is a pattern, not the number 1
-        values.append(int(item))
-    return as_pattern(values)
-
-
 def _patterns(item: Item, separators: tuple[str, ...] = _SEPARATORS) -> list[Pattern | Shaded]:
-    if isinstance(item, Shaded):
+    if isinstance(item, Shaded | EmptyPattern):
         return [item]
     if isinstance(item, str):
         return [_Bare(_numeral(item, Group([item])))]
     if not item:
         raise ValueError("the basis holds an empty pattern; for all permutations, use []")
-    if pattern := _together(item):
+    if item.unordered:
+        raise TypeError(f"the set {show(item.unordered)} has no order, so it cannot be a pattern")
+    if pattern := together(item):
         return [pattern]
+    if shaded := as_tuple_pattern(item):
+        return [shaded if shaded.cells else shaded.pattern]
     try:
         return [pattern for part in item for pattern in _part(part, item)]
     except ValueError as error:

@@ -39,7 +39,9 @@ def integer_array(given: Any, name: str, *, whole_floats: bool = False) -> Array
         raise TypeError(f"{name} must hold integers, not {culprit}")
     for entry in array.flat:
         whole = whole_floats and isinstance(entry, float | np.floating) and entry % 1 == 0
-        if isinstance(entry, bool) or not (whole or isinstance(entry, int | np.integer)):
+        if isinstance(entry, bool | np.bool_ | np.ndarray) or not (
+            whole or hasattr(entry, "__index__")
+        ):
             raise TypeError(f"{name} must hold integers, not {show(entry)}")
     return np.array([int(entry) for entry in array.flat], object).reshape(array.shape)
 
@@ -49,6 +51,8 @@ def as_matrix(given: object) -> tuple[Array, bool]:
     if isinstance(given, range) and given[MAX_LENGTH:]:  # it may be too long to become an array
         raise ValueError(f"a permutation may have {MAX_LENGTH:,} entries, not all of {show(given)}")
     entries = parse_permutation(given) if isinstance(given, str) else given
+    if hasattr(entries, "array_form"):  # SymPy's, which NumPy takes for one object
+        entries = entries.array_form
     array = integer_array(entries, "a permutation", whole_floats=True)
     if array.ndim == 0:
         raise TypeError(f"a permutation must be a sequence or text, not {show(given)}")

@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 BAR = "\u0304"  # follows a barred entry
+EMPTY = "ε"  # the permutation of length 0
 UNDERLINE, END_UNDERLINE = "\u231e", "\u231f"
 
 _LOOK_ALIKES = ("<wide>", "<font>", "<small>", "<noBreak>")
@@ -12,11 +13,13 @@ _FONT = r"\\(?:math[a-z]+|text[a-z]*|operatorname\*?|mbox|emph|ensuremath)\s*"
 _SPACE = r"\\[,;: ]|\\q?quad|~"
 _MARK = r"\\(?:underline|overline|bar)"
 _INDEX = r"_?\s*(?:\{[^{}]{0,20}\}|[a-z]|[0-9]+)|[₀-₉ₙₖₘ₊₋]+"
-_NAMES = r"Av|S|Perm(?:utation)?|(?:Mesh)?Basis|array|frozenset"
+_NAMES = r"Av|S|Perm(?:utation)?|(?:Mesh)?Basis|array|(?:frozen)?set"
 
 _REWRITES = [
     (r"<class [^<>]{0,80}Basis.>", ""),  # as Permuta prints a MeshBasis
-    (r"\\(?:left|right|[Bb]igg?[lr]?|rm|sf|cal|bf)(?![a-z])|\\[!()\[\]]|[$|]", ""),
+    (r"\\(?:left|right|[Bb]igg?[lr]?|rm|sf|cal|bf)(?![a-z])|\\[!()\[\]]|\$", ""),
+    (r"(?<![0-9])\|(?![0-9])", ""),  # one that touches an entry is left for the parser to refuse
+    (r"\\([gl])t(?![a-z])", lambda m: ">" if m[1] == "g" else "<"),
     *[(_FONT + r"\{([^{}]*)\}", r"\1")] * 2,
     (_FONT + r"|\\(?=(?i:av))", ""),
     (r"\{\s*(Av|S|-+)\s*\}", r"\1"),
@@ -25,13 +28,14 @@ _REWRITES = [
     (_SPACE, " "),
     (r"\\underline\s*\{([0-9() ]*)\}", lambda m: UNDERLINE + m[1].replace(" ", "") + END_UNDERLINE),
     (
-        r"\\(?:bar|overline)\s*(?:\{\s*([0-9]+)\s*\}|([0-9]))|\{bar\s*([0-9]+)\}",
+        r"(?:\\|(?<![A-Za-z{]))(?:bar|overline)\s*(?:\{\s*([0-9]+)\s*\}|([0-9]))|\{bar\s*([0-9]+)\}",
         lambda m: "".join(digit + BAR for digit in m[m.lastindex]),
     ),
     (r"\\(?:emptyset|varnothing)|∅", "[]"),
     (r"\\\{|\\lbrace", "{"),
     (r"\\\}|\\rbrace", "}"),
     (r"\\?[\"&]|(?<![A-Za-z])and(?![A-Za-z])", ";"),
+    (r"Perm\(\(\)\)|Permutation\(\[\]\)|[εϵ]|\\(?:var)?epsilon", EMPTY),
     (rf"(?i)(?<![a-z])(?:{_NAMES})\s?(?:{_INDEX})?\s*(?=[(\[{{])", " "),
     (r"(?<=[0-9)\u0304])(?: -+ |--+)(?=[0-9(])", "-"),
     (r"(?<=[0-9])\.(?:0+(?![0-9])|(?=[,\])]))|\.\s*$", ""),

@@ -45,10 +45,17 @@ def as_generator(rng: Any) -> np.random.Generator:
     if isinstance(rng, np.random.RandomState):  # which default_rng takes only from NumPy 2.2
         rng = rng.randint(1 << 32, size=4, dtype=np.uint32)
     try:
-        return np.random.default_rng(rng)
+        return np.random.default_rng(_plain(rng))
     except (TypeError, ValueError) as error:
         message = f"rng must be None, a seed from 0 up or a Generator, not {checks.show(rng)}"
         raise (TypeError if isinstance(error, TypeError) else ValueError)(message) from None
+
+
+def _plain(seed: Any) -> Any:
+    """NumPy takes none of the integers of Sage or SymPy."""
+    if isinstance(seed, list | tuple):
+        return list(map(_plain, seed))
+    return int(seed) if hasattr(seed, "__index__") and not isinstance(seed, np.ndarray) else seed
 
 
 def _random_ranks(generator: np.random.Generator, count: int, total: int) -> Array:

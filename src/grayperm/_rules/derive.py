@@ -37,6 +37,7 @@ class Rule(NamedTuple):
     levels: list[Edges]
     leaves: Array  # bool: which labels of the last level are rows
     finite: bool = False  # every level has the same edges, at any length
+    dead_sons: bool = False  # a site of an insertion tree may have no son, for a mesh pattern
 
 
 class Nodes(NamedTuple):
@@ -105,7 +106,9 @@ class Derivation:
                     labels.add(self._idle[0].root(n - m - 1))
                 edges, nodes = self.sons(nodes, m, labels)
                 levels.append(edges)
-        return Rule(self._tree, levels, nodes.leaves(), finite)
+        arrays = {id(level.sons): level.sons for level in levels if self._mask_words}
+        dead_sons = not all(sons.all() for sons in arrays.values())
+        return Rule(self._tree, levels, nodes.leaves(), finite, dead_sons)
 
     def _shared_levels(self, top: Nodes, depth: int) -> tuple[list[Edges], Nodes, bool]:
         """The levels that share one numbering, so that each label is done once.

@@ -92,7 +92,7 @@ class Derived(SizedTree):
             levels.append(Level(*edges[:3], sizes, small, odd))
         self.levels = levels[::-1]
         self._count = root_size(sizes)
-        self._tree = Tree(self.levels, order._asdict(), parity)
+        self._tree = Tree(self.levels, order._asdict(), parity, rule.dead_sons)
         labels = sum(len(level.sizes) for level in levels)
         work.hold(self._tree.nbytes + 8 * labels * (costs.words_in_a_size(self.length) - 1))
 

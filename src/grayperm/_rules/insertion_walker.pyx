@@ -12,7 +12,7 @@ from libc.string cimport memcpy
 from .._runtime.bits cimport count_bits, deposit_at_once, lowest_bit
 from .._runtime.vectors cimport deposits_at_once
 from .._trees.sons cimport SonOrder, points_down, read_sites, son_at_site
-from .._trees.tree cimport Level, Tree, TreeWalker, choices_of, directions_below, sons_of
+from .._trees.tree cimport DEAD, Level, Tree, TreeWalker, choices_of, directions_below, sons_of
 from .._writer.blocks cimport BLOCK_ROWS, Table
 from .._writer.encoder cimport Block
 from .._writer.inserter cimport MAX_SITES, Generation, take_step
@@ -29,6 +29,7 @@ cdef struct Step:  # what is the same for all the nodes of a level
     bint first_is_backward  # in an alternating order
     bint is_last  # the sons' labels are not needed
     bint is_spread
+    bint dead_sons
     bint at_once
 
 FEW_SHAPES = 3200  # three levels above the rows, for which tables pay
@@ -144,6 +145,7 @@ cdef class InsertionWalker(TreeWalker):
         cdef int rows = self.levels[self.depth].small_sizes[self.labels[self.depth]]
         cdef Table* table
         cdef int k
+        cdef bint has_tables_below
         if not self.fits_a_table():
             k = choices_of(&self.levels[self.depth], self.labels[self.depth])
             has_tables_below = self.keeps_tables and rows > FEW_ROWS and 3 * k < 64
@@ -175,7 +177,7 @@ cdef class InsertionWalker(TreeWalker):
         cdef Nodes sons = self.generations[m & 1]
         cdef Step step = Step(
             &self.levels[m], self.tree.mask_words, self.backward[m + 1], m + 1 == end, spread,
-            deposits_at_once(),
+            self.tree.dead_sons, deposits_at_once(),
         )
         sons.of.count = beget(self.order, sons, fathers, step)
         return sons
@@ -183,7 +185,8 @@ cdef class InsertionWalker(TreeWalker):
     cdef void write_afresh(self) noexcept nogil:
         cdef uint8_t backward
         cdef Nodes nodes = self.top(&self.masks[self.depth, 0], &backward)
-        cdef int m, end = self.n - (self.tree.mask_words == 1)  # a brood's mask is one word
+        # A brood needs a mask of one word, with a son at every site.
+        cdef int m, end = self.n - (self.tree.mask_words == 1 and not self.tree.dead_sons)
         for m in range(self.depth, end):
             nodes = self.sons_of(nodes, m, end, False)
             self.inserter.add_generation(m, &nodes.of, NULL)
@@ -236,8 +239,8 @@ cdef class InsertionWalker(TreeWalker):
 
 cdef int beget(SonOrder order, Nodes sons, Nodes fathers, Step step) noexcept nogil:
     """List the sons that have rows, in order. The usual cases are compiled apart."""
-    if step.words > 1 or order.directed or (order.unimodal and step.is_spread):
-        return list_sons(order, sons, fathers, step, step.words, step.is_last)
+    if step.words > 1 or step.dead_sons or order.directed or (order.unimodal and step.is_spread):
+        return list_sons(order, sons, fathers, step, step.words, step.is_last, step.dead_sons)
     if order.unimodal:
         return in_one_word(SonOrder(True, False, True), sons, fathers, step)
     if order.alternating:
@@ -247,19 +250,19 @@ cdef int beget(SonOrder order, Nodes sons, Nodes fathers, Step step) noexcept no
 
 cdef inline int in_one_word(SonOrder order, Nodes sons, Nodes fathers, Step step) noexcept nogil:
     if step.is_last:
-        return list_sons(order, sons, fathers, step, 1, True)
-    return list_sons(order, sons, fathers, step, 1, False)
+        return list_sons(order, sons, fathers, step, 1, True, False)
+    return list_sons(order, sons, fathers, step, 1, False, False)
 
 
 cdef inline int list_sons(
-    SonOrder order, Nodes sons, Nodes fathers, Step step, int words, bint is_last
+    SonOrder order, Nodes sons, Nodes fathers, Step step, int words, bint is_last, bint dead_sons
 ) noexcept nogil:
     cdef Level level = step.level[0]
     cdef const uint16_t* sizes_below = step.level[1].small_sizes
     cdef const uint64_t* mask
     cdef uint64_t untaken
     cdef int64_t edge
-    cdef int father, count = 0, k, choice, site, word
+    cdef int father, count = 0, k, choice, site, word, living, passed
     cdef size_t son
     cdef bint backward, has_dead_ends = not (order.unimodal or order.alternating)
     cdef bint are_rightmost = order.unimodal and words == 1 and not step.is_spread
@@ -267,14 +270,21 @@ cdef inline int list_sons(
         mask, backward = fathers.of.masks + father * words, fathers.of.backward[father]
         edge = level.starts[fathers.labels[father]]
         k = <int>(level.starts[fathers.labels[father] + 1] - edge)
-        word, untaken = 0, mask[0]
+        word, untaken, living, passed = 0, mask[0], k, 0
+        for choice in range(k if dead_sons else 0):
+            living -= level.sons[edge + choice] == DEAD
         for choice in range(k):
             while words > 1 and not untaken:
                 word += 1
                 untaken = mask[word]
             site = choice if are_rightmost else 64 * word + lowest_bit(untaken)
             untaken &= untaken - 1
-            son = count if has_dead_ends else count + son_at_site(order, choice, k, backward)
+            if dead_sons and level.sons[edge + choice] == DEAD:
+                passed += 1
+                continue
+            son = count
+            if not has_dead_ends:
+                son += son_at_site(order, choice - passed, living, backward)
             sons.of.fathers[son], sons.of.sites[son] = <uint16_t>father, <uint8_t>site
             if order.directed:
                 sons.of.backward[son] = points_down(choice, backward)
@@ -289,7 +299,7 @@ cdef inline int list_sons(
                 sons.labels[son] = level.sons[edge + choice]
             if has_dead_ends:
                 count += sizes_below[level.sons[edge + choice]] != 0
-        count += 0 if has_dead_ends else k
+        count += 0 if has_dead_ends else living
     if not order.directed:
         alternate(sons.of.backward, count, step.first_is_backward, order.alternating)
     return count

@@ -11,6 +11,8 @@ STREAM_RULE_WORK = 5e8  # the largest rule for a stream, which promises bounded 
 LONGEST_BARREN = 5e9  # that a list in sections goes on without finding a row
 MEMORY_MARGIN = 1.5  # by which a forecast must fit
 LONGEST_DERIVED = 250  # n of a listing beyond the paper: a byte holds every choice
+FORMULA_SEARCH = 1.2e10  # the counting for one formula, unless a length is given
+FINITE_RULE = 1e8  # past which a view is not tried for a proof
 
 # What a refusal names lies so far inside the limits that no other forecast will refuse it.
 NAMED_WORK = 3e10

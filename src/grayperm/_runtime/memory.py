@@ -102,6 +102,7 @@ def _cgroup_room(root: str) -> Iterator[int]:
         if limit and usage and limit[0].isdigit():
             stat = figures(folder, "memory.stat")
             cache = sum(stat.get(f"{prefix}{s}active_file", 0) for s in ("", "in"))
+            cache += stat.get("slab_reclaimable", 0)
             yield int(limit[0]) - int(usage[0]) + cache
 
 

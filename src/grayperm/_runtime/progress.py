@@ -1,5 +1,7 @@
 """Tells of long work, if the caller is watching. tqdm is imported only when a bar is shown."""
 
+import contextlib
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -29,10 +31,25 @@ def hiding_bars() -> AbstractContextManager[None]:
     return _setting(_bar_options, None)
 
 
+class _StandardError:
+    """A bar that nobody can see must not end the work."""
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(sys.stderr, name)
+
+    def write(self, text: str) -> None:
+        with contextlib.suppress(OSError, ValueError):
+            sys.stderr.write(text)
+            sys.stderr.flush()
+
+    def flush(self) -> None:
+        return
+
+
 def progress_bar(**options: Any) -> AbstractContextManager[Any]:
     """A context that gives a bar, or None."""
     asked = _bar_options.get()
-    if asked is None:
+    if asked is None or sys.stderr is None:
         return nullcontext()
     from tqdm import tqdm
 
@@ -41,7 +58,7 @@ def progress_bar(**options: Any) -> AbstractContextManager[Any]:
 
     # tqdm's own lock is one of multiprocessing, which would fix the caller's start method.
     Bar.set_lock(threading.RLock())
-    return Bar(**asked | options)
+    return Bar(file=_StandardError(), dynamic_ncols=True, **asked | options)
 
 
 def listening(listener: Callable[[Any], None]) -> AbstractContextManager[None]:

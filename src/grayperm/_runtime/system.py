@@ -1,6 +1,7 @@
 """Reads what Linux tells of the process's limits. Elsewhere the files are missing."""
 
 import os
+import re
 from collections.abc import Iterator
 
 
@@ -26,8 +27,29 @@ def cgroups(root: str, controller: str) -> Iterator[tuple[int, str]]:
     for line in lines(root, "proc/self/cgroup"):
         _, controllers, group = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
-            mount = os.path.join(root, "sys/fs/cgroup", controllers and controller)
-            # Every ancestor's limit holds, and a container sees its own group as the root.
-            names = [name for name in group.split("/") if name]
+            top, mount = _mount_of(root, controllers and controller)
+            # Every ancestor's limit holds, as far up as the mount shows them.
+            names, hidden = _names(group), _names(top)
+            names = names[len(hidden) :] if names[: len(hidden)] == hidden else names
             for depth in range(len(names) + 1):
                 yield 1 if controllers else 2, os.path.join(mount, *names[:depth])
+
+
+def _names(path: str) -> list[str]:
+    return [name for name in path.split("/") if name]
+
+
+def _mount_of(root: str, controller: str) -> tuple[str, str]:
+    """The group at the top of a controller's mount, and its folder. Version 2 has no controller."""
+    for line in lines(root, "proc/self/mountinfo"):
+        ours, _, system = line.partition(" - ")
+        kind, *_, options = system.split(" ") if " " in system else ("", "")
+        if (
+            kind == "cgroup" and controller in options.split(",")
+            if controller
+            else kind == "cgroup2"
+        ):
+            escaped = ours.split(" ")[3:5]
+            top, folder = (re.sub(r"\\([0-7]{3})", lambda m: chr(int(m[1], 8)), x) for x in escaped)
+            return top, os.path.join(root, *_names(folder))
+    return "/", os.path.join(root, "sys/fs/cgroup", controller)

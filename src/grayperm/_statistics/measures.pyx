@@ -8,6 +8,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 
 from .._patterns.columns cimport LANES, Lanes
+from .._patterns.passes cimport longest_increasing
 from .._runtime.interrupts cimport Watch, tick
 
 import numpy as np
@@ -155,16 +156,8 @@ cdef Lanes increasing(Lanes* p, int n) noexcept nogil:
 
 
 cdef Entry long_increasing(Entry* p, int n) noexcept nogil:
-    cdef uint32_t low, high
     piles = zeros(p)
-    for j in range(n):
-        low, high = 0, piles.of[0]
-        while low < high:
-            if p[(low + high) // 2].of[0] < p[j].of[0]:
-                low = (low + high) // 2 + 1
-            else:
-                high = (low + high) // 2
-        p[low], piles.of[0] = p[j], max(piles.of[0], low + 1)
+    piles.of[0] = longest_increasing(<uint32_t*>p, n)
     return piles
 
 

@@ -172,6 +172,8 @@ def occurrences_of(typed: object) -> Quantity:
     if len(patterns) != 1:
         raise ValueError(f"expected one pattern, but {show(typed)} holds {len(patterns)}")
     (read,) = patterns
+    if not read:
+        raise ValueError("the empty pattern occurs once in every permutation; give a longer one")
     pattern = Mesh(read.pattern, read.cells) if isinstance(read, Shaded) else read
     return Statistic(_NAMED[pattern]) if pattern in _NAMED else Occurrences(pattern)
 
@@ -182,7 +184,7 @@ def quantity_of(typed: Any) -> Quantity:
         return typed
     if isinstance(typed, str) and not any(character.isdigit() for character in typed):
         return Statistic(typed)
-    # Permuta's patterns can be called too.
-    if callable(typed) and not (isinstance(typed, tuple) or hasattr(typed, "shading")):
+    # The permutations and patterns of Permuta, Sage and SymPy can be called too.
+    if callable(typed) and not (isinstance(typed, Iterable) or hasattr(typed, "shading")):
         return Function(typed)
     return occurrences_of(typed)

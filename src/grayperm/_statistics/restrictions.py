@@ -10,8 +10,8 @@ from .._patterns.matching import Membership
 from .._patterns.permutations import from_zero
 from .._runtime.checks import integer, show
 from .._runtime.types import Array, Only
-from .names import BY_STATISTIC, equation_of, largest_value
 from .measures import MEASURES
+from .names import BY_STATISTIC, equation_of, largest_value
 from .quantities import Statistic, nearest_name
 
 _MOST_GIVEN = 1000

@@ -15,8 +15,8 @@ from .._rules.threats import Threats, compile_threats
 from .._rules.views import TreeKind, View
 from .._runtime import costs
 from .._runtime.types import Only
-from .readers import reader_of
 from .names import equation_of
+from .readers import reader_of
 
 # An interval that holds no smaller one has one of these as its outermost points.
 _LEAST_BLOCKS = [(1, 2), (2, 1), (2, 1, 4, 3), (2, 4, 1, 3), (3, 1, 4, 2), (3, 4, 1, 2)]

@@ -27,6 +27,7 @@ cdef class Tree:
     cdef list arrays
     cdef Level* levels
     cdef SonOrder order
+    cdef bint dead_sons  # as a Rule has it
     cdef int mask_words  # of a line of survivors or of odd_sizes
     cdef uint64_t parity[PARITY_WORDS]
 

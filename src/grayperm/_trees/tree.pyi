@@ -8,7 +8,11 @@ class Tree:
     words: int
     nbytes: int
     def __init__(
-        self, levels: Sequence[Level], order: dict[str, bool], parity: int = 0
+        self,
+        levels: Sequence[Level],
+        order: dict[str, bool],
+        parity: int = 0,
+        dead_sons: bool = False,
     ) -> None: ...
 
 class TreeWalker(BlockWalker):

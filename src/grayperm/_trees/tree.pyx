@@ -15,9 +15,10 @@ from .sons cimport SonOrder, points_down, site_of_son
 cdef class Tree:
     """Bit m of `parity` says that an odd number of nodes lie left of this tree on level m."""
 
-    def __init__(self, levels, SonOrder order, parity=0):
+    def __init__(self, levels, SonOrder order, parity=0, bint dead_sons=False):
         cdef Level* level
         self.n, self.order = len(levels) - 1, order
+        self.dead_sons = dead_sons
         self.words = levels[0].sizes.shape[1]
         self.mask_words = self.n // 64 + 1
         for word in range(self.mask_words):

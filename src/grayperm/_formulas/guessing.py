@@ -1,0 +1,161 @@
+"""Finds an equation as a vector in the null space of a matrix of terms.
+
+The search is modulo one prime, and only what it finds is solved exactly. An equation must have
+MARGIN more conditions than it has freedom, and then hold on HELD_OUT terms that it has not seen.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from functools import reduce
+from itertools import islice
+from typing import Any
+
+from .._runtime.checks import integer, show
+from .expansions import MOST_TERMS, derivative, evaluated, load_flint
+from .formula import Coefficients, Formula, Kind
+
+MARGIN = 5
+HELD_OUT = 3
+MOST_FITTED = 320  # terms; any others only check
+_FIRST_FITTED = 40
+_PRIME = (1 << 61) - 1
+_DEGREES: dict[Kind, range] = {
+    "rational": range(1, 2),
+    "algebraic": range(2, 17),
+    "recurrence": range(1, 25),
+}
+
+
+def guess(terms: Iterable[int]) -> Formula | None:
+    """The simplest kind of formula that fits the integers a(0), a(1), ..., or None.
+
+    It is a conjecture. This needs the `formula` extra.
+    """
+    load_flint()
+    if isinstance(terms, str | bytes | Set | Mapping) or not isinstance(terms, Iterable):
+        raise TypeError(f"terms must be a sequence of integers, not {show(terms)}")
+    given = [integer(term, f"term {n}") for n, term in enumerate(islice(terms, MOST_TERMS + 1))]
+    if len(given) > MOST_TERMS:
+        raise ValueError(f"there may be {MOST_TERMS:,} terms at most")
+    return simplest(given, _DEGREES)
+
+
+def simplest(terms: list[int], kinds: Iterable[Kind]) -> Formula | None:
+    for kind in kinds:
+        for fitted in _more_and_more(len(terms)):
+            for coefficients in _solutions(kind, terms[:fitted]):
+                complete = _as_recurrence if kind == "recurrence" else _as_equation
+                formula = complete(kind, coefficients, terms)
+                if formula and _gives(formula, terms):
+                    return formula
+    return None
+
+
+def _more_and_more(count: int) -> Iterator[int]:
+    fitted = _FIRST_FITTED
+    while fitted < min(count, MOST_FITTED):
+        yield fitted
+        fitted *= 2
+    yield min(count, MOST_FITTED)
+
+
+def _gives(formula: Formula, terms: list[int]) -> bool:
+    try:
+        return formula.terms(len(terms) - 1) == terms
+    except ValueError:
+        return False
+
+
+def _solutions(kind: Kind, terms: list[int]) -> Iterator[Coefficients]:
+    """For each degree in F or order, the equation of least degree in x or n."""
+    flint = load_flint()
+    residues = [term % _PRIME for term in terms]
+    for degree in _DEGREES[kind]:
+        conditions = len(terms) - (degree if kind == "recurrence" else 0)
+        widest = (conditions - HELD_OUT - MARGIN + 1) // (degree + 1)
+        if widest < 1:
+            return
+        columns = _columns(kind, residues, degree, modular=True)
+
+        def nullity(width: int, rows: int, columns: Any = columns) -> int:
+            matrix = flint.nmod_mat([column[:rows] for column in columns(width)], _PRIME)
+            return int(matrix.nrows() - matrix.rank())
+
+        fitted = conditions - HELD_OUT
+        if not nullity(widest, fitted):
+            continue
+        width = bisect_left(range(widest), 1, 1, key=lambda width: nullity(width, fitted))
+        if nullity(width, fitted) == nullity(width, conditions) == 1:
+            exact = _columns(kind, terms, degree, modular=False)(width)
+            basis, found = (
+                flint.fmpz_mat([column[:fitted] for column in exact]).transpose().nullspace()
+            )
+            vector = [int(basis[at, 0]) for at in range(len(exact))]
+            if found and (kind == "rational" or _is_overdetermined(exact, vector)):
+                yield _normal([vector[at : at + width] for at in range(0, len(vector), width)])
+
+
+def _columns(
+    kind: Kind, terms: list[int], degree: int, modular: bool
+) -> Callable[[int], list[list[int]]]:
+    """For a number of powers of x or n, what each unknown adds to each condition."""
+    count, flint = len(terms), load_flint()
+    if kind == "recurrence":
+        return lambda width: [
+            [pow(n, j, _PRIME if modular else None) * terms[n - i] for n in range(degree, count)]
+            for i in range(degree + 1)
+            for j in range(width)
+        ]
+    series = flint.nmod_poly(terms, _PRIME) if modular else flint.fmpz_poly(terms)
+    powers = [[1] + [0] * (count - 1)]
+    for i in range(1, degree + 1):
+        power = series.pow_trunc(i, count)
+        powers.append([int(power[n]) for n in range(count)])
+    return lambda width: [[0] * j + power[: count - j] for power in powers for j in range(width)]
+
+
+def _is_overdetermined(columns: list[list[int]], vector: list[int]) -> bool:
+    """A condition that reads 0 = 0 tests nothing, as in a sequence with many zeros."""
+    used = [column for column, coefficient in zip(columns, vector, strict=True) if coefficient]
+    tested = list(map(any, zip(*used, strict=True)))
+    return sum(tested[:-HELD_OUT]) >= len(used) - 1 + MARGIN and any(tested[-HELD_OUT:])
+
+
+def _normal(lines: list[list[int]]) -> Coefficients:
+    common = math.gcd(*(c for line in lines for c in line))
+    width = max(j + 1 for line in lines for j, c in enumerate(line) if c)
+    return tuple(tuple(c // common for c in (line + [0] * width)[:width]) for line in lines)
+
+
+def _negated(coefficients: Coefficients) -> Coefficients:
+    return tuple(tuple(-c for c in line) for line in coefficients)
+
+
+def _as_equation(kind: Kind, coefficients: Coefficients, terms: list[int]) -> Formula | None:
+    if not any(coefficients[-1]):
+        return None
+    if next(filter(None, coefficients[-1])) < 0:
+        coefficients = _negated(coefficients)
+    slope = evaluated(derivative(coefficients), load_flint().fmpq_poly(terms), len(terms))
+    order = next((n for n in range(len(terms)) if slope[n]), len(terms))
+    if 2 * order + MARGIN + HELD_OUT > len(terms):  # the terms that choose the branch test nothing
+        return None
+    return Formula(kind, coefficients, False, len(terms) - 1, 0, tuple(terms[: order + 1]))
+
+
+def _as_recurrence(kind: Kind, coefficients: Coefficients, terms: list[int]) -> Formula | None:
+    """A factor that all the coefficients share only excuses some first terms."""
+    polynomials = [load_flint().fmpz_poly(list(line)) for line in coefficients]
+    if not (polynomials[0] and polynomials[-1]):
+        return None
+    common = reduce(lambda a, b: a.gcd(b), polynomials)
+    polynomials = [polynomial // common for polynomial in polynomials]
+    start = max([len(polynomials) - 1, *(int(root) + 1 for root, _ in common.roots())])
+    open_terms = max([start, *(int(root) + 1 for root, _ in polynomials[0].roots())])
+    if open_terms + MARGIN + HELD_OUT > len(terms):
+        return None
+    coefficients = _normal([list(map(int, polynomial.coeffs())) for polynomial in polynomials])
+    if polynomials[0].coeffs()[-1] < 0:
+        coefficients = _negated(coefficients)
+    return Formula(kind, coefficients, False, len(terms) - 1, start, tuple(terms[:open_terms]))

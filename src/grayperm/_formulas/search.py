@@ -1,0 +1,130 @@
+"""Counts a class further and further, until a formula fits or the work is spent."""
+
+import dataclasses
+from collections.abc import Iterator
+
+from .._classes import at_length, job_for
+from .._methods import PLANNER
+from .._patterns.basis import is_empty_at
+from .._patterns.mesh import Basis
+from .._planner.jobs import Job, Want
+from .._rules.derived import root_size, sizes_upward
+from .._rules.views import TreeKind
+from .._runtime import checks, costs
+from .._runtime.progress import hiding_bars, progress_bar, showing_bars
+from .._runtime.work import Meter
+from .._statistics.names import equation_of
+from .._statistics.sources import sources
+from .._succession import Succession
+from .expansions import MOST_TERMS, load_flint
+from .formula import Formula
+from .guessing import HELD_OUT, MARGIN, MOST_FITTED, guess, simplest
+
+_FIRST_LENGTH = 16
+_FORESEEN = 160  # terms of a recurrence, that show whether a simpler kind is worth counting for
+
+
+def formula(
+    avoid: object, *, only: object = None, up_to: int | None = None, progress: bool = False
+) -> Formula | None:
+    """The simplest kind of formula that fits the counts of a class, or None.
+
+    It counts to the length `up_to` at most, by default as far as some seconds of work give. Unless
+    the result is `proved`, it is a conjecture. This needs the `formula` extra.
+    """
+    load_flint()
+    last = MOST_FITTED - 1 if up_to is None else checks.integer(up_to, "up_to", least=0)
+    job = job_for(Want.COUNTS, checks.MAX_N, avoid, only)
+    if last > checks.MAX_N:
+        raise ValueError(f"up_to must be at most {checks.MAX_N}, not {checks.show(last)}")
+    found = confirmed = None
+    with showing_bars(progress), progress_bar(desc="counting", unit=" terms") as bar:
+        counter = _Counter(job, costs.FORMULA_SEARCH if up_to is None else costs.LONGEST_WORK)
+        for terms in counter.more_and_more(last):
+            if bar is not None:
+                bar.update(len(terms) - bar.n)
+            found, confirmed = guess(terms), found
+            if found and (proof := _proved(found, job)):
+                return proof
+            if found and not _has_a_simpler_kind(found):
+                if confirmed and confirmed.coefficients == found.coefficients:
+                    break
+                counter.spend_little_more()
+    return found
+
+
+class _Counter:
+    def __init__(self, job: Job, most_work: float) -> None:
+        self._job, self._left, self._spent = job, most_work, 0.0
+        self._terms: list[int] = []
+
+    def spend_little_more(self) -> None:
+        self._left = min(self._left, 2 * self._spent + costs.FORMULA_SEARCH / 50)
+
+    def more_and_more(self, last: int) -> Iterator[list[int]]:
+        """No list ends before the patterns and the restrictions have had their say."""
+        job = self._job
+        longest = 0 if isinstance(job.avoid, Succession) else max(map(len, job.avoid), default=0)
+        values = [value for _, value in map(equation_of, job.only)]
+        least = max([longest, *values]) + MARGIN + HELD_OUT
+        n, too_far = min(last, max(_FIRST_LENGTH, least)), last + 1
+        while len(self._terms) <= n < too_far:
+            if not self._count_to(n):
+                too_far = n
+            elif n >= min(least, last):
+                yield self._terms
+            done = len(self._terms) - 1
+            n = done + max(
+                1, min(2 + done // 5, (too_far - done) // 2 if too_far <= last else last)
+            )
+            n = min(n, max(last, done + 1))
+
+    def _count_to(self, n: int) -> bool:
+        job = self._job
+        if not job.only and (isinstance(job.avoid, Succession) or not is_empty_at(job.avoid, n)):
+            counts = self._answer(at_length(job, n))
+            self._terms = counts if isinstance(counts, list) else self._terms
+            return counts is not None
+        for length in range(len(self._terms), n + 1):
+            count = self._answer(at_length(job, length)._replace(want=Want.COUNT))
+            if not isinstance(count, int):
+                return False
+            self._terms = [*self._terms, count]
+        return True
+
+    def _answer(self, job: Job) -> object:
+        answer = None
+        with hiding_bars(), Meter(self._left) as meter:
+            answer = PLANNER.solve_within(job, self._left)
+        spent = meter.work + job.n * costs.MARKED_LEVEL
+        self._left, self._spent = max(1, self._left - spent), self._spent + spent
+        return answer
+
+
+def _has_a_simpler_kind(found: Formula) -> bool:
+    """A recurrence often needs fewer terms than an equation does. This only steers the search."""
+    try:
+        foreseen = found.terms(_FORESEEN) if found.kind == "recurrence" else []
+    except ValueError:
+        return True  # it is wrong, so the search must go on
+    return bool(foreseen) and simplest(foreseen, ["rational", "algebraic"]) is not None
+
+
+def _proved(found: Formula, job: Job) -> Formula | None:
+    """A finite rule of L labels gives a quotient of polynomials of degree L at most. Two quotients
+    of degrees L and d are equal if their first L + d + 1 terms are."""
+    if found.kind != "rational" or isinstance(job.avoid, Succession):
+        return None
+    basis: Basis = job.avoid
+    for source in sources(basis, job.only, [TreeKind.SLOT]) if () not in basis else []:
+        if source.only or source.view.tree != TreeKind.SLOT:
+            continue
+        with hiding_bars(), Meter(costs.FINITE_RULE) as meter:
+            rule = source.derivation(checks.MAX_N).rule()
+        needed = 0 if meter.overran else len(rule.leaves) + len(found.coefficients[0])
+        if needed and rule.finite and needed < MOST_TERMS:
+            with Meter(costs.FORMULA_SEARCH / 4):
+                sizes = sizes_upward(rule._replace(levels=rule.levels[-1:] * needed))
+                if list(map(root_size, sizes))[1:] == found.terms(needed)[1:]:
+                    return dataclasses.replace(found, proved=True)
+    return None

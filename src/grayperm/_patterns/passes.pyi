@@ -1,0 +1,3 @@
+from .._runtime.types import Array
+
+def avoid(rows: Array, rising: int) -> Array: ...
