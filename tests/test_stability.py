@@ -27,7 +27,9 @@ def test_rows_have_their_checksums(entry, both_paths):
     if entry["order"] == "paths":
         rows = gp.schroder.paths(entry["n"], start, stop)
     else:
-        rows = gp.Listing(entry["n"], entry["avoid"], order=entry["order"]).rows(start, stop)
+        rows = gp.Listing(
+            entry["n"], entry["avoid"], only=entry.get("only"), order=entry["order"]
+        ).rows(start, stop)
     assert hashlib.sha256(rows.astype("<i2").tobytes()).hexdigest()[:32] == entry["sha256"]
 
 
@@ -42,6 +44,23 @@ def test_stored_pickles_open():
         gp.Listing(8, "2341 mesh(3241, (1,4))", order="lex", zero_based=True),
         gp.Mesh("132", [(0, 2), (1, 2)]),
     ]
+    assert pickle.loads((STORED / "restricted-v1.pickle").read_bytes()) == [
+        gp.Listing(12, "4231", only="involution", order="lex", dtype="int16"),
+        gp.Listing(8, "1-32", only="derangement, cycles=2", order="lex", zero_based=True),
+        gp.Listing(3, "Perm(())", order="tree"),
+    ]
+
+
+def test_a_stored_formula_opens():
+    found = pickle.loads((STORED / "formula-v1.pickle").read_bytes())
+    assert (found.equation, found.checked, found.proved) == ("x*F**2 - F + 1", 19, False)
+    pytest.importorskip("flint")
+    assert found.terms(5) == [1, 1, 2, 5, 14, 42]
+
+
+def test_an_unrestricted_listing_stores_nothing_new():
+    listing = gp.Listing(100, "1243 2143", dtype="int32", zero_based=True)
+    assert listing.__reduce__()[1] == (100, ((1, 2, 4, 3), (2, 1, 4, 3)), "schroder", "int32", True)
 
 
 @pytest.mark.parametrize("n", [0, 1, 9])

@@ -1,4 +1,4 @@
-"""What a listing is made of: an order, a symmetry, and a construction of the paper's or a plan's."""
+"""What a listing is made of: an order, a symmetry, and the paper's construction or a plan's."""
 
 from typing import NamedTuple
 

@@ -34,7 +34,7 @@ def at_length(job: Job, n: int) -> Job:
 
 def _recalled(job: Job) -> Any:
     if is_worth_keeping(job.n, job.avoid):
-        return recent.recall(job._replace(workers=None), lambda: PLANNER.solve(job))
+        return recent.recall((job.want, job.n, job.avoid, job.only), lambda: PLANNER.solve(job))
     return PLANNER.solve(job)
 
 

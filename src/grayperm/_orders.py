@@ -140,4 +140,4 @@ def with_formula(
         return None
     order, symmetry, canonical = fit_order(avoid, None)
     construction = from_the_paper(n, canonical, order)
-    return construction and (symmetry, construction)
+    return (symmetry, construction) if construction else None

@@ -18,7 +18,7 @@ from grayperm._rules.derived import Derived
 from grayperm._rules.sections import Sections
 from grayperm._rules.views import TreeKind, View
 from grayperm._statistics.sources import source_of
-from grayperm._walk.walked import MAX_N, Walked
+from grayperm._walk.walked import LONGEST_WALKED, Walked
 
 LENGTHS = [15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129, 250]
 ROWS = 2500
@@ -67,7 +67,7 @@ def first_rows(n, order, sites):
 def listers(n, avoid, order):
     basis, sons = parse_basis(avoid), ORDERS[order].sons
     source = source_of(basis, (), View(TreeKind.INSERTION))
-    if n <= MAX_N:
+    if n <= LONGEST_WALKED:
         yield Walked(n, basis, sons)
     if n < 100:
         yield Derived(source.derivation(n, sites=True).rule(), sons)
@@ -122,7 +122,7 @@ def test_whole_lists_agree_with_the_walk(n, avoid, order, few_shapes, every_path
 @pytest.mark.parametrize("order", ["jump", "tree"])
 @pytest.mark.parametrize("few_shapes", [0, 10**9], ids=["afresh", "from tables"])
 @pytest.mark.parametrize(
-    "avoid", ["mesh(132, (0,2), (2,0), (2,2), (3,2))", "mesh(3412, (1,1), (3,0))"]
+    "avoid", ["mesh(132, (0,2), (2,0), (2,2), (3,2))", "mesh(3412, (1,1), (3,0), (3,1), (3,3))"]
 )
 def test_sites_that_have_no_son_for_a_while(avoid, few_shapes, order, monkeypatch):
     monkeypatch.setattr(insertion_walker, "FEW_SHAPES", few_shapes)

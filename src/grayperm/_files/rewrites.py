@@ -57,8 +57,8 @@ class Rewriter:
         if other := pair["other"]:
             if len(other) > 2 and other.isdigit() and as_pattern([d - ord("0") for d in other]):
                 raise ValueError(
-                    f"the value of {show(key.decode(errors='replace'))} could be a number or a row: "
-                    f"quote {other.decode()} if it is a row, or leave it out"
+                    f"the value of {show(key.decode(errors='replace'))} could be a number or a "
+                    f"row: quote {other.decode()} if it is a row, or leave it out"
                 )
             return lines + NO_ROW
         if key.isdigit():  # a length, or the number of a row

@@ -1,6 +1,6 @@
 """The classes that the paper counts, and those that are seen at once to be empty."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
@@ -23,7 +23,7 @@ def plans(job: Job, planner: Planner) -> Iterator[Plan]:
         if not restricted and (found := with_formula(job.n, job.avoid)):
             symmetry, construction = found
             counts, listed = cache(construction.counts), Listed(construction, symmetry)
-            answers = {
+            answers: dict[Want, Callable[[], object]] = {
                 Want.COUNT: lambda: counts()[-1],
                 Want.COUNTS: counts,
                 Want.ROWS: lambda: construction,

@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from .._patterns.mesh import Basis
 from .._patterns.permutations import piece_rows
 from .._planner.jobs import Cost, Forecast, Job, Listed, Plan, Want
 from .._planner.planner import Planner
@@ -17,7 +18,7 @@ from .._rows.ranges import Rows
 from .._runtime import checks, costs, memory, work
 from .._runtime.progress import progress_bar
 from .._runtime.threads import Pieces, cut, raise_if_cancelled, share, worth_using
-from .._runtime.types import Array
+from .._runtime.types import Array, Only
 from .._statistics.restrictions import membership
 from .._statistics.sources import ruled_part
 from .._succession import Succession
@@ -28,7 +29,7 @@ _PIECES_PER_THREAD = 64
 def plans(job: Job, planner: Planner) -> Iterator[Plan]:
     if job.want not in (Want.COUNT, Want.DISTRIBUTION, Want.HEATMAP) or job.stop is not None:
         return
-    parts = [(job.avoid, ())]
+    parts: list[tuple[Basis | Succession, Only]] = [(job.avoid, ())]
     if job.only and not isinstance(job.avoid, Succession):
         parts.insert(0, ruled_part(job.avoid, job.only, job.n))
     for avoid, only in dict.fromkeys(parts):

@@ -10,7 +10,8 @@ from .._planner.planner import Planner
 from .._runtime import costs
 from .._succession import Succession
 from .._trees.son_order import SonOrder
-from .._walk.walked import MAX_N, Walked
+from .._trees.stepwise import SHORT_WALK
+from .._walk.walked import LONGEST_WALKED, Walked
 
 _TYPICAL_LENGTH = 20  # further on, the ratio of two forecasts is mostly their errors
 
@@ -50,8 +51,10 @@ def plans(job: Job, planner: Planner) -> Iterator[Plan]:
             ahead *= walked.share_before(job.members)
         elif job.stop is not None:
             ahead = min(ahead, row_work * max(0, min(job.stop, 1 << 200) - walked.rows_seen))
+        if whole.rows > SHORT_WALK and not walked.rows_seen:
+            ahead += min(2 * ahead, costs.WALK_FRONTIER)
         written = whole.rows if job.want == Want.STREAM else job.written
         return Cost(ahead + min(whole.work, row_work * min(written, 1 << 200)), 0, whole.rows)
 
     trial = Trial(("walk", basis), walked.count_at, costs.WALK_LEVEL)
-    yield Plan("walks the class", run, trial, cost, MAX_N, costs.LONGEST_WALK)
+    yield Plan("walks the class", run, trial, cost, LONGEST_WALKED, costs.LONGEST_WALK)

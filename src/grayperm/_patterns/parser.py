@@ -46,7 +46,7 @@ class _Bare(tuple[int, ...]):
 
 
 def parse_patterns(typed: object) -> list[Pattern | Shaded]:
-    item = _Reader().read(typed, 0)
+    item = _Intake().read(typed, 0)
     patterns = [] if item == [] else _patterns(item)
     if len(patterns) > MAX_PATTERNS:
         raise ValueError(f"a basis may have {MAX_PATTERNS:,} patterns, not {len(patterns):,}")
@@ -67,7 +67,7 @@ def parse_permutation(typed: object) -> Pattern:
     return patterns[0] if patterns else ()  # type: ignore[return-value]
 
 
-class _Reader:
+class _Intake:
     """Turns input into items, giving up on what is endless or contains itself."""
 
     def __init__(self) -> None:
@@ -186,7 +186,8 @@ def _tied(word: str | None) -> ValueError:
     read = word and (as_pattern(list(map(int, word[:10]))) if word.isdigit() else read_word(word))
     if not isinstance(read, tuple):
         return ValueError(
-            "a stroke that touches a pattern could tie it to an end, or part two: give its cells with mesh(...), or put spaces around the stroke"
+            "a stroke that touches a pattern could tie it to an end, or part two: give its "
+            "cells with mesh(...), or put spaces around the stroke"
         )
     pattern, cells = (read.pattern, read.cells) if isinstance(read, Shaded) else (read, frozenset())
     tied = spell_shading(pattern, cells | shade_lines(pattern, [0]).cells)

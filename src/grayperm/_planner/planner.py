@@ -151,8 +151,8 @@ class _Choosing:
         """Less where another plan would soon be the better, or the estimate rests on no trial."""
         ours = max(option.cost.work, costs.TRIVIAL_WORK)
         others = (other.cost.work for other in self._options if other is not option)
-        rival = min([self._most_work, option.plan.limit, *others]) if option.growth else ours
-        return min(costs.MOST_OVERRUN * ours, 2 * max(ours, rival))
+        next_best = min([self._most_work, option.plan.limit, *others]) if option.growth else ours
+        return min(costs.MOST_OVERRUN * ours, 2 * max(ours, next_best))
 
     def cheapest(self) -> _Option | None:
         for plan in self._unseen:

@@ -193,7 +193,7 @@ class Derivation:
 
     def _starts(self, nodes: Nodes) -> Array:
         starts = np.zeros(len(nodes.places), np.int64)
-        np.cumsum(nodes.choices(), dtype=np.int64, out=starts[1:])
+        nodes.choices().cumsum(out=starts[1:], dtype=np.int64)
         return starts * self._threats.ways
 
     def _share(self, task: Any, total: int, piece: int) -> None:

@@ -173,7 +173,9 @@ cdef class InsertionWalker(TreeWalker):
         backward[0] = self.backward[self.depth]
         return Nodes(Generation(NULL, NULL, mask, backward, 1), &self.labels[self.depth])
 
-    cdef inline Nodes sons_of(self, Nodes fathers, int m, int end, bint spread) noexcept nogil:
+    cdef inline Nodes next_generation(
+        self, Nodes fathers, int m, int end, bint spread
+    ) noexcept nogil:
         cdef Nodes sons = self.generations[m & 1]
         cdef Step step = Step(
             &self.levels[m], self.tree.mask_words, self.backward[m + 1], m + 1 == end, spread,
@@ -188,7 +190,7 @@ cdef class InsertionWalker(TreeWalker):
         # A brood needs a mask of one word, with a son at every site.
         cdef int m, end = self.n - (self.tree.mask_words == 1 and not self.tree.dead_sons)
         for m in range(self.depth, end):
-            nodes = self.sons_of(nodes, m, end, False)
+            nodes = self.next_generation(nodes, m, end, False)
             self.inserter.add_generation(m, &nodes.of, NULL)
         if end < self.n:
             self.inserter.write_broods(
@@ -222,7 +224,7 @@ cdef class InsertionWalker(TreeWalker):
         cdef Nodes nodes = self.top(&mask, &backward)
         cdef uint8_t* draft = &self.draft[0]
         for d in range(height):
-            nodes = self.sons_of(nodes, self.depth + d, self.n, True)
+            nodes = self.next_generation(nodes, self.depth + d, self.n, True)
             counts[d] = nodes.of.count
             memcpy(draft + size, nodes.of.fathers, 2 * counts[d])
             memcpy(draft + size + 2 * counts[d], nodes.of.sites, counts[d])
@@ -305,7 +307,9 @@ cdef inline int list_sons(
     return count
 
 
-cdef inline void alternate(uint8_t* backward, int count, uint8_t first, uint8_t turns) noexcept nogil:
+cdef inline void alternate(
+    uint8_t* backward, int count, uint8_t first, uint8_t turns
+) noexcept nogil:
     cdef int node
     for node in range(count):
         backward[node] = turns & (first ^ <uint8_t>node)

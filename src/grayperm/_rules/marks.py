@@ -13,7 +13,7 @@ from .views import TreeKind
 KEEPS_LEFT, KEEPS_RIGHT, FIRST_SLOT, LAST_SLOT = 1, 2, 4, 8
 _MARK_BITS = 16
 
-# From arrays of marks and letters, the entries placed and those left: the next marks, and the gains.
+# From arrays of marks and letters, the entries placed and those left: the next marks and the gains.
 Read: TypeAlias = Callable[[Array, Array, int, int], tuple[Any, Any]]
 
 

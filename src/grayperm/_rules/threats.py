@@ -5,6 +5,7 @@ tree reads them: an entry for each step, whose value says where it falls among t
 """
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -103,15 +104,15 @@ def _moves(kind: Kind) -> Iterator[tuple[Kind, bool, list[int], int, int]]:
                 )
 
 
-def _covers(kind: Kind, number: dict[Kind, int]) -> Iterator[list[int]]:
+@lru_cache(maxsize=1024)  # bases share most of their kinds
+def _parts(kind: Kind) -> list[tuple[Kind, list[int]]]:
     """Each kind without shading whose rest is part of this one's, and the entries of that part."""
-    if len(kind.rest) <= LONGEST_COVERED:
-        for size in range(2, len(kind.rest) + kind.shaded):
-            for part in combinations(kind.rest, size):
-                entries = sorted(part)
-                other = Kind(size, tuple(map(entries.index, part)), ((),) * (size + 1))
-                if other in number:
-                    yield [number[other], *entries]
+    sizes = range(2, len(kind.rest) + kind.shaded) if len(kind.rest) <= LONGEST_COVERED else ()
+    parts = ((part, sorted(part)) for size in sizes for part in combinations(kind.rest, size))
+    return [
+        (Kind(len(part), tuple(map(entries.index, part)), ((),) * (len(part) + 1)), entries)
+        for part, entries in parts
+    ]
 
 
 def _source(entry: int, below: int, above: int, needed: bool) -> list[int]:
@@ -145,10 +146,13 @@ def compile_threats(patterns: Sequence[AnyPattern], tree: TreeKind) -> Threats:
             move, needed = [number[new], matches], set(new.rest)
             for at, entry in enumerate(kept):
                 move += _source(entry, below, above, at in needed)
-            fatal += move * new.fatal
-            stored += move * bool(new.rest and (new.shaded or not new.fatal))
+            if new.fatal:
+                fatal += move
+            if new.rest and (new.shaded or not new.fatal):
+                stored += move
         bands = [end for band in kind.bands[0] for end in band]
-        covers = [word for cover in _covers(kind, number) for word in cover]
+        found = ([number[other], *entries] for other, entries in _parts(kind) if other in number)
+        covers = [word for cover in found for word in cover]
         table.append([kind.size, len(kind.rest), (*kind.rest, 0)[0], len(code)])
         for section in (fatal, stored, bands, covers):
             code += section

@@ -31,6 +31,7 @@ ANNOUNCED_WORK = 1e10
 
 # Prices
 WALK_LEVEL = 8_000  # Python's part, for each level of a trial
+WALK_FRONTIER = 1e7  # listing the subtrees that threads and ranks start from
 RULE_LEVEL = 45_000
 MARKED_LEVEL = 150_000
 POLYNOMIAL_LEVEL = 150_000

@@ -108,14 +108,18 @@ class Codes:
         return following
 
 
+def _are_living(sizes: Array) -> Array:
+    return np.asarray(sizes.any(axis=1)).view(np.uint8)
+
+
 def of_rule(rule: Rule) -> Codes:
     """Only the arcs that lead to rows are kept."""
     steps, sizes = [], sizes_upward(rule)
-    living_below = next(sizes).any(axis=1).view(np.uint8)
+    living_below = _are_living(next(sizes))
     with_sides = any(level.sides.size for level in rule.levels)
     for (starts, sons, _, sides), level_sizes in zip(reversed(rule.levels), sizes, strict=True):
         memory.require(16 * int(starts[-1]))
-        living = level_sizes.any(axis=1).view(np.uint8)
+        living = _are_living(level_sizes)
         fathers, choices, found = sums.living_edges(starts, sons, living, living_below)
         letters = letters_of(rule.tree, choices, np.diff(starts).astype(np.int16)[fathers])
         if with_sides and len(fathers):

@@ -60,8 +60,8 @@ class Statistic(Quantity):
             raise TypeError(f"the name of a statistic must be text, not {show(name)}")
         if name not in MEASURES:
             raise ValueError(
-                f"the statistic {show(name)} is unknown; did you mean {nearest_name(name, MEASURES)!r}? "
-                f"There are {', '.join(MEASURES)}"
+                f"the statistic {show(name)} is unknown; did you mean "
+                f"{nearest_name(name, MEASURES)!r}? There are {', '.join(MEASURES)}"
             )
         self.name = name
 

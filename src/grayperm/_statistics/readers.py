@@ -172,7 +172,7 @@ _MIRRORS = {TreeKind.PREFIX: (COMPLEMENT, _from_the_top), TreeKind.SLOT: (REVERS
 
 
 def reader_of(name: str, tree: TreeKind, symmetry: Symmetry) -> Reader | None:
-    """For a tree whose rows the symmetry turns into those of the class, if the statistic has one."""
+    """For a tree whose rows the symmetry turns into those of the class, if there is one."""
     wanted = image_of(name, symmetry)
     for known, reader in _READERS[tree].items():
         if image_of(known, IDENTITY) == wanted:

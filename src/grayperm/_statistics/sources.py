@@ -108,7 +108,7 @@ def sources(
 ) -> Iterator[Source]:
     """One for each rule that is not another's mirror image."""
     for tree in [TreeKind.INVOLUTION] if "involution" in only else trees:
-        seen = set()
+        seen = set[Basis]()
         for symmetry in SYMMETRIES:
             source = source_of(basis, only, View(tree, symmetry), of)
             if source and source.reading not in seen:

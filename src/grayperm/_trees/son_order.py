@@ -1,4 +1,4 @@
-"""The Python face of sons.pxd."""
+"""The orders of sons.pxd, for Python."""
 
 from typing import NamedTuple
 

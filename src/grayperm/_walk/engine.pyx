@@ -14,7 +14,6 @@ from .grandsons cimport GrandsonWalker, numbered
 from .masks cimport bit
 
 
-
 @cython.final
 cdef class Frontier:
     cdef readonly int level

@@ -1,4 +1,4 @@
-"""Lists the walk's nodes for the inserter, down to the fathers of the rows, whose masks it knows."""
+"""Lists the walk's nodes for the inserter, down to the rows' fathers, whose masks it knows."""
 from libc.stdint cimport uint8_t, uint16_t, uint64_t, uintptr_t
 
 from .._runtime.bits cimport lowest_bit, prefetch

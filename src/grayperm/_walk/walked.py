@@ -16,7 +16,7 @@ from .._writer.table import as_keys
 from . import engine as kernel
 from .subtree_counts import FROM_THE_ROOT, SubtreeCounts
 
-MAX_N = 64  # the bits of a mask
+LONGEST_WALKED = 64  # the bits of a mask
 _ALL_ROWS = (1 << 64) - 1
 
 

@@ -1,1 +1,1 @@
-"""The faces of a construction and its walker, and the one writer that turns blocks into bytes."""
+"""What a construction and its walker must offer, and what turns their blocks into bytes."""

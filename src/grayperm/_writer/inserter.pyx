@@ -91,7 +91,8 @@ cdef class Inserter:
         cdef Generation son = Generation(&first, NULL, NULL, NULL, 1)
         cdef uint8_t* father
         while self.spelled < m:
-            father, son.sites = self.ancestors + self.spelled * self.stride, &self.path[self.spelled]
+            father = self.ancestors + self.spelled * self.stride
+            son.sites = &self.path[self.spelled]
             insert(self, father + self.stride, self.stride, father, &son, NULL, self.spelled)
             self.spelled += 1
         self.rows = self.ancestors + m * self.stride
