@@ -285,7 +285,7 @@ def test_a_forked_child_does_not_keep_the_lock(path):
 
 @pytest.mark.parametrize("only", ["even", "odd", None])
 def test_an_export_is_resumed_only_under_its_own_restriction(only, path, monkeypatch):
-    """Its first 40 rows are even ones. There are as many odd ones, so only the digest tells."""
+    """It holds 40 even rows. There are 66 of each parity, so only the digest tells."""
     shutil.copy(Path(__file__).parents[1] / "stored" / "partial-only-v1", partial(path))
     listing, kept = gp.Listing(6, "231", only=only, order="lex"), 40 * (only == "even")
     assert rows_written_by(lambda: listing.save(path), monkeypatch) == len(listing) - kept

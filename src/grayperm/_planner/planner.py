@@ -203,8 +203,9 @@ class _Choosing:
         named = (m for m in lengths for option in options if _can_be_named(option.at(m), room))
         reach = next(named, None)
         hint = f"; about n = {reach} is in reach" if reach else ""
+        want = Want.ROWS if job.stop is not None else job.want
         return OutOfReach(
-            f"out of reach: by its growth so far, {job.want.value} at n = {job.n} would take more "
+            f"out of reach: by its growth so far, {want.value} at n = {job.n} would take more "
             f"than some hours or than the {memory.spell_bytes(room)} of memory available{hint}",
             reach,
         )

@@ -41,7 +41,7 @@ SUMMED_WORD = 2
 SECTION = 4e7  # the work on one, which bounds its memory
 SECTION_LEVEL = 100_000
 SECTION_ROW = 4
-SIEVED_ENTRY = 2
+SIEVED_ENTRY = 8
 SORTED_ENTRY = 30
 SAMPLED_ENTRY = 50
 
