@@ -76,6 +76,15 @@ def test_a_finite_rule_is_noticed():
     assert not is_finite("231", 40)
 
 
+@pytest.mark.parametrize("avoid", ["1234 4231", "1432 2134", "1234 1342 4213", "1324 2341 4132"])
+def test_a_rule_is_finite_without_its_dead_ends(avoid):
+    slot, insertion = (source_of(parse_basis(avoid), (), View(tree)) for tree in (SLOT, INSERTION))
+    finite = slot.derivation(100).rule()
+    assert finite.finite
+    rules = [finite._replace(levels=finite.levels[-1:] * 16), insertion.derivation(16).rule()]
+    assert len({Derived(rule, SonOrder(), blocks=False).known_count for rule in rules}) == 1
+
+
 def canonical(case):
     listing = gp.Listing(1, case[0], order=case[1])
     return listing._choice.symmetry.undone().of_basis(listing.basis), ORDERS[case[1]].source

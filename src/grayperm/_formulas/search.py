@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator
+from contextlib import suppress
 
 from .._classes import at_length, job_for
 from .._methods import PLANNER
@@ -119,10 +120,12 @@ def _proved(found: Formula, job: Job) -> Formula | None:
     for source in sources(basis, job.only, [TreeKind.SLOT]) if () not in basis else []:
         if source.only or source.view.tree != TreeKind.SLOT:
             continue
-        with hiding_bars(), Meter(costs.FINITE_RULE) as meter:
+        rule = None
+        with suppress(MemoryError), hiding_bars(), Meter(costs.FINITE_RULE):
             rule = source.derivation(checks.MAX_N).rule()
-        needed = 0 if meter.overran else len(rule.leaves) + len(found.coefficients[0])
-        if needed and rule.finite and needed < MOST_TERMS:
+        if not (rule and rule.finite):
+            continue
+        if (needed := len(rule.leaves) + len(found.coefficients[0])) < MOST_TERMS:
             with Meter(costs.FORMULA_SEARCH / 4):
                 sizes = sizes_upward(rule._replace(levels=rule.levels[-1:] * needed))
                 if list(map(root_size, sizes))[1:] == found.terms(needed)[1:]:

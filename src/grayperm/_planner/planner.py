@@ -143,7 +143,8 @@ class _Choosing:
     def _add(self, plan: Plan) -> _Option:
         growth = None
         if plan.trial:
-            growth = self._growths.setdefault(plan.trial.key, Growth(plan.trial, self._job.n))
+            longest = min(self._job.n, plan.longest)
+            growth = self._growths.setdefault(plan.trial.key, Growth(plan.trial, longest))
         self._options.append(_Option(plan, growth, self._job.n))
         return self._options[-1]
 

@@ -1,6 +1,7 @@
 """Derives a succession rule: level by level, the sons of every label, with equal ones merged."""
 
 import threading
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from .._runtime.progress import progress_bar
 from .._runtime.threads import Pieces, share, worth_using
 from .._runtime.types import Array
 from .._trees.levels import DEAD, NO_MASKS
+from .dead_ends import dead_ends
 from .involution_steps import InvolutionStepper
 from .labels import Labels
 from .marks import Marks, letters_of
@@ -20,6 +22,8 @@ from .views import TreeKind
 _PIECE_WORDS = 1 << 14  # of the sons that a thread holds at one time
 _PIECES_PER_THREAD = 2
 _MARKED_PIECE = 1 << 16  # edges, whose temporaries stay in the cache
+_FIRST_CHECK = 64  # labels, from which dead ends are worth looking for
+_CHECK_STEP = 1.5
 _EVERY_EDGE = np.zeros(0, np.uint8)
 
 
@@ -75,6 +79,7 @@ class Derivation:
         sites: bool = False,
         workers: int | None = 1,
     ) -> None:
+        assert n <= costs.LONGEST_DERIVED or threats.tree == TreeKind.SLOT
         self._threats, self._marks, self._n, self._workers = threats, marks, n, workers
         self._tree = threats.tree
         self._mask_words = n // 64 + 1 if sites and self._tree == TreeKind.INSERTION else 0
@@ -122,10 +127,18 @@ class Derivation:
             return [], top, False
         labels, parts, counts = Labels(), list[Edges](), [0]
         labels.add(top.words[top.places[1] :])
+        next_check = (
+            _FIRST_CHECK if self._tree == TreeKind.SLOT and self._threats.classical else inf
+        )
         while depth + len(parts) < end and labels.count > counts[-1]:
             counts.append(labels.count)
-            left = n - depth - len(parts) - 1
-            parts.append(self._expand(Nodes(*labels.since(counts[-2])), labels, left))
+            left, wanted = n - depth - len(parts) - 1, _EVERY_EDGE
+            fathers = Nodes(*labels.since(counts[-2]))
+            if labels.count >= next_check and left > max(longest, len(parts)):
+                next_check = _CHECK_STEP * labels.count
+                dead = dead_ends(_edge_counts(parts), _sons(parts), labels.count)[counts[-2] :]
+                wanted = np.repeat(~dead, np.diff(self._starts(fathers))).view(np.uint8)
+            parts.append(self._expand(fathers, labels, left, wanted))
         if end == n:  # only their choices matter now, so each is cut down to that
             nodes = Nodes(labels.choices(), np.arange(labels.count + 1))
         else:
@@ -239,13 +252,19 @@ def _one_label(label: Array, marked: Array | None) -> Nodes:
     return Nodes(*labels.since(0), marked)
 
 
+def _edge_counts(parts: list[Edges]) -> Array:
+    return np.concatenate([part.starts[1:] - part.starts[:-1] for part in parts])
+
+
+def _sons(parts: list[Edges]) -> Array:
+    return np.concatenate([part.sons for part in parts])
+
+
 def _joined(parts: list[Edges], counts: list[int]) -> list[Edges]:
     """Levels that each have all the labels of those before, and so the same edges."""
     size = sum(array.nbytes for part in parts for array in part)
     memory.require(size)
     work.hold(2 * size)
-    choices = np.concatenate([[0], *(part.starts[1:] - part.starts[:-1] for part in parts)])
-    sons = np.concatenate([part.sons for part in parts])
-    survivors = np.concatenate([part.survivors for part in parts])
-    starts = np.cumsum(choices, dtype=np.int64)
+    sons, survivors = _sons(parts), np.concatenate([part.survivors for part in parts])
+    starts = np.append(0, np.cumsum(_edge_counts(parts)))
     return [Edges(starts[: count + 1], sons, survivors) for count in counts]

@@ -54,6 +54,7 @@ class Threats(NamedTuple):
     most_entries: int  # in any threat
     most_stored: int  # in one that a label may hold
     pairs: tuple[int, int] = (-1, -1)  # the kinds 12 and 21, where there are such
+    classical: bool = True
 
     @property
     def ways(self) -> int:
@@ -169,4 +170,5 @@ def compile_threats(patterns: Sequence[AnyPattern], tree: TreeKind) -> Threats:
         longest,
         max((kind.size for kind in kinds if not kind.standing), default=0),
         (rising, falling),
+        not any(map(cells_of, patterns)),
     )

@@ -37,6 +37,7 @@ MARKED_LEVEL = 150_000
 POLYNOMIAL_LEVEL = 150_000
 PATTERN_ENTRY = 25_000  # in compiling the threats
 MARKED_EDGE = 25
+CHECKED_EDGE = 3
 SUMMED_WORD = 2
 SECTION = 4e7  # the work on one, which bounds its memory
 SECTION_LEVEL = 100_000
