@@ -14,7 +14,7 @@ from .._trees.levels import DEAD
 def dead_ends(edge_counts: Array, sons: Array, labels: int) -> Array:
     """For each label, whether it is known to be one. Only the first have their edges yet."""
     closing, closed = sons[::4], np.repeat(np.arange(len(edge_counts)), edge_counts // 4)
-    dead = np.arange(labels) == DEAD
+    dead: Array = np.arange(labels) == DEAD
     while True:
         work.spend(costs.CHECKED_EDGE * len(sons))
         found = np.zeros(labels, np.bool_)
