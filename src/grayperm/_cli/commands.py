@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterable
 
 from .. import _classes
+from .. import plot as pictures
 from .._choice import restrictions
 from .._files.batch import Batch
 from .._files.text import format_rows
@@ -153,7 +154,5 @@ def info(arguments: Namespace) -> None:
 
 def plot(arguments: Namespace) -> None:
     """draw the rows as a picture, in the format of the file's extension"""
-    from .. import plot as pictures
-
     listing = _open_listing(arguments, arguments.n)
     output.picture(lambda: pictures.listing(listing, arguments.start, arguments.stop), arguments)

@@ -69,9 +69,7 @@ def picture(draw: "Callable[[], Axes]", arguments: Namespace) -> None:
     figure = cast("Figure", draw().figure)
     try:
         figure.savefig(drawn, format=extension, dpi=150)
-    except (
-        Exception
-    ) as error:  # a format may need a program, as pgf needs TeX, and fail its own way
+    except Exception as error:  # a format's own program, such as TeX, fails in its own way
         raise ValueError(f"the picture cannot be saved as {extension}: {error}") from error
     with open(path, "wb" if arguments.overwrite else "xb") as file:
         file.write(drawn.getvalue())

@@ -38,17 +38,20 @@ def formula(
     job = job_for(Want.COUNTS, checks.MAX_N, avoid, only)
     if last > checks.MAX_N:
         raise ValueError(f"up_to must be at most {checks.MAX_N}, not {checks.show(last)}")
-    found = confirmed = None
+    found = None
     with showing_bars(progress), progress_bar(desc="counting", unit=" terms") as bar:
         counter = _Counter(job, costs.FORMULA_SEARCH if up_to is None else costs.LONGEST_WORK)
         for terms in counter.more_and_more(last):
             if bar is not None:
                 bar.update(len(terms) - bar.n)
-            found, confirmed = guess(terms), found
-            if found and (proof := _proved(found, job)):
+            found, before = guess(terms), found
+            if found is None:
+                continue
+            is_confirmed = before is not None and before.coefficients == found.coefficients
+            if not is_confirmed and (proof := _proved(found, job)):
                 return proof
-            if found and not _has_a_simpler_kind(found):
-                if confirmed and confirmed.coefficients == found.coefficients:
+            if not _has_a_simpler_kind(found):
+                if is_confirmed:
                     break
                 counter.spend_little_more()
     return found

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._orders import with_formula
 from .._patterns.basis import is_empty_at
-from .._planner.jobs import Cost, Job, Listed, Plan, Want, at_once
+from .._planner.jobs import Job, Listed, Plan, Want, at_once, at_once_with
 from .._planner.planner import Planner
 from .._succession import Succession
 from .._writer.construction import Empty
@@ -31,7 +31,7 @@ def plans(job: Job, planner: Planner) -> Iterator[Plan]:
             yield Plan(
                 "uses the paper's construction",
                 answers.get(job.want, lambda: listed),
-                cost=lambda _, n: Cost(rows=min(counts()[n], 10**200)),
+                cost=at_once_with(lambda n: counts()[n]),
             )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._planner.jobs import Cost, Job, Listed, Plan, Want
+from .._planner.jobs import Job, Listed, Plan, Want, at_once_with
 from .._planner.planner import Planner
 from .._rules.derive import Edges, Rule
 from .._rules.derived import Derived
@@ -30,11 +30,7 @@ def plans(job: Job, planner: Planner) -> Iterator[Plan]:
     if involutions:
         answers |= {Want.STREAM: answers[Want.SAMPLE], Want.ROWS: lambda: _involutions(n)}
     if job.want in answers:
-        yield Plan(
-            "uses a recurrence",
-            answers[job.want],
-            cost=lambda _, length: Cost(rows=min(counts[length], 10**200)),
-        )
+        yield Plan("uses a recurrence", answers[job.want], cost=at_once_with(counts.__getitem__))
 
 
 def _with_two_labels(tree: TreeKind, sons: list[tuple[list[int], list[int]]]) -> Construction:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._paper import separable as kernel
 from .._paper.product import schroder_paths
-from .._planner.jobs import Cost, Job, Listed, Plan, Want
+from .._planner.jobs import Job, Listed, Plan, Want, at_once_with
 from .._planner.planner import Planner
 from .._runtime.types import Array
 from .._writer.construction import Translated
@@ -20,7 +20,7 @@ def plans(job: Job, planner: Planner) -> Iterator[Plan]:
         yield Plan(
             "uses Schröder paths",
             lambda: answers.get(job.want) or Listed(Translated(paths, job.n, _permutations)),
-            cost=lambda _, n: Cost(rows=min(counts[n], 10**200)),
+            cost=at_once_with(counts.__getitem__),
         )
 
 

@@ -12,7 +12,7 @@ from .._planner.jobs import Cost, Forecast, Job, Listed, Plan, Want
 from .._planner.planner import Planner
 from .._runtime import costs, memory, work
 from .._runtime.threads import cut
-from .._runtime.types import Array
+from .._walk.walked import paths_of
 from .._writer.table import Table, as_keys
 
 _BYTES_PER_ENTRY = 4
@@ -36,8 +36,9 @@ def _sorted(plan: Plan, n: int, lex: bool) -> Plan:
         rows, keys = np.empty((2, count, n), np.uint8)
         for first, end in cut(0, count, piece_rows(n)):
             found = listed.construction.rows_at(np.arange(first, end, dtype=np.uint64))
-            rows[first:end] = listed.symmetry.of_rows(found)
-            keys[first:end] = rows[first:end] if lex else _sites(rows[first:end])
+            rows[first:end] = found = np.ascontiguousarray(listed.symmetry.of_rows(found))
+            # A path counts each site from the left, and `tree` takes them from the right.
+            keys[first:end] = found if lex else np.arange(n) - paths_of(found)
         return Table(rows[np.argsort(as_keys(keys))])
 
     def cost(forecast: Forecast, length: int) -> Cost:
@@ -47,11 +48,3 @@ def _sorted(plan: Plan, n: int, lex: bool) -> Plan:
 
     action = f"{plan.action} and sorts the rows"
     return plan._replace(action=action, run=run, cost=cost, longest=costs.LONGEST_DERIVED)
-
-
-def _sites(rows: Array) -> Array:
-    """For each value, the smaller ones to its right."""
-    places, sites = np.argsort(rows).astype(np.uint8), np.zeros_like(rows)
-    for smaller in range(rows.shape[1]):
-        sites[:, smaller + 1 :] += places[:, [smaller]] > places[:, smaller + 1 :]
-    return sites

@@ -84,6 +84,11 @@ def at_once(forecast: Forecast, n: int) -> Cost:
     return Cost()
 
 
+def at_once_with(rows: Callable[[int], int]) -> Callable[[Forecast, int], Cost]:
+    """For a plan that knows the count at each length."""
+    return lambda forecast, n: Cost(rows=min(rows(n), 10**200))
+
+
 class Plan(NamedTuple):
     """One way to do a job."""
 

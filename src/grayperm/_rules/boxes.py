@@ -28,8 +28,7 @@ def _part(rest: Pattern, positions: tuple[int, ...]) -> _Kind:
 
 
 def _without(rest: Pattern, position: int) -> _Kind:
-    others = rest[:position] + rest[position + 1 :]
-    return _Kind(len(others), False, tuple(value - (value > rest[position]) for value in others))
+    return _part(rest, tuple(at for at in range(len(rest)) if at != position))
 
 
 def compile_boxes(patterns: Classical) -> Threats:

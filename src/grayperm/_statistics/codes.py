@@ -37,7 +37,7 @@ class Codes:
     """A path starts at any label of the first level."""
 
     def __init__(self, steps: list[_Arcs], count: int, with_sides: bool = False) -> None:
-        self.length, self.count, self._steps = len(steps), count, steps
+        self.length, self._steps = len(steps), steps
         self._words, self._with_sides = words_for(count), with_sides
         self._term_work = 1 + count.bit_length() / 40  # smooth, for the sake of forecasts
         self._arc_bytes = sum(array.nbytes for arcs in steps for array in arcs)

@@ -99,7 +99,7 @@ class Walked(Stepwise, Part[kernel.Engine]):
 
     def share_before(self, members: Array) -> float:
         """Of the subtrees that are not yet counted, and come before the last of these rows."""
-        nodes = self._subtrees.nodes_above(_paths_of(members))
+        nodes = self._subtrees.nodes_above(paths_of(members))
         counted = len(self._subtrees.frontier.starts) - 1
         return max(0, int(nodes.max()) - counted) / len(self._subtrees.nodes.paths)
 
@@ -115,7 +115,7 @@ class Walked(Stepwise, Part[kernel.Engine]):
         return rows
 
     def rank(self, rows: Array) -> Array:
-        paths = _paths_of(rows)
+        paths = paths_of(rows)
         order = np.argsort(as_keys(paths))
         paths = paths[order]
         nodes = self._subtrees.nodes_above(paths)
@@ -128,7 +128,7 @@ class Walked(Stepwise, Part[kernel.Engine]):
         return ranks
 
 
-def _paths_of(rows: Array) -> Array:
+def paths_of(rows: Array) -> Array:
     paths = np.empty(rows.shape, np.uint8)
     kernel.read_paths(rows, paths)
     return paths
