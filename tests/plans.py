@@ -41,7 +41,7 @@ def asking_for(*methods, place=None):
 
     with _narrowed(narrow), plans_run() as ran:
         yield
-    assert set(ran) & set(methods) or "formula" in methods
+    assert set(ran) & set(methods)
 
 
 def by_every_plan(call):

@@ -1,6 +1,7 @@
 """The engine for any basis, against Permuta, the definitions and the χ kernel."""
 
 import random
+from contextlib import nullcontext
 from itertools import permutations
 
 import numpy as np
@@ -13,6 +14,7 @@ from plans import asking_for
 
 import grayperm as gp
 from grayperm._orders import ORDERS
+from grayperm._patterns.basis import is_empty_at
 from grayperm._patterns.symmetry import Symmetry
 from grayperm._rows.ranges import Rows
 from grayperm._runtime import recent
@@ -56,7 +58,8 @@ def test_thin_classes_on_both_sides_of_sixteen(n, seed):
         *(tuple(rng.sample(range(1, k + 1), k)) for k in [4, 5, 6, 7] * 3),
     )
     basis = oracle.image(oracle.SYMMETRIES[seed % 8], basis)
-    with asking_for("walk", "formula"):
+    # A class that Erdős–Szekeres shows to be empty needs no plan.
+    with nullcontext() if is_empty_at(basis, n) else asking_for("walk"):
         rows = gp.generate(n, basis, order="tree", zero_based=True)
     assert sorted(tuples(rows)) == sorted(map(tuple, permuta_class(basis, n)))
 
