@@ -3,9 +3,12 @@
 from functools import partial
 
 import grayperm as gp
+from grayperm._patterns.basis import parse_basis
+from grayperm._rules.views import TreeKind, View
+from grayperm._statistics.sources import source_of
 
 from . import rivals
-from .timing import against_fill, cold, heading, line
+from .timing import against_fill, cold, heading, line, medians
 
 MAX_N = 1000
 MAX_MEGABYTES = 2000
@@ -20,10 +23,10 @@ _WORKS = [
     *[
         ("count", _COUNT, basis, n)
         for basis, n in [
-            ("1324", 24),
+            ("1324", 26),
             ("2413", 32),
-            ("1342", 32),
-            ("25314", 19),
+            ("1342", 35),
+            ("25314", 20),
             ("12453", 30),
             ("1234", 250),
             ("2413 3142", 1000),
@@ -34,7 +37,7 @@ _WORKS = [
     *[
         (f"{size:,} samples", f"gp.sample({{n}}, {{basis!r}}, {size})", basis, n)
         for size, basis, n in [
-            (10**5, "1324", 23),
+            (10**5, "1324", 25),
             (10**5, "2413", 30),
             (10**5, "2431", 28),
             (10**4, "1234", 200),
@@ -43,7 +46,13 @@ _WORKS = [
     ],
     *[
         ("1,000 deep rows and their ranks", _DEEP, basis, n)
-        for basis, n in [("1234", 200), ("2413", 20), ("2413 3142", 19), (QUADRUPLE, 100)]
+        for basis, n in [
+            ("1234", 200),
+            ("2413", 20),
+            ("2413 3142", 19),
+            (QUADRUPLE, 100),
+            ("2413 4213", 60),
+        ]
     ],
     *[
         (name.replace("_", " "), _OF.format(name), basis, n)
@@ -87,6 +96,13 @@ def run() -> None:
         seconds, megabytes = cold(work.format(n=n, basis=basis))
         reach = largest(work, basis, n, unit, seconds)
         line(title, basis, n, seconds / unit, round(megabytes), reach)
+
+    heading("The insertion tree's rule, one thread", "Labels on its widest level", "ms")
+    for basis, n in [("4231", 12), ("1423 4123", 13), ("2413 4213", 13)]:
+        source = source_of(parse_basis(basis), (), View(TreeKind.INSERTION))
+        derivation = source.derivation(n, sites=True)
+        labels = max(len(level.starts) - 1 for level in derivation.rule().levels)
+        line(f"{basis}, n = {n}", labels, medians(derivation.rule, rounds=21)[0] * 1e3)
 
     heading("Involutions of 4231, n = 20", "One thread / `fill`")
     listing = gp.Listing(20, "4231", only="involution", order="lex")

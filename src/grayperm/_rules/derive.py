@@ -12,10 +12,11 @@ from .._runtime.threads import Pieces, share, worth_using
 from .._runtime.types import Array
 from .._trees.levels import DEAD, NO_MASKS
 from .dead_ends import dead_ends
-from .involution_steps import InvolutionStepper
+from .expander import Expander
+from .involution_steps import InvolutionSteps
 from .labels import Labels
 from .marks import Marks, letters_of
-from .steps import Stepper
+from .steps import Steps
 from .threats import Threats
 from .views import TreeKind
 
@@ -83,12 +84,12 @@ class Derivation:
         self._threats, self._marks, self._n, self._workers = threats, marks, n, workers
         self._tree = threats.tree
         self._mask_words = n // 64 + 1 if sites and self._tree == TreeKind.INSERTION else 0
-        self._idle = [self._stepper()]
+        self._idle = [self._expander()]
         self._edge_bytes = 0
         self._bar: Any = None
 
-    def _stepper(self) -> Stepper:
-        return (InvolutionStepper if self._tree == TreeKind.INVOLUTION else Stepper)(self._threats)
+    def _expander(self) -> Expander:
+        return (InvolutionSteps if self._tree == TreeKind.INVOLUTION else Steps)(self._threats)
 
     def root(self) -> Nodes:
         marked = None
@@ -219,23 +220,23 @@ class Derivation:
         words, places, starts = fathers.words, fathers.places, self._starts(fathers)
         total, edges = len(places) - 1, int(starts[-1])
         memory.require(edges * (4 + 8 * self._mask_words))
-        sons = np.empty(edges, np.uint32)
+        sons = np.zeros(edges, np.uint32)
         survivors = np.empty((edges, self._mask_words), np.uint64) if self._mask_words else NO_MASKS
         numbering = threading.Lock()
 
         def find(pieces: Pieces) -> None:
             with numbering:
-                stepper = self._idle.pop() if self._idle else self._stepper()
+                expander = self._idle.pop() if self._idle else self._expander()
             for first, end in pieces:
                 ours, ends = slice(starts[first], starts[end]), places[first : end + 1]
-                stepper.find_sons(words, ends, left, wanted[ours], survivors[ours], work.left())
-                work.spend(stepper.work)
+                expander.find_sons(words, ends, left, wanted[ours], survivors[ours], work.left())
+                work.spend(expander.work)
                 with numbering:
-                    stepper.number_sons(labels, sons[ours])
+                    expander.number_sons(labels, sons[ours])
                     if self._bar is not None:
                         self._bar.set_postfix_str(f"{labels.count:,} labels", refresh=False)
                         self._bar.update(0)
-            self._idle.append(stepper)
+            self._idle.append(expander)
 
         piece_words = _PIECE_WORDS * self._threats.ways  # a slot tree's edges are mostly dead
         self._share(find, total, max(1, piece_words * total * total // (1 + edges * len(words))))

@@ -9,8 +9,9 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from .._runtime.buffers cimport Buffer, reserve
+from .expander cimport MOVE_WORK, SON_WORK, Expander, add_candidate, is_spent
+from .kinds cimport Interval, Kind
 from .labels cimport MAX_LABEL_WORDS, choices_in, head_of, words_in
-from .steps cimport MOVE_WORK, SON_WORK, Interval, Stepper, add_candidate, dead_son
 
 cdef enum:
     POSITIONS, VALUES
@@ -19,7 +20,7 @@ cdef uint64_t HALF_DONE = (<uint64_t>MAX_LABEL_WORDS + 1) << 8
 
 
 @cython.final
-cdef class InvolutionStepper(Stepper):
+cdef class InvolutionSteps(Expander):
     cdef Buffer placed[2]  # the unpacked threats after each point
 
     def __dealloc__(self):
@@ -29,14 +30,25 @@ cdef class InvolutionStepper(Stepper):
     cdef int unpack(self, const uint64_t* label) except -1 nogil:
         self.label = label
         if not label[0] & HALF_DONE:
-            Stepper.unpack(self, label)
+            Expander.unpack(self, label)
             reserve(&self.placed[0], 2 * self.threats * self.stride * sizeof(Interval))
             reserve(&self.placed[1], 4 * self.threats * self.stride * sizeof(Interval))
         return 0
 
-    cdef uint64_t* find_son(self, int v, int left, uint64_t* killed) except NULL nogil:
-        if self.label[0] & HALF_DONE:
-            return self.other_half(left) if v else dead_son(self)
+    cdef int take_edges(
+        self, size_t first_edge, int left, const unsigned char* wanted, uint64_t* survivors,
+        int words,
+    ) except -1 nogil:
+        cdef int v
+        for v in range(choices_in(self.label)):
+            if is_spent(self) or (wanted and not wanted[v]):
+                continue
+            if self.other_half(v, left) if self.label[0] & HALF_DONE else self.step(v):
+                self.keep_son(first_edge + v)
+        return 0
+
+    cdef int step(self, int v) except -1 nogil:
+        """Make the son, if it lives."""
         cdef Interval* threats = <Interval*>self.placed[0].data
         cdef Py_ssize_t count = self.place(
             <Interval*>self.father.data, self.threats, POSITIONS, v, threats
@@ -45,34 +57,32 @@ cdef class InvolutionStepper(Stepper):
             threats = <Interval*>self.placed[1].data
             count = self.place(<Interval*>self.placed[0].data, count, VALUES, v - 1, threats)
         if count < 0:
-            return dead_son(self)
+            return False
 
         cdef int free_indices = choices_in(self.label) - 1 - (v > 0)
-        cdef size_t found = 0
         cdef const Interval* threat
         cdef Py_ssize_t t
         for t in range(count):
             threat = threats + t * self.stride
-            if self.kinds[threat.low].needed == 1 and (
+            if self.program.kinds[threat.low].needed == 1 and (
                 threat[1].high - threat[1].low + threat[2].high - threat[2].low > free_indices
             ):
-                return dead_son(self)  # its positions cannot all take other values
+                return False  # its positions cannot all take other values
+        for t in range(count):
+            threat = threats + t * self.stride
             if not threat.high:
-                add_candidate(self, found, threat.low, threat + 1)
-                found += 1
+                add_candidate(self, threat.low, threat + 1)
         self.work += SON_WORK
-        cdef uint64_t* son = self.make_son(found, 2 if v else free_indices)
+        cdef uint64_t* son = self.make_son(2 if v else free_indices)
         son[0] |= HALF_DONE * (v > 0)
-        return son
+        return True
 
-    cdef uint64_t* other_half(self, int left) except NULL nogil:
+    cdef int other_half(self, int v, int left) except -1 nogil:
         cdef size_t words = words_in(self.label)
-        reserve(&self.sons, (self.sons_words + words) * sizeof(uint64_t))
-        cdef uint64_t* son = <uint64_t*>self.sons.data + self.sons_words
+        cdef uint64_t* son = self.room_for_son(words)
         memcpy(son, self.label, words * sizeof(uint64_t))
         son[0] = head_of(left, words)
-        self.work += SON_WORK
-        return son
+        return v > 0
 
     cdef Py_ssize_t place(
         self, const Interval* threats, Py_ssize_t count, int axis, int v, Interval* out
@@ -83,14 +93,15 @@ cdef class InvolutionStepper(Stepper):
         """
         cdef Interval* to = out
         cdef const Interval* threat
+        cdef const Kind* kind
         cdef const int32_t* move
         cdef Interval across
         cdef Py_ssize_t t
         cdef int k
         for t in range(count):
             threat = threats + t * self.stride
-            k, move = self.kinds[threat.low].needed, self.code + self.kinds[threat.low].fatal
-            move += 2 * axis
+            kind = self.program.kinds + threat.low
+            k, move = kind.needed, self.program.code + kind.fatal + 2 * axis
             across = threat[1 + (1 - axis) * k + move[1]]
             self.work += MOVE_WORK
             if threat[1 + axis * k].low == 0 and across.low <= v < across.high:

@@ -1,5 +1,5 @@
 # A label is a head word, with its number of choices in the lowest byte and its length in words
-# above that, followed by its threats (steps.pxd). The bit above its length is the tree's own.
+# above that, followed by its threats (expander.pyx). The bit above its length is the tree's own.
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from .._runtime.buffers cimport Buffer
@@ -22,11 +22,13 @@ cdef inline size_t words_in(const uint64_t* label) noexcept nogil:
 
 
 cdef inline uint64_t hash_of(const uint64_t* label) noexcept nogil:
-    cdef uint64_t mixed = <uint32_t>label[0] * <uint64_t>0x9E3779B97F4A7C15ULL
+    """Its top bits are the best. No product waits for another."""
+    cdef uint64_t mixed = <uint32_t>label[0], word
     cdef size_t j
     for j in range(1, words_in(label)):
-        mixed = (mixed ^ mixed >> 29 ^ label[j] ^ label[j] >> 32) * <uint64_t>0xBF58476D1CE4E5B9ULL
-    return mixed ^ mixed >> 32
+        word = (label[j] ^ label[j] >> 29) * <uint64_t>0xBF58476D1CE4E5B9ULL
+        mixed = (mixed << 23 | mixed >> 41) + word
+    return (mixed ^ mixed >> 32) * <uint64_t>0x9E3779B97F4A7C15ULL
 
 
 cdef class Labels:
@@ -35,7 +37,7 @@ cdef class Labels:
     cdef Buffer words
     cdef Buffer starts
     cdef Buffer slots
-    cdef size_t slot_count
+    cdef int slot_bits
     cdef uint64_t warmed  # keeps the compiler from dropping the reads
 
     cdef int64_t number(self, const uint64_t* label, uint64_t hashed) except -1 nogil

@@ -4,15 +4,20 @@ from libc.stdint cimport UINT32_MAX, int64_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
-from .._runtime.buffers cimport reserve
+from .._runtime.buffers cimport Buffer, reserve
 
 import numpy as np
 
 from .._runtime.memory import require
 
-# A slot holds where its label starts, under the top of its hash. A stored head holds the label's
-# number in its upper half, so that a look-up touches two cache lines.
-cdef uint64_t START = (<uint64_t>1 << 40) - 1
+# A slot holds where its label starts, under the top of its hash, which also says where the slot
+# belongs. A stored head holds the label's number in its upper half, so that a look-up touches two
+# cache lines.
+cdef uint64_t START = (<uint64_t>1 << 36) - 1
+
+
+cdef inline size_t home_of(uint64_t hashed, int slot_bits) noexcept nogil:
+    return (hashed & ~START) >> (64 - slot_bits)
 
 
 @cython.final
@@ -71,7 +76,8 @@ cdef class Labels:
     cdef int64_t number(self, const uint64_t* label, uint64_t hashed) except -1 nogil:
         cdef uint64_t* slots = <uint64_t*>self.slots.data
         cdef uint64_t* stored
-        cdef size_t slot = hashed & (self.slot_count - 1), words = words_in(label), j
+        cdef size_t slot = home_of(hashed, self.slot_bits), words = words_in(label), j
+        cdef size_t last_slot = (<size_t>1 << self.slot_bits) - 1
         while slots[slot]:
             stored = <uint64_t*>self.words.data + (slots[slot] & START)
             if not (slots[slot] ^ hashed) & ~START and <uint32_t>stored[0] == <uint32_t>label[0]:
@@ -80,9 +86,9 @@ cdef class Labels:
                         break
                 else:
                     return stored[0] >> 32
-            slot = (slot + 1) & (self.slot_count - 1)
+            slot = (slot + 1) & last_slot
 
-        if self.count == UINT32_MAX:
+        if self.count == UINT32_MAX or self.used > START:
             raise MemoryError("a level has too many labels")
         reserve(&self.words, (self.used + words) * sizeof(uint64_t))
         reserve(&self.starts, (self.count + 2) * sizeof(int64_t))
@@ -93,31 +99,34 @@ cdef class Labels:
         self.used += words
         self.count += 1
         (<int64_t*>self.starts.data)[self.count] = self.used
-        if 2 * self.count > self.slot_count:
+        if 2 * self.count > last_slot:
             self.rehash()
         return self.count - 1
 
     cdef void warm(self, const uint64_t* hashes, size_t count) noexcept nogil:
         """Read what some look-ups will need, so that their cache misses overlap."""
         cdef const uint64_t* slots = <const uint64_t*>self.slots.data
+        cdef const uint64_t* words = <const uint64_t*>self.words.data
         cdef uint64_t seen = 0
+        cdef size_t start
         cdef size_t j
         for j in range(count):
-            seen += (<uint64_t*>self.words.data)[slots[hashes[j] & (self.slot_count - 1)] & START]
+            start = slots[home_of(hashes[j], self.slot_bits)] & START
+            seen += words[start] + words[min(start + 8, self.used - 1)]
         self.warmed += seen
 
     cdef int rehash(self) except -1 nogil:
-        cdef size_t size = max(<size_t>64, 2 * self.slot_count), start = 1, slot
-        cdef const uint64_t* words = <const uint64_t*>self.words.data
-        cdef uint64_t hashed
-        reserve(&self.slots, size * sizeof(uint64_t))
-        cdef uint64_t* slots = <uint64_t*>memset(self.slots.data, 0, size * sizeof(uint64_t))
-        self.slot_count = size
-        while start < self.used:
-            hashed = hash_of(words + start)
-            slot = hashed & (size - 1)
-            while slots[slot]:
+        cdef int bits = max(6, self.slot_bits + 1)
+        cdef size_t size = <size_t>1 << bits, old, slot
+        cdef const uint64_t* old_slots = <const uint64_t*>self.slots.data
+        cdef Buffer larger = Buffer(NULL, 0)
+        reserve(&larger, size * sizeof(uint64_t))
+        cdef uint64_t* slots = <uint64_t*>memset(larger.data, 0, size * sizeof(uint64_t))
+        for old in range(size // 2 if old_slots else 0):
+            slot = home_of(old_slots[old], bits)
+            while old_slots[old] and slots[slot]:
                 slot = (slot + 1) & (size - 1)
-            slots[slot] = hashed & ~START | start
-            start += words_in(words + start)
+            slots[slot] |= old_slots[old]
+        free(self.slots.data)
+        self.slots, self.slot_bits = larger, bits
         return 0

@@ -2,9 +2,36 @@
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from .._runtime.interrupts cimport Watch, tick
-from .._runtime.words cimport add
+from .._runtime.words cimport MAX_WORDS, add
 
 import numpy as np
+
+cdef enum:
+    MOST_EDGES = 1024  # of a label
+
+
+cdef inline void add_wide(
+    uint64_t* total, int words, const uint64_t* sizes, int son_words, const uint32_t* sons,
+    int64_t first, int64_t end,
+) noexcept nogil:
+    """The carries are counted apart, so that no word waits for the one before."""
+    cdef uint64_t carries[MAX_WORDS + 1]
+    cdef const uint64_t* living[MOST_EDGES]
+    cdef uint64_t term, low, carry
+    cdef int count = 0, word, j
+    cdef int64_t edge
+    for edge in range(first, end):
+        living[count] = sizes + <size_t>sons[edge] * son_words
+        count += sons[edge] != 0
+    carries[0] = 0
+    for word in range(son_words):
+        low = carry = 0
+        for j in range(count):
+            term = living[j][word]
+            low += term
+            carry += low < term
+        total[word], carries[word + 1] = low, carry
+    add(total, words, carries, min(words, son_words + 1))
 
 
 def add_sons(
@@ -27,9 +54,8 @@ def add_sons(
                     total += below[sons[edge], 0]
                 sums[label, 0] = total
             else:
-                for edge in range(starts[label], starts[label + 1]):
-                    if sons[edge]:
-                        add(&sums[label, 0], words, &below[sons[edge], 0], son_words)
+                add_wide(&sums[label, 0], words, &below[0, 0], son_words, &sons[0],
+                         starts[label], starts[label + 1])
             tick(&watch, 30 * words)
     return followed
 

@@ -1,4 +1,4 @@
-"""The kinds of threat that a basis gives, and the moves between them, as steps.pyx reads them.
+"""The kinds of threat that a basis gives, and the moves between them, as kinds.pxd reads them.
 
 A threat is what an occurrence that has begun still needs (docs/rules.md). Patterns come here as the
 tree reads them: an entry for each step, whose value says where it falls among the choices.
@@ -117,7 +117,7 @@ def _parts(kind: Kind) -> list[tuple[Kind, list[int]]]:
 
 
 def _source(entry: int, below: int, above: int, needed: bool) -> list[int]:
-    """A Source of steps.pyx, whose comparisons are masks."""
+    """A Source of kinds.pxd, whose comparisons are masks."""
     lies_above = -1 if entry >= above else 0
     not_below = 0xFFFF if entry > below else 0
     return [entry, lies_above, not_below, needed]

@@ -12,7 +12,7 @@ _BY_VALUES_LEFTWARD = INVERSE.then(COMPLEMENT)
 
 
 class TreeKind(IntEnum):
-    """docs/rules.md defines them, and steps.pxd has the same numbers."""
+    """docs/rules.md defines them, and kinds.pxd has the same numbers."""
 
     PREFIX = 0
     INSERTION = 1

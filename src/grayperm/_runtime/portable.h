@@ -3,6 +3,7 @@
 #define GRAYPERM_PORTABLE_H
 
 #include <stdint.h>
+#include <string.h>
 
 #ifdef _MSC_VER
 #include <intrin.h>
@@ -27,6 +28,22 @@ static inline int gp_count_bits(uint64_t mask) {
     mask = (mask & UINT64_C(0x3333333333333333)) + ((mask >> 2) & UINT64_C(0x3333333333333333));
     mask = (mask + (mask >> 4)) & UINT64_C(0x0F0F0F0F0F0F0F0F);
     return (int)((mask * UINT64_C(0x0101010101010101)) >> 56);
+}
+
+/* counts[j] becomes the number of bits of a mask below bit j, for so many bits at least. */
+static inline void gp_count_below(uint8_t *counts, const uint64_t *mask, int bits) {
+    const uint64_t ones = UINT64_C(0x0101010101010101);
+    uint64_t total = 0;
+    for (int at = 0; at < bits; at += 8) {
+        const uint64_t spread = (mask[at >> 6] >> (at & 63) & 0xFF) * ones;
+        const uint64_t each = ((spread & UINT64_C(0x8040201008040201)) + 0x7F * ones) >> 7 & ones;
+        uint64_t below = (total + (each << 8)) * ones;
+        total = (below >> 56) + (each >> 56);
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+        below = __builtin_bswap64(below);
+#endif
+        memcpy(counts + at, &below, 8);
+    }
 }
 
 /* pdep, which only x86-64 is asked for. */
