@@ -2,24 +2,34 @@
 
 import random
 import statistics
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count, permutations
+from unittest import mock
 
 import numpy as np
 
 import grayperm as gp
 from grayperm import _orders
 from grayperm._patterns.basis import parse_basis, spell_basis
+from grayperm._planner import growth
+from grayperm._planner.jobs import Job, Plan, Want
 from grayperm._planner.planned_list import PlannedList
+from grayperm._planner.planner import Planner
+from grayperm._runtime import recent
 
 from . import rivals
-from .timing import FillRatio, against_fill, cold, heading, line, medians
+from .timing import FillRatio, against_fill, cold, heading, line, medians, take_turns
 
 BAXTER = "2-41-3 3-14-2"
 CLASSES = [
     ("1324", 12),
     ("2413", 12),
     ("1234", 12),
+    ("2143", 12),
+    ("1342", 12),
+    ("2413 4213", 13),
+    ("1423 4123", 13),
     ("2413 3142", 13),
     ("25314", 11),
     ("1234 1324 1342 2413", 16),
@@ -34,6 +44,7 @@ FROM_THE_START = [
     ("2413", 30, "lex", 300),
     ("1234", 120, None, 30),
 ]
+FIRST_CALLS = [("2413", 12), ("1234", 12), ("1423 4123", 13), ("1324", 12)]
 RANDOM_BASES = 60
 LEAST_BYTES, MOST_BYTES = 100_000_000, 400_000_000
 
@@ -57,22 +68,23 @@ def run() -> None:
         ratio = against_fill(partial(listing.rows, 0, len(out), out=out, workers=1), out, 11)
         line(f"{basis}, n = {n}", listing.order, megabytes, ratio)
 
-    heading("The first call in a new process, n = 12", "One thread / `fill`")
-    for basis in ("1324", "2413"):
-        line(basis, first_call(12, basis))
+    heading("The first `generate` in a new process", "ms", "Against `np.full`")
+    for basis, n in FIRST_CALLS:
+        line(f"{basis}, n = {n}", *first_call(n, basis))
 
     heading(f"{RANDOM_BASES} random bases, one thread / `fill`", "Median", "Worst", "At")
     cases = random_cases()
-    for title in ("default order", "lex"):
-        ratios = {
-            (basis, n): with_rule_built(
-                n, basis, "lex" if title == "lex" else default_order(basis), 5
-            )
-            for basis, n in cases
-        }
-        basis, n = max(ratios, key=lambda case: ratios[case].fastest)
-        typical = statistics.median(ratio.fastest for ratio in ratios.values())
-        line(title, typical, ratios[basis, n].fastest, f"{basis}, n = {n}")
+    gray = [case for case in cases if default_order(case[0]) not in ("tree", "lex")]
+    for title, chosen, ratio_of in [
+        (f"the {len(gray)} with a Gray order", gray, in_order(None)),
+        ("the same, a listing's first `rows`", gray, first_rows),
+        ("the others, in `tree`", [case for case in cases if case not in gray], in_order(None)),
+        ("all in `lex`", cases, in_order("lex")),
+        ("the chosen plan / the best plan, for a first `rows`", cases, chosen_over_best),
+    ]:
+        ratios = {(basis, n): ratio_of(n, basis) for basis, n in chosen}
+        basis, n = max(ratios, key=ratios.get)
+        line(title, statistics.median(ratios.values()), ratios[basis, n], f"{basis}, n = {n}")
 
     heading("`avoids` at n = 1,000", "ms")
     rng = random.Random(0)
@@ -93,19 +105,56 @@ def default_order(basis: str) -> str:
 
 def with_rule_built(n: int, basis: str, order: str, rounds: int) -> FillRatio:
     listing = gp.Listing(n, basis, order=order)
-    out = np.ones((min(listing.count, MOST_BYTES // n), n), np.uint8)
+    out = matrix_for(n, basis)
     if isinstance(planned := listing._rows.construction, PlannedList):
         planned.make_direct()  # as a listing does once it has been used enough
     return against_fill(partial(listing.rows, 0, len(out), out=out, workers=1), out, rounds)
 
 
-def first_call(n: int, basis: str, rounds: int = 9) -> float:
-    """Into a touched matrix. Making the Listing is not timed, and planning it is."""
-    setup = f"out = np.ones(({gp.count(n, basis)}, {n}), 'u1'); L = gp.Listing({n}, {basis!r})"
-    works = ["L.rows(out=out, workers=1)", "out.fill(1)"]
-    times = [[cold(work, setup).seconds for work in works] for _ in range(rounds)]
+def in_order(order: str | None) -> Callable[[int, str], float]:
+    return lambda n, basis: with_rule_built(n, basis, order or default_order(basis), 5).fastest
+
+
+def first_call(n: int, basis: str, rounds: int = 9) -> tuple[float, float]:
+    """After one tiny call. Memory is touched and freed first, for a host may have taken it back."""
+    setup = f"gp.generate(6, {basis!r}); np.ones({MOST_BYTES}, 'u1')"
+    works = [f"gp.generate({n}, {basis!r})", f"np.full(({gp.count(n, basis)}, {n}), 1, 'u1')"]
+    times = [[cold(f"rows = {work}", setup).seconds for work in works] for _ in range(rounds)]
     ours, mark = map(min, zip(*times, strict=True))
-    return ours / mark
+    return ours * 1e3, ours / mark
+
+
+def write_afresh(n: int, basis: str, out: np.ndarray) -> None:
+    """With no listing, rule or trial left from an earlier call."""
+    recent.forget()
+    growth.forget()
+    gp.Listing(n, basis, order=default_order(basis)).rows(0, len(out), out=out, workers=1)
+
+
+def matrix_for(n: int, basis: str) -> np.ndarray:
+    return np.ones((min(gp.count(n, basis), MOST_BYTES // n), n), np.uint8)
+
+
+def first_rows(n: int, basis: str) -> float:
+    out = matrix_for(n, basis)
+    return against_fill(partial(write_afresh, n, basis, out), out, 3).fastest
+
+
+def chosen_over_best(n: int, basis: str) -> float:
+    """The best is the walk or the rule, when it alone is offered the rows."""
+    out, offer = matrix_for(n, basis), Planner.candidates
+
+    def only_by(method: str) -> None:
+        def narrowed(planner: Planner, job: Job) -> Iterator[Plan]:
+            free = job.want != Want.ROWS or (job.stop == 0 and not job.written)
+            return (plan for plan in offer(planner, job) if free or plan.method == method)
+
+        with mock.patch.object(Planner, "candidates", narrowed):
+            write_afresh(n, basis, out)
+
+    calls = partial(write_afresh, n, basis, out), partial(only_by, "walk"), partial(only_by, "rule")
+    chosen, *forced = map(min, take_turns(*calls, rounds=3))
+    return chosen / min(forced)
 
 
 def random_cases() -> list[tuple[str, int]]:

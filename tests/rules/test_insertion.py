@@ -12,16 +12,27 @@ from numpy.testing import assert_array_equal
 from grayperm._orders import ORDERS
 from grayperm._patterns.basis import parse_basis
 from grayperm._patterns.symmetry import SYMMETRIES
+from grayperm._rows import ranges
 from grayperm._rows.ranges import Rows
-from grayperm._rules import insertion_walker
 from grayperm._rules.derived import Derived
 from grayperm._rules.sections import Sections
 from grayperm._rules.views import TreeKind, View
+from grayperm._runtime import vectors
 from grayperm._statistics.sources import source_of
 from grayperm._walk.walked import LONGEST_WALKED, Walked
+from grayperm._writer import cursor, placed
 
 LENGTHS = [15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129, 250]
 ROWS = 2500
+# The bytes of a table, and of them all. With tiny ones they begin at once, and soon run out.
+TABLES = {"usual": (12_000, 18 << 20), "tiny": (300, 18 << 20), "running out": (2000, 40_000)}
+
+
+@pytest.fixture(params=[*TABLES, "no room"])
+def tables(request, monkeypatch):
+    size, room = TABLES.get(request.param, (300, 0))
+    monkeypatch.setattr(placed, "TABLE_BYTES", size)
+    monkeypatch.setattr(cursor, "_PLACED_BYTES", room)
 
 
 def sites_231(perm):
@@ -50,7 +61,7 @@ CASES = [
 
 
 @cache
-def first_rows(n, order, sites):
+def first_rows(n, order, sites, count=ROWS):
     seen = [0] * n
 
     def below(perm, up):
@@ -61,7 +72,7 @@ def first_rows(n, order, sites):
         for site, son_up in oracle.sons(order, sites(perm), up, q):
             yield from below(oracle.insert(perm, site), son_up)
 
-    return np.array(list(islice(below((), True), ROWS)))
+    return np.array(list(islice(below((), True), count)))
 
 
 def listers(n, avoid, order):
@@ -105,13 +116,35 @@ def test_rows_are_the_definitions(avoid, order, sites, n, every_path):
         assert_array_equal(lister.rank(expected[ranks].astype(np.uint16) - 1), ranks)
 
 
+@pytest.mark.parametrize("n", [16, 17, 32, 33, 63])
+@pytest.mark.parametrize(("avoid", "order", "sites"), [CASES[0], *CASES[2:]])
+def test_rows_from_tables_are_the_definitions(avoid, order, sites, n, tables, monkeypatch):
+    """Far enough for the tables to be used again, and for a small room to fill."""
+    expected = first_rows(n, order, sites, 30_000)
+    derived = list(listers(n, avoid, order))[1]
+    monkeypatch.setattr(ranges, "_STREAMING_BYTES", 0 if n % 2 else 1 << 30)
+    for at, symmetry in enumerate(SYMMETRIES):
+        dtype, lowest, start = "i2" if at == n % 8 else "u1", at // 2 % 2, 1 + 38 * at
+        rows = written(derived, symmetry, lowest, dtype, start, len(expected), 400 + 7 * at)
+        assert np.array_equal(rows, image(symmetry, expected[start:]) - 1 + lowest)
+
+
+def test_tables_stay_within_their_room(monkeypatch):
+    monkeypatch.setattr(cursor, "_PLACED_BYTES", 1 << 20)
+    rows = Rows(list(listers(24, "4321", "reflected"))[1], SYMMETRIES[0], 1, np.dtype("u1"))
+    with rows.cursor() as writing:
+        writing.write(np.empty((10, 24), "u1"), 10**15)
+        before = writing._held[1].table_bytes
+        writing.write(np.empty((3 * 10**6, 24), "u1"), 10**15 + 10)
+        grown = writing._held[1].table_bytes - before
+    assert (1 << 20 if vectors.instruction_set() != "portable" else 0) <= grown < 2 << 20
+
+
 @pytest.mark.parametrize(
     ("n", "avoid", "order"),
     [(11, "25314", "jump"), (12, "1342 2143 3412", "jump"), (10, "4231", "reflected")],
 )
-@pytest.mark.parametrize("few_shapes", [0, 10**9], ids=["afresh", "from tables"])
-def test_whole_lists_agree_with_the_walk(n, avoid, order, few_shapes, every_path, monkeypatch):
-    monkeypatch.setattr(insertion_walker, "FEW_SHAPES", few_shapes)
+def test_whole_lists_agree_with_the_walk(n, avoid, order, tables, every_path):
     walked, derived = listers(n, avoid, order)
     stop = min(derived.known_count, 600_000)
     for symmetry, dtype in zip(SYMMETRIES[1::3], ["u1", "i4", "u1"], strict=True):
@@ -120,12 +153,10 @@ def test_whole_lists_agree_with_the_walk(n, avoid, order, few_shapes, every_path
 
 
 @pytest.mark.parametrize("order", ["jump", "tree"])
-@pytest.mark.parametrize("few_shapes", [0, 10**9], ids=["afresh", "from tables"])
 @pytest.mark.parametrize(
     "avoid", ["mesh(132, (0,2), (2,0), (2,2), (3,2))", "mesh(3412, (1,1), (3,0), (3,1), (3,3))"]
 )
-def test_sites_that_have_no_son_for_a_while(avoid, few_shapes, order, monkeypatch):
-    monkeypatch.setattr(insertion_walker, "FEW_SHAPES", few_shapes)
+def test_sites_that_have_no_son_for_a_while(avoid, order, tables):
     source = source_of(parse_basis(avoid), (), View(TreeKind.INSERTION))
     rule = source.derivation(9, sites=True).rule()
     derived = Derived(rule, ORDERS[order].sons)

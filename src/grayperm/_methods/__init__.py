@@ -2,6 +2,7 @@
 
 from .._planner.jobs import Job, Want
 from .._planner.planner import Planner
+from .._trees.stepwise import Piecewise
 
 
 def _is_statistic(job: Job) -> bool:
@@ -16,7 +17,7 @@ PLANNER = Planner(
     separable=lambda job: job.avoid == ((2, 4, 1, 3), (3, 1, 4, 2)),
     free_parts=lambda job: job.avoid == (),
     walk=lambda job: not job.only,
-    sections=lambda job: job.order is not None,
+    sections=lambda job: job.order is not None and isinstance(job.begun, Piecewise | None),
     stream=lambda job: _is_statistic(job) or bool(job.only),
     rule=lambda job: not _is_statistic(job),
     polynomials=_is_statistic,

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from functools import partial
 
-from .._planner.jobs import Job, Listed, Plan, Trial, Want
+from .._planner.jobs import Cost, Forecast, Job, Listed, Plan, Trial, Want
 from .._planner.planner import Planner
 from .._rules.derived import Derived, root_size, sizes_upward
 from .._rules.views import TreeKind, View
@@ -72,8 +72,13 @@ def _plan(job: Job, source: Source) -> Plan:
             return _count(source, length)
         return _derived(source, length, SonOrder(), False, 1).known_count
 
+    def cost(forecast: Forecast, length: int) -> Cost:
+        whole = forecast(length)
+        written = whole.rows if job.want == Want.STREAM else min(job.written, whole.rows)
+        return whole.plus(written * costs.ruled_row(length))
+
     settled = min(source.longest_pattern, job.n)
     trial = Trial(
         (*source.key, counting), rows_at_length, source.level_work, source.setup_work, settled
     )
-    return Plan(f"derives the rule of {source.view}", run, trial, longest=longest_for(source))
+    return Plan(f"derives the rule of {source.view}", run, trial, cost, longest_for(source))

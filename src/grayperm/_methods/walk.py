@@ -54,7 +54,8 @@ def plans(job: Job, planner: Planner) -> Iterator[Plan]:
         if whole.rows > SHORT_WALK and not walked.rows_seen:
             ahead += min(2 * ahead, costs.WALK_FRONTIER)
         written = whole.rows if job.want == Want.STREAM else job.written
-        return Cost(ahead + min(whole.work, row_work * min(written, 1 << 200)), 0, whole.rows)
+        written = min(written, whole.rows)
+        return Cost(ahead + written * (row_work + costs.walked_row(length)), 0, whole.rows)
 
     trial = Trial(("walk", basis), walked.count_at, costs.WALK_LEVEL)
     yield Plan("walks the class", run, trial, cost, LONGEST_WALKED, costs.LONGEST_WALK)

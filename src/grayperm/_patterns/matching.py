@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect
-from itertools import groupby
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from . import passes
 from .basis import classical_part
 from .column_matcher import ColumnMatcher
 from .matcher import Matcher
-from .mesh import AnyPattern, Basis, Mesh, cells_of, entries_of
+from .mesh import AnyPattern, Basis, Mesh, cells_of, entries_of, runs
 from .permutations import as_columns, from_zero, is_short
 from .search_steps import avoiding, plans
 from .symmetry import SYMMETRIES, Symmetry
@@ -20,16 +19,6 @@ from .symmetry import SYMMETRIES, Symmetry
 _MANY_ROWS = 256
 _LONG_ROW = 48  # from which one pass beats the search
 _MOST_SUBSETS = 30_000  # past which the search of one row, which prunes better, is the quicker
-
-
-def runs(rows: list[bool], kind: bool) -> list[tuple[int, int]]:
-    """The runs of one kind in a column's cells, each by the values just below and above it."""
-    found, first = [], 0
-    for shaded, run in groupby(rows):
-        end = first + len(list(run))
-        found += [(first, end)] * (shaded == kind)
-        first = end
-    return found
 
 
 def matcher_tables(pattern: AnyPattern) -> tuple[Array, Array]:

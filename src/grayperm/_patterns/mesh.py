@@ -1,6 +1,7 @@
 """Mesh patterns, of which vincular, consecutive and barred ones are kinds."""
 
 from dataclasses import dataclass
+from itertools import groupby
 from typing import TypeAlias
 
 from .._runtime.types import Pattern
@@ -59,6 +60,16 @@ def entries_of(pattern: AnyPattern) -> Pattern:
 
 def cells_of(pattern: AnyPattern) -> frozenset[tuple[int, int]]:
     return pattern.shaded if isinstance(pattern, Mesh) else frozenset()
+
+
+def runs(rows: list[bool], kind: bool) -> list[tuple[int, int]]:
+    """The runs of one kind in a column's cells, each by the values just below and above it."""
+    found, first = [], 0
+    for shaded, run in groupby(rows):
+        end = first + len(list(run))
+        found += [(first, end)] * (shaded == kind)
+        first = end
+    return found
 
 
 def in_order(patterns: list[AnyPattern]) -> Basis:

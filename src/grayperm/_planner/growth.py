@@ -31,7 +31,7 @@ class Growth:
     def __init__(self, trial: Trial, n: int) -> None:
         self._trial, self._n = trial, n
         self._costs: dict[int, Cost] = {}
-        self._length = min(n, _FIRST_LENGTH)
+        self._length = min(n, max(_FIRST_LENGTH, trial.settled))
         self.spent = 0.0
         self.next_work = trial.setup_work + self._length * trial.level_work
 

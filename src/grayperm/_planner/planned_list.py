@@ -76,6 +76,14 @@ class PlannedList(Construction):
             self._solve(lambda lister: None)
         return self.count_up_to(None)
 
+    def expect_writing(self, first: int, end: int, workers: int | None = None) -> None:
+        """A rule that serves the rows gives their count too, which then needs no plan."""
+        if isinstance(self.lister, Stepwise) and self.length > costs.SHORT_LENGTH:
+            job = self._job._replace(begun=self.lister, stop=end, written=end - first)
+            most_work = costs.EARLY_RULE_WORK
+            if found := self._planner.solve_within(job._replace(workers=workers), most_work):
+                self._adopt(found)
+
     def prepare(self, rank: int, rows: int, workers: int | None = None) -> None:
         if self.length <= costs.SHORT_LENGTH:
             return
@@ -121,12 +129,12 @@ class PlannedList(Construction):
             self.make_direct(min(self._stepped, most_work), workers)
 
     def _metered(self, use: Callable[[Construction], T], rows: int, **details: Any) -> T:
-        lister = self.lister
+        lister, n = self.lister, self.length
         if not isinstance(lister, Stepwise):
             return use(lister)
         with Meter(costs.SHORT_LENGTH_WORK + _ROW_ALLOWANCE * rows) as meter:
             answer = use(lister)
-        self._stepped += meter.work
+        self._stepped += meter.work + rows * (costs.walked_row(n) - costs.ruled_row(n))
         return self._solve(use, **details) if meter.overran else answer
 
     def _solve(self, use: Callable[[Construction], T], **details: Any) -> T:

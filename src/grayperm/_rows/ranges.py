@@ -61,6 +61,7 @@ class Rows:
         if most and walked and (end is None or end > few) and count_up_to(few, workers) == few:
             ceiling = first + most() + 1
             end = ceiling if end is None else min(end, ceiling)
+            self.construction.expect_writing(first, end, workers)
         end = count_up_to(end, workers)
         return min(first, end), end, end == ceiling
 

@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._patterns.matching import runs
-from .._patterns.mesh import AnyPattern, cells_of, entries_of
+from .._patterns.mesh import AnyPattern, cells_of, entries_of, runs
 from .._runtime.types import Array
 from .views import TreeKind
 

@@ -8,6 +8,7 @@ same choices. docs/limits.md states the limits for users.
 LONGEST_WORK = 2e13  # some hours
 LONGEST_WALK = 2e15  # some weeks: a walk needs no memory, and gains from every core
 STREAM_RULE_WORK = 5e8  # the largest rule for a stream, which promises bounded memory
+EARLY_RULE_WORK = 2e8  # the largest that is derived before its matrix is known to fit
 LONGEST_BARREN = 5e9  # that a list in sections goes on without finding a row
 MEMORY_MARGIN = 1.5  # by which a forecast must fit
 LONGEST_DERIVED = 250  # n of a listing beyond the paper: a byte holds every choice
@@ -45,6 +46,16 @@ SECTION_ROW = 4
 SIEVED_ENTRY = 8
 SORTED_ENTRY = 30
 SAMPLED_ENTRY = 50
+
+
+def ruled_row(n: int) -> float:
+    """Writing one from a rule, or from the paper's construction."""
+    return 0.3 + n / 30
+
+
+def walked_row(n: int) -> float:
+    """Writing one from a walk, beside the walk itself."""
+    return 0.8 + n / 20
 
 
 def streamed_row(n: int) -> float:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 
 def lines(*path: str) -> list[str]:
@@ -39,6 +40,7 @@ def _names(path: str) -> list[str]:
     return [name for name in path.split("/") if name]
 
 
+@lru_cache(maxsize=8)  # mounts seldom change, and there may be thousands
 def _mount_of(root: str, controller: str) -> tuple[str, str]:
     """The group at the top of a controller's mount, and its folder. Version 2 has no controller."""
     for line in lines(root, "proc/self/mountinfo"):

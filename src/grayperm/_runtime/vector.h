@@ -123,9 +123,7 @@ GP_INLINE gp_vector gp_pick(gp_vector bytes, gp_vector index) {
     return _mm256_shuffle_epi8(bytes, index);
 }
 /* So an index picks from the groups before its own as well, and each must cancel the last. */
-GP_INLINE gp_vector gp_next_group(const uint8_t *group) {
-    return gp_xor(gp_load_group(group), gp_load_group(group - GP_GROUP));
-}
+GP_INLINE gp_vector gp_next_group(gp_vector group, gp_vector last) { return gp_xor(group, last); }
 /* Indices for gp_pick in the group that starts at `first`; all others pick 0. */
 GP_INLINE gp_vector gp_within(int first, gp_vector index) {
     return gp_add_saturating(gp_subtract(index, gp_splat(first)), gp_splat(0x80 - GP_GROUP));
@@ -184,7 +182,7 @@ GP_INLINE gp_vector gp_zip_last(gp_vector a, gp_vector b) { return vzip2q_u8(a, 
 
 /* Any index past the group picks 0. */
 GP_INLINE gp_vector gp_pick(gp_vector bytes, gp_vector index) { return vqtbl1q_u8(bytes, index); }
-GP_INLINE gp_vector gp_next_group(const uint8_t *group) { return gp_load_group(group); }
+GP_INLINE gp_vector gp_next_group(gp_vector group, gp_vector last) { return (void)last, group; }
 GP_INLINE gp_vector gp_within(int first, gp_vector index) {
     return gp_subtract(index, gp_splat(first));
 }
@@ -199,10 +197,15 @@ static inline void gp_stream_fence(void) {}
 
 #ifdef GP_BYTES
 /* Make up to eight groups of bytes ready for gp_look_up. */
+GP_INLINE void gp_chain_groups(gp_vector *loaded, int groups) {
+    for (int group = groups - 1; group > 0; group--)
+        loaded[group] = gp_next_group(loaded[group], loaded[group - 1]);
+}
+
 GP_INLINE void gp_load_groups(gp_vector *loaded, const uint8_t *bytes, int groups) {
-    loaded[0] = gp_load_group(bytes);
-    for (int group = 1; group < groups; group++)
-        loaded[group] = gp_next_group(bytes + group * GP_GROUP);
+    for (int group = 0; group < groups; group++)
+        loaded[group] = gp_load_group(bytes + group * GP_GROUP);
+    gp_chain_groups(loaded, groups);
 }
 
 /* bytes[index], for indices within those groups. */

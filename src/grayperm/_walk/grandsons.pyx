@@ -76,7 +76,7 @@ cdef class GrandsonWalker(MaskWalker):
         cdef int m
         self.inserter.start_at(0)
         for m in range(self.bottom + 1):
-            self.inserter.add_generation(m, &self.generations[m], NULL)
+            self.inserter.add_generation(m, &self.generations[m])
         self.inserter.write_broods(&self.generations[self.bottom], rows, skipped)
 
 

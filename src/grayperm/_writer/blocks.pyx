@@ -78,7 +78,7 @@ cdef class BlockWalker(Walker):
             if child < self.children():
                 break
 
-        if self.table_bytes > 2 * self.table_budget:
+        if self.table_count and self.table_bytes > 2 * self.table_budget:
             self.drop_tables()
         if self.tables == NULL:
             self.rehash(FIRST_HASH_BITS)

@@ -55,6 +55,10 @@ class Construction(ABC):
         """The count, where rows from anywhere in the list will be wanted next."""
         return self.count_up_to(None)
 
+    def expect_writing(self, first: int, end: int, workers: int | None = None) -> None:
+        """These rows are about to be counted, and then written if they fit."""
+        return
+
     def prepare(self, rank: int, rows: int, workers: int | None = None) -> None:
         """Do once what each thread would need, to start at up to a rank and write so many rows."""
         return

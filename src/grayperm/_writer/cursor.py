@@ -14,6 +14,7 @@ from .walker import Walker
 _MAX_IDLE = 8
 _COPIED_ROWS = 1 << 12
 _TABLE_BYTES = 12 << 20  # the budget of all the threads of a call, and of all idle walkers
+_PLACED_BYTES = 18 << 20  # the most that placed tables take, likewise
 _IDLE_RULE_BYTES = 32 << 20  # of the rules that idle walkers keep alive
 # An idle walker has its block tables built, and may stand just where the next call starts. There
 # is no lock for a fork to leave held: a walker belongs to the thread that pops it.
@@ -27,6 +28,7 @@ class Cursor:
         self, construction: Construction, symmetry: Symmetry, lowest: int, threads: int
     ) -> None:
         self._table_budget = max(_TABLE_BYTES // max(2, threads), 1 << 19)
+        self._table_room = max(_PLACED_BYTES // threads, _PLACED_BYTES // 64)
         self._construction, self._symmetry, self._lowest = construction, symmetry, lowest
         self._held: tuple[Part[Any], Walker] | None = None
 
@@ -59,7 +61,7 @@ class Cursor:
     def _write_part(self, part: Part[Any], out: Array, start: int, streaming: bool) -> int:
         held, self._held = self._held, None
         walker = held[1] if held and held[0] is part else self._borrow(part, start)
-        walker.table_budget = self._table_budget
+        walker.table_budget, walker.table_room = self._table_budget, self._table_room
         if walker.rank != start:
             part.seek(walker, start)
             walker.rank = start

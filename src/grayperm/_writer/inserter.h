@@ -4,7 +4,7 @@
 #define GRAYPERM_INSERTER_H
 
 #include "portable.h"
-#include "vector.h"
+#include "shuffle.h"
 
 #define GP_AHEAD 4096 /* bytes of the output that are prefetched */
 #define GP_BROOD 32   /* the unit in which the shuffles of broods are kept */
@@ -36,6 +36,12 @@ typedef struct {
     uint8_t *shuffles;
     uint8_t columns[GP_GROUP * GP_GROUP + GP_BROOD]; /* of each byte of a brood */
 } gp_broods;
+
+/* The rows below a node, as they would be below the identity. */
+typedef struct {
+    const uint8_t *lines;
+    size_t bytes;
+} gp_placed;
 
 /* The site of the next son, of k. In L_k the mask has the lowest k sites. */
 static inline int gp_take_site(uint64_t *untaken, int son, int k, int unimodal, int backward) {
@@ -72,12 +78,11 @@ GP_INLINE gp_vector gp_is_column(int column, int at) {
 }
 
 GP_INLINE void gp_insert_bytes(uint8_t *to, size_t stride, const uint8_t *rows, size_t row_stride,
-                               gp_generation sons, const uint8_t *real_sites, gp_insertion how,
-                               int bytes, int inverse) {
+                               gp_generation sons, gp_insertion how, int bytes, int inverse) {
     const gp_vector value = gp_splat(how.value);
     for (int son = 0; son < sons.count; son++, to += stride) {
         const uint8_t *father = rows + sons.fathers[son] * row_stride;
-        const int place = (real_sites[sons.sites[son]] ^ how.flip) + how.base;
+        const int place = (sons.sites[son] ^ how.flip) + how.base;
         for (int at = 0; at < bytes; at += GP_BYTES) {
             gp_vector row = gp_load(father + at);
             gp_prefetch_near((uintptr_t)to + (uintptr_t)at + GP_AHEAD);
@@ -95,12 +100,12 @@ GP_INLINE void gp_insert_bytes(uint8_t *to, size_t stride, const uint8_t *rows, 
 
 /* A short row holds the values to come in order, so `moves` has a shuffle for each site. */
 GP_INLINE void gp_insert_short(uint8_t *to, size_t stride, const uint8_t *rows, gp_generation sons,
-                               const uint8_t *real_sites, const uint8_t *moves) {
+                               const uint8_t *moves) {
     const size_t count = (size_t)sons.count;
     size_t son = 0;
 #define GP_MOVE()                                                    \
     gp_store_picked(to, rows + (size_t)sons.fathers[son] * GP_GROUP, \
-                    moves + (size_t)real_sites[sons.sites[son]] * GP_GROUP)
+                    moves + (size_t)sons.sites[son] * GP_GROUP)
     while (son + 4 <= count) {
         gp_prefetch_near((uintptr_t)to + GP_AHEAD);
         for (int run = 0; run < 4; run++, son++, to += stride) GP_MOVE();
@@ -111,16 +116,15 @@ GP_INLINE void gp_insert_short(uint8_t *to, size_t stride, const uint8_t *rows, 
 
 static inline GP_TARGET void gp_insert(uint8_t *to, size_t stride, const uint8_t *rows,
                                        size_t apart, const gp_generation *sons,
-                                       const uint8_t *real_sites, const gp_insertion *how,
-                                       const uint8_t *moves) {
+                                       const gp_insertion *how, const uint8_t *moves) {
     if (apart == GP_GROUP) {
-        if (how->column < 0) gp_insert_short(to, stride, rows, *sons, real_sites, moves);
-        else gp_insert_bytes(to, stride, rows, GP_GROUP, *sons, real_sites, *how, GP_GROUP, 1);
+        if (how->column < 0) gp_insert_short(to, stride, rows, *sons, moves);
+        else gp_insert_bytes(to, stride, rows, GP_GROUP, *sons, *how, GP_GROUP, 1);
     } else if (how->bytes <= 32) {
-        if (how->column < 0) gp_insert_bytes(to, stride, rows, apart, *sons, real_sites, *how, 32, 0);
-        else gp_insert_bytes(to, stride, rows, apart, *sons, real_sites, *how, 32, 1);
+        if (how->column < 0) gp_insert_bytes(to, stride, rows, apart, *sons, *how, 32, 0);
+        else gp_insert_bytes(to, stride, rows, apart, *sons, *how, 32, 1);
     } else {
-        gp_insert_bytes(to, stride, rows, apart, *sons, real_sites, *how, how->bytes, how->column >= 0);
+        gp_insert_bytes(to, stride, rows, apart, *sons, *how, how->bytes, how->column >= 0);
     }
 }
 
@@ -203,6 +207,77 @@ static inline GP_TARGET int gp_write_broods(uint8_t **to, const uint8_t *rows,
     return fathers->count;
 }
 
+/* A table picks from its node's row. Whole cache lines are written, the first with the bytes that
+ * stand before `to`, and each waits in registers until a table has filled it. */
+GP_INLINE void gp_pick_by_tables(uint8_t *to, const uint8_t *rows, size_t stride,
+                                 const gp_placed *tables, int count, const uint8_t *root,
+                                 const uint8_t *to_come, int groups, int streaming) {
+    size_t held = (uintptr_t)to % GP_CACHE_LINE;
+    gp_vector line[GP_PARTS], row[4];
+    to -= held;
+    for (int part = 0; part < GP_PARTS; part++) line[part] = gp_load(to + part * GP_BYTES);
+    for (int node = 0; node < count; node++, rows += stride) {
+        for (int at = 0; at < groups * GP_GROUP; at += GP_GROUP)
+            row[at / GP_GROUP] = gp_choose(gp_load_group(to_come + at), gp_load_group(root + at),
+                                           gp_load_group(rows + at));
+        gp_chain_groups(row, groups);
+        const uint8_t *table = tables[node].lines - held;
+        const uintptr_t ahead = (uintptr_t)tables[node + (node + 1 < count)].lines - (uintptr_t)table;
+        for (int at = 0; at < GP_CACHE_LINE; at += GP_BYTES)
+            line[at / GP_BYTES] = gp_choose(gp_load(gp_step + 256 - held + at),
+                                            gp_look_up(row, groups, gp_load(table + at)),
+                                            line[at / GP_BYTES]);
+        for (held += tables[node].bytes; held >= GP_CACHE_LINE; held -= GP_CACHE_LINE) {
+            gp_prefetch((uintptr_t)table + ahead);
+            if (!streaming) gp_prefetch_near((uintptr_t)to + GP_AHEAD);
+            table += GP_CACHE_LINE;
+            for (int part = 0; part < GP_PARTS; part++, to += GP_BYTES) {
+                gp_put(to, line[part], streaming);
+                line[part] = gp_look_up(row, groups, gp_load(table + part * GP_BYTES));
+            }
+        }
+    }
+    for (int part = 0; part < GP_PARTS; part++) gp_store(to + part * GP_BYTES, line[part]);
+}
+
+/* An inverse holds places, so there the node's row picks from each line of the table. */
+GP_INLINE void gp_pick_from_tables(uint8_t *to, const uint8_t *rows, size_t stride,
+                                   const gp_placed *tables, int count, const uint8_t *root,
+                                   const uint8_t *to_come, int groups, int n, int base) {
+    for (int node = 0; node < count; node++, rows += stride) {
+        gp_vector places[64 / GP_BYTES], line[4];
+        for (int at = 0; at < groups * GP_GROUP; at += GP_BYTES)
+            places[at / GP_BYTES] = gp_subtract(
+                gp_choose(gp_load(to_come + at), gp_load(root + at), gp_load(rows + at)),
+                gp_splat(base));
+        const uint8_t *table = tables[node].lines, *end = table + tables[node].bytes;
+        for (; table < end; table += n, to += n) {
+            gp_prefetch_near((uintptr_t)to + GP_AHEAD);
+            gp_load_groups(line, table, groups);
+            for (int at = 0; at < groups * GP_GROUP; at += GP_BYTES) {
+                const gp_vector found = gp_look_up(line, groups, places[at / GP_BYTES]);
+                if (groups == 1) gp_store_group(to, found);
+                else gp_store(to + at, found);
+            }
+        }
+    }
+}
+
+/* `root` has the values that are `to_come`. `base` is that of an inverse, and otherwise -1. */
+static inline GP_TARGET void gp_write_tables(uint8_t *to, const uint8_t *rows, size_t stride,
+                                             const gp_placed *tables, int count, int n,
+                                             const uint8_t *root, const uint8_t *to_come, int base,
+                                             int streaming) {
+#define GP_WITH(groups)                                                                        \
+    if (base >= 0)                                                                             \
+        gp_pick_from_tables(to, rows, stride, tables, count, root, to_come, groups, n, base);  \
+    else gp_pick_by_tables(to, rows, stride, tables, count, root, to_come, groups, streaming)
+    if (n <= GP_GROUP) { GP_WITH(1); }
+    else if (n <= 2 * GP_GROUP) { GP_WITH(2); }
+    else { GP_WITH(4); }
+#undef GP_WITH
+}
+
 /* Write whole aligned vectors of a matrix whose entries are `item` bytes, from one byte for each.
  * `to` is `phase` bytes into an entry. */
 static inline GP_TARGET void gp_widen(uint8_t *to, size_t vectors, const uint8_t *from, int item,
@@ -221,8 +296,9 @@ static inline GP_TARGET void gp_widen(uint8_t *to, size_t vectors, const uint8_t
 #define GP_VECTOR_BYTES GP_BYTES
 #else /* never called */
 #define GP_VECTOR_BYTES 1
-#define gp_insert(to, stride, rows, apart, sons, real_sites, how, moves) ((void)0)
+#define gp_insert(to, stride, rows, apart, sons, how, moves) ((void)0)
 #define gp_write_broods(to, rows, fathers, first, broods, how) 0
+#define gp_write_tables(to, rows, stride, tables, count, n, root, to_come, base, streaming) ((void)0)
 #define gp_widen(to, vectors, from, item, phase, streaming) ((void)0)
 #endif
 

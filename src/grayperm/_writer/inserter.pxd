@@ -24,10 +24,16 @@ cdef extern from "inserter.h" nogil:
         uint8_t* shuffles
         uint8_t columns[288]
 
+    ctypedef struct Placed "gp_placed":
+        const uint8_t* lines
+        size_t bytes
+
     int take_site "gp_take_site"(uint64_t* untaken, int son, int k, bint unimodal, bint backward)
 
 cdef enum:
     MAX_SITES = 256
+    BLOCK_BYTES = 512 << 10
+    MARGIN = 320  # around what vectors read and write
 
 
 @cython.final
@@ -53,6 +59,7 @@ cdef class Inserter:
     cdef uint8_t path[MAX_SITES]  # the site that each ancestor's son takes
     cdef int spelled  # the ancestors that are up to date
 
+    cdef uint8_t* matrix
     cdef uint8_t* to
     cdef Py_ssize_t room  # in rows
     cdef int item_bytes
@@ -62,9 +69,8 @@ cdef class Inserter:
         self, uint8_t* to, Py_ssize_t rows, int item_bytes, bint streaming
     ) noexcept nogil
     cdef const uint8_t* start_at(self, int m) noexcept nogil
-    cdef void add_generation(
-        self, int m, const Generation* sons, const uint8_t* real_sites
-    ) noexcept nogil
+    cdef void add_generation(self, int m, const Generation* sons) noexcept nogil
+    cdef void write_tables(self, int m, const Placed* tables, int count, int rows) noexcept nogil
     cdef void write_broods(self, const Generation* fathers, int rows, int skipped) noexcept nogil
     cdef void hold_row(self) noexcept nogil
     cdef void flush(self) noexcept nogil

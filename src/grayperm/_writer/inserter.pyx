@@ -20,8 +20,12 @@ cdef extern from "inserter.h" nogil:
         BROOD "GP_BROOD"
         VECTOR_BYTES "GP_VECTOR_BYTES"
     void insert_by_vectors "gp_insert"(
-        uint8_t*, size_t, const uint8_t*, size_t, const Generation*, const uint8_t*,
-        const Insertion*, const uint8_t*,
+        uint8_t*, size_t, const uint8_t*, size_t, const Generation*, const Insertion*,
+        const uint8_t*,
+    )
+    void tables_by_vectors "gp_write_tables"(
+        uint8_t*, const uint8_t*, size_t, const Placed*, int, int, const uint8_t*, const uint8_t*,
+        int, bint,
     )
     int broods_by_vectors "gp_write_broods"(
         uint8_t**, const uint8_t*, const Generation*, int, const Broods*, const Insertion*
@@ -29,13 +33,9 @@ cdef extern from "inserter.h" nogil:
     void widen_by_vectors "gp_widen"(uint8_t*, size_t, const uint8_t*, int, int, bint)
 
 cdef enum:
-    BLOCK_BYTES = 512 << 10
     MAX_SHUFFLES = 1 << 20  # bytes; when they are full, they are begun again
-    MARGIN = 320  # around what vectors read and write
 
 cdef bint little_endian = sys.byteorder == "little"
-cdef uint8_t SAME_SITES[MAX_SITES]
-SAME_SITES = range(MAX_SITES)
 
 
 @cython.final
@@ -83,6 +83,7 @@ cdef class Inserter:
     ) noexcept nogil:
         """Begin a matrix, with the rows that did not fit in the last."""
         self.to, self.room, self.item_bytes, self.streaming = to, rows, item_bytes, streaming
+        self.matrix = to
         self.flush()
 
     cdef const uint8_t* start_at(self, int m) noexcept nogil:
@@ -93,31 +94,42 @@ cdef class Inserter:
         while self.spelled < m:
             father = self.ancestors + self.spelled * self.stride
             son.sites = &self.path[self.spelled]
-            insert(self, father + self.stride, self.stride, father, &son, NULL, self.spelled)
+            insert(self, father + self.stride, self.stride, father, &son, self.spelled)
             self.spelled += 1
         self.rows = self.ancestors + m * self.stride
         return self.rows
 
-    cdef void add_generation(
-        self, int m, const Generation* sons, const uint8_t* real_sites
-    ) noexcept nogil:
-        """The sons of the latest generation, whose length is m. Whole rows are written.
-
-        `real_sites` is NULL, or tells what each of their sites stands for.
-        """
+    cdef void add_generation(self, int m, const Generation* sons) noexcept nogil:
+        """The sons of the latest generation, whose length is m. Whole rows are written."""
         cdef uint8_t* to = self.generations[m & 1]
         if m + 1 == self.n:
-            to = room_for(self, sons.count, 0)
-            insert(self, to, self.n, self.rows, sons, real_sites, m)
+            to = room_for(self, sons.count, False)
+            insert(self, to, self.n, self.rows, sons, m)
             hand_over(self, to, sons.count, 0)
         else:
-            insert(self, to, self.stride, self.rows, sons, real_sites, m)
+            insert(self, to, self.stride, self.rows, sons, m)
             self.rows = to
+
+    cdef void write_tables(self, int m, const Placed* tables, int count, int rows) noexcept nogil:
+        """Write the rows below the latest generation, whose length is m. It needs vectors."""
+        cdef uint8_t to_come[64]
+        cdef uint8_t* to = room_for(self, rows, self.to - self.matrix < 64)
+        cdef int inverse_base = self.insertions[0].column, later
+        memset(to_come, 0, 64)
+        for later in range(m, self.n):
+            to_come[later if inverse_base < 0 else self.insertions[later].column] = 0xFF
+        if inverse_base >= 0:
+            inverse_base = self.ancestors[inverse_base]
+        tables_by_vectors(
+            to, self.rows, self.stride, tables, count, self.n, self.ancestors, to_come,
+            inverse_base, self.streaming and to != self.lines,
+        )
+        hand_over(self, to, rows, 0)
 
     cdef void write_broods(self, const Generation* fathers, int rows, int skipped) noexcept nogil:
         """Write the sons of the latest generation, but for the first few."""
         cdef const Insertion* how = &self.insertions[self.n - 1]
-        cdef uint8_t* start = room_for(self, rows, skipped)
+        cdef uint8_t* start = room_for(self, rows, skipped > 0)
         cdef uint8_t* to = start
         cdef int father = 0, son, k
         cdef uint64_t untaken
@@ -164,10 +176,10 @@ cdef class Inserter:
         self.first_line += <int>rows
 
 
-cdef inline uint8_t* room_for(Inserter self, int rows, int skipped) noexcept nogil:
+cdef inline uint8_t* room_for(Inserter self, int rows, bint apart) noexcept nogil:
     """The matrix itself, if it is of bytes and what is written past the rows stays inside it."""
     cdef bint fits = (self.room - rows) * self.n >= MARGIN
-    return self.to if fits and self.item_bytes == 1 and not skipped else self.lines
+    return self.to if fits and self.item_bytes == 1 and not apart else self.lines
 
 
 cdef inline void hand_over(
@@ -182,22 +194,16 @@ cdef inline void hand_over(
 
 
 cdef inline void insert(
-    Inserter self, uint8_t* to, int stride, const uint8_t* rows, const Generation* sons,
-    const uint8_t* real_sites, int m,
+    Inserter self, uint8_t* to, int stride, const uint8_t* rows, const Generation* sons, int m
 ) noexcept nogil:
     cdef const Insertion* how = &self.insertions[m]
     cdef int son
-    if real_sites == NULL:
-        real_sites = SAME_SITES
     if vectorised():
-        insert_by_vectors(
-            to, stride, rows, self.stride, sons, real_sites, how, self.moves[m % GROUP][0]
-        )
+        insert_by_vectors(to, stride, rows, self.stride, sons, how, self.moves[m % GROUP][0])
         return
     for son in range(sons.count):
         insert_one(
-            to + son * stride, rows + sons.fathers[son] * self.stride, self.n, how,
-            real_sites[sons.sites[son]],
+            to + son * stride, rows + sons.fathers[son] * self.stride, self.n, how, sons.sites[son]
         )
 
 
@@ -240,6 +246,7 @@ cdef void plan_insertions(
         if inverse:
             how.column, how.bytes = index, n
             how.base += lowest
+            self.ancestors[index] = lowest + m
             continue
         how.column, how.bytes = -1, m + 1
         how.value = self.ancestors[m] = lowest + index

@@ -9,6 +9,7 @@ from .inserter cimport Inserter
 cdef class Walker:
     cdef public object rank
     cdef public size_t table_budget
+    cdef public size_t table_room
     cdef readonly size_t table_bytes
     cdef bint reverse
     cdef bint complement

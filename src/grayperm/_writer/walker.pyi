@@ -1,5 +1,6 @@
 class Walker:
     table_budget: int
+    table_room: int
     @property
     def table_bytes(self) -> int: ...
     rank: int | None

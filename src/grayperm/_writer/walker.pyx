@@ -7,7 +7,8 @@ cdef class Walker:
 
     `block` is what is left of the current block, and `rank` is that of its first row. With
     `inverse`, the tables are those of the inverse rows. The tables that it keeps take
-    `table_bytes`, which stays near `table_budget`. One with an `inserter` hands its blocks to that.
+    `table_bytes`, which stays near `table_budget`; placed tables stay within `table_room`. One with
+    an `inserter` hands its blocks to that.
     """
 
     def __init__(self, int length, bint inverse):

@@ -1,0 +1,35 @@
+cimport cython
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+
+from .._runtime.buffers cimport Buffer
+from .inserter cimport Inserter, Placed
+from .walker cimport Walker
+
+cdef struct Entry:
+    uint64_t shape
+    uint64_t mask
+    uint32_t start  # or 0
+
+
+@cython.final
+cdef class PlacedTables:
+    cdef tuple model
+    cdef Inserter maker
+    cdef Buffer tables  # of a block
+    cdef uint8_t[::1] memory
+    cdef Entry* entries
+    cdef int entry_bits
+    cdef size_t entries_left
+    cdef size_t wanted  # the bytes of a table, on average and at most
+    cdef int height  # of the latest nodes
+    cdef size_t room
+    cdef size_t used
+    cdef size_t spare_used
+    cdef size_t served  # the bytes that were asked for, since it was last empty
+    cdef size_t owed  # for the tables that were made and not kept
+    cdef size_t pause  # bytes that are to be written without it
+    cdef size_t next_pause
+
+    cdef bint is_worth_trying(self, size_t size) noexcept nogil
+    cdef Placed* open(self, Walker walker, int height, int nodes) except NULL nogil
+    cdef bint is_to_make(self, Placed* table, uint64_t shape, uint64_t mask) noexcept nogil

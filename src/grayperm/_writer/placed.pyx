@@ -1,0 +1,99 @@
+"""Keeps the tables of an insertion tree's nodes, for as long as they come back often enough.
+
+A table is the rows below the identity, were that the node. It is made when it is first met. Once
+the room is full, one that is missing is made for its block alone. When too many are, the rest are
+dropped. It begins again as before if they have paid, or else with lower nodes, or after a pause.
+"""
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memset
+
+from .._runtime.buffers cimport reserve
+from .inserter cimport BLOCK_BYTES, MARGIN, Inserter, Placed
+from .walker cimport Walker
+
+import numpy as np
+
+TABLE_BYTES = 12_000  # on average, at most: more spreads a node's fixed cost, and fewer come back
+
+cdef enum:
+    BYTES_PER_ENTRY = 512  # half of the entries stay empty
+    PAID = 8  # times its room, that it must have served
+    MISS_COST = 3  # so a third of the bytes may be missing
+
+
+@cython.final
+cdef class PlacedTables:
+    def __init__(self, Walker walker):
+        # A table takes from the symmetry only what decides the places of the maxima.
+        inverse = walker.inverse
+        self.model = (
+            walker.block.length, inverse, walker.reverse and not inverse,
+            walker.complement and inverse, walker.lowest * inverse,
+            walker.inserter.broods.unimodal, False,
+        )
+        self.wanted = TABLE_BYTES
+        self.pause = 16 * TABLE_BYTES  # which keeps small calls quick
+
+    def __dealloc__(self):
+        free(self.tables.data)
+
+    cdef bint is_worth_trying(self, size_t size) noexcept nogil:
+        """For a block of so many bytes."""
+        if self.owed > self.room // 4 + BLOCK_BYTES:
+            if self.served >= PAID * self.room:
+                self.next_pause = 0
+            elif self.height > 2:
+                self.wanted //= 4
+            else:
+                self.pause = self.next_pause = max(4 * self.next_pause, 64 * self.room)
+            self.used = self.served = self.owed = 0
+        if self.pause:
+            self.pause -= min(size, self.pause)
+            return False
+        self.served += size
+        self.owed -= min(size // MISS_COST, self.owed)
+        return True
+
+    cdef Placed* open(self, Walker walker, int height, int nodes) except NULL nogil:
+        """Begin a block, and return where its tables are to be listed."""
+        cdef size_t budget = walker.table_room
+        if budget != self.room or self.entries == NULL:
+            with gil:
+                self.maker = Inserter(*self.model)
+                self.entry_bits = (budget // BYTES_PER_ENTRY | 2).bit_length()
+                size = MARGIN + (sizeof(Entry) << self.entry_bits) + budget + BLOCK_BYTES + MARGIN
+                walker.table_bytes += size - (self.memory.shape[0] if self.entries else 0)
+                self.memory = np.empty(size, np.uint8)
+            self.entries, self.room, self.used = <Entry*>&self.memory[0], budget, 0
+        if not self.used:
+            self.entries_left = <size_t>1 << (self.entry_bits - 1)
+            self.used = sizeof(Entry) << self.entry_bits
+            memset(self.entries, 0, self.used)
+            self.used += MARGIN
+        self.spare_used, self.height = 0, height
+        reserve(&self.tables, nodes * sizeof(Placed))
+        return <Placed*>self.tables.data
+
+    cdef bint is_to_make(self, Placed* table, uint64_t shape, uint64_t mask) noexcept nogil:
+        """Find a table of a known size. If it is new, leave the maker ready to write it."""
+        cdef uint64_t mixed = (shape ^ mask * 0xBF58476D1CE4E5B9ULL) * 0x9E3779B97F4A7C15ULL
+        cdef size_t at = mixed >> (64 - self.entry_bits), start = self.used + self.spare_used
+        cdef Entry* entry = self.entries + at
+        while entry.start and (entry.shape != shape or entry.mask != mask):
+            at = (at + 1) & ((<size_t>1 << self.entry_bits) - 1)
+            entry = self.entries + at
+        table.lines = &self.memory[entry.start or start]
+        if entry.start:
+            return False
+        if self.entries_left and not self.spare_used and start + table.bytes <= self.room:
+            entry[0] = Entry(shape, mask, <uint32_t>start)
+            self.used += table.bytes
+            self.entries_left -= 1
+        else:
+            self.spare_used += table.bytes
+            self.owed += table.bytes
+        self.maker.open(&self.memory[start], BLOCK_BYTES, 1, False)
+        self.maker.start_at(0)
+        return True
