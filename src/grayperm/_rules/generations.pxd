@@ -109,23 +109,39 @@ cdef inline int list_sons(Nodes sons, Nodes fathers, Step step) noexcept nogil:
                     choices[edges + son] = <uint8_t>site_of_son(step.order, son, k, backward)
                     of_father[edges + son] = <uint16_t>father
             edges, father = edges + k, father + 1
-        if step.words > 1 or step.dead_ends or step.order.directed or step.deposits:
-            count = follow(sons, count, fathers, of_father, choices, edges, step, False, False)
+        if step.dead_ends:
+            edges = keep_living(fathers, of_father, choices, edges, step.level)
+        if step.words > 1 or step.order.directed or step.deposits:
+            follow(sons, count, fathers, of_father, choices, edges, step, False, False)
         elif step.order.unimodal:  # the usual cases are compiled apart
-            count = follow(sons, count, fathers, of_father, choices, edges, step, True, True)
+            follow(sons, count, fathers, of_father, choices, edges, step, True, True)
         else:
-            count = follow(sons, count, fathers, of_father, choices, edges, step, True, False)
+            follow(sons, count, fathers, of_father, choices, edges, step, True, False)
+        count += edges
     if not step.order.directed:
         alternate(sons.of.backward, count, step.first_is_backward, step.order.alternating)
     return count
 
 
-cdef inline int follow(
+cdef inline int keep_living(
+    Nodes fathers, uint16_t* of_father, uint8_t* choices, int edges, const Level* level
+) noexcept nogil:
+    cdef const int64_t* starts = level.starts
+    cdef const uint32_t* sons = level.sons
+    cdef const uint16_t* sizes = level[1].small_sizes
+    cdef int living = 0, j, father, choice
+    for j in range(edges):
+        father, choice = of_father[j], choices[j]
+        of_father[living], choices[living] = <uint16_t>father, <uint8_t>choice
+        living += sizes[sons[starts[fathers.labels[father]] + choice]] != 0
+    return living
+
+
+cdef inline void follow(
     Nodes sons, size_t count, Nodes fathers, const uint16_t* of_father, const uint8_t* choices,
     int edges, Step step, bint is_usual, bint are_rightmost,
 ) noexcept nogil:
     cdef Level level = step.level[0]
-    cdef const uint16_t* sizes_below = step.level[1].small_sizes
     cdef const Deposits* table = step.deposits
     cdef const uint64_t* mask
     cdef int words = 1 if is_usual else step.words, j, choice, site
@@ -151,8 +167,7 @@ cdef inline int follow(
             sons.labels[count] = level.sons[edge]
         if not is_usual and step.order.directed:
             sons.of.backward[count] = points_down(choice, fathers.of.backward[father])
-        count += is_usual or sizes_below[level.sons[edge]] != 0
-    return <int>count
+        count += 1
 
 
 cdef inline void alternate(

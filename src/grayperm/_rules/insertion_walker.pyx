@@ -5,21 +5,25 @@ directions below it. So where those come back, the last generations are not list
 a table. Otherwise the inserter makes the broods of the last fathers.
 """
 cimport cython
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr_t
 
+from .._runtime.bits cimport prefetch
 from .._runtime.vectors cimport deposits_at_once, vectorised
 from .._trees.sons cimport read_sites, site_of_son
 from .._trees.tree cimport ROOT, Level, Tree, TreeWalker, choices_of, directions_below, sons_of
 from .._writer.encoder cimport Block
 from .._writer.inserter cimport MAX_SITES, Generation, Inserter, Placed, take_step
-from .._writer.placed cimport PlacedTables
+from .._writer.placed cimport PlacedTables, home_of
 from .generations cimport (
     FEW_SONS, Deposits, Nodes, Step, choice_at_site, list_sons, site_of_choice, split
 )
 
 import numpy as np
 
-FEWEST_USES = 6  # of a table, on average, in a whole list
+cdef enum:
+    FEWEST_USES = 6  # of a table, on average, in a whole list
+    FEWEST_BYTES = 256  # below which two broods are sooner made than a table is found
+
 cdef double ENDLESS = 1e11  # bytes of a list that is written only in parts, each with a few shapes
 
 cdef Deposits DEPOSITS
@@ -41,6 +45,11 @@ list_deposits()
 
 cdef inline const Deposits* deposits() noexcept nogil:
     return NULL if deposits_at_once() else &DEPOSITS
+
+
+cdef inline Nodes only(Nodes nodes, int node) noexcept nogil:
+    cdef Generation one = Generation(NULL, NULL, nodes.of.masks + node, nodes.of.backward + node, 1)
+    return Nodes(one, nodes.labels + node)
 
 
 @cython.final
@@ -161,7 +170,7 @@ cdef class InsertionWalker(TreeWalker):
 
     cdef inline bint has_tables(self, int m, size_t size, bint may_be_less) noexcept nogil:
         """Whether those of a level, of so many bytes each, promise to pay."""
-        if may_be_less and size > self.placed.wanted:
+        if size > self.placed.wanted if may_be_less else size < FEWEST_BYTES:
             return False
         return self.shapes[m] * size <= min(self.most_bytes, 1.2 * self.table_room)
 
@@ -194,25 +203,25 @@ cdef class InsertionWalker(TreeWalker):
     ) except -1 nogil:
         cdef const Level* level = &self.levels[m]
         cdef Placed* table = self.placed.open(self, self.n - m, nodes.of.count)
-        cdef uint64_t shape
         cdef uint32_t label
         cdef int node
         for node in range(nodes.of.count):
             label = nodes.labels[node]
             if not self.order.alternating:
                 directions = nodes.of.backward[node]
-            shape = <uint64_t>label << 32 | directions << 8 | m
             table[node].bytes = level.small_sizes[label] * self.n
-            if self.placed.is_to_make(table + node, shape, nodes.of.masks[node]):
-                self.write_afresh(
-                    self.placed.maker, 2,
-                    Nodes(
-                        Generation(NULL, NULL, nodes.of.masks + node, nodes.of.backward + node, 1),
-                        nodes.labels + node,
-                    ),
-                    m, directions, level.small_sizes[label],
-                )
+            table[node].shape = <uint64_t>label << 32 | directions << 8 | m
+            prefetch(<uintptr_t>(
+                self.placed.entries + home_of(self.placed, table[node].shape, nodes.of.masks[node])
+            ))
             if self.order.alternating:
                 directions = (directions ^ level.odd_sizes[label]) & ~(~<uint64_t>0 << self.n - m)
+        for node in range(nodes.of.count):
+            if self.placed.is_to_make(table + node, nodes.of.masks[node]):
+                self.write_afresh(
+                    self.placed.maker, 2, only(nodes, node), m, <uint32_t>table[node].shape >> 8,
+                    level.small_sizes[nodes.labels[node]],
+                )
+            prefetch(<uintptr_t>table[node].lines)
         self.inserter.write_tables(m, table, nodes.of.count, rows)
         return 0

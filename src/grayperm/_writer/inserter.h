@@ -41,6 +41,7 @@ typedef struct {
 typedef struct {
     const uint8_t *lines;
     size_t bytes;
+    uint64_t shape; /* which names it, with the node's mask */
 } gp_placed;
 
 /* The site of the next son, of k. In L_k the mask has the lowest k sites. */

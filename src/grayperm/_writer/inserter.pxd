@@ -27,6 +27,7 @@ cdef extern from "inserter.h" nogil:
     ctypedef struct Placed "gp_placed":
         const uint8_t* lines
         size_t bytes
+        uint64_t shape
 
     int take_site "gp_take_site"(uint64_t* untaken, int son, int k, bint unimodal, bint backward)
 

@@ -32,4 +32,9 @@ cdef class PlacedTables:
 
     cdef bint is_worth_trying(self, size_t size) noexcept nogil
     cdef Placed* open(self, Walker walker, int height, int nodes) except NULL nogil
-    cdef bint is_to_make(self, Placed* table, uint64_t shape, uint64_t mask) noexcept nogil
+    cdef bint is_to_make(self, Placed* table, uint64_t mask) noexcept nogil
+
+
+cdef inline size_t home_of(PlacedTables self, uint64_t shape, uint64_t mask) noexcept nogil:
+    cdef uint64_t mixed = (shape ^ mask * 0xBF58476D1CE4E5B9ULL) * 0x9E3779B97F4A7C15ULL
+    return mixed >> (64 - self.entry_bits)

@@ -76,10 +76,10 @@ cdef class PlacedTables:
         reserve(&self.tables, nodes * sizeof(Placed))
         return <Placed*>self.tables.data
 
-    cdef bint is_to_make(self, Placed* table, uint64_t shape, uint64_t mask) noexcept nogil:
+    cdef bint is_to_make(self, Placed* table, uint64_t mask) noexcept nogil:
         """Find a table of a known size. If it is new, leave the maker ready to write it."""
-        cdef uint64_t mixed = (shape ^ mask * 0xBF58476D1CE4E5B9ULL) * 0x9E3779B97F4A7C15ULL
-        cdef size_t at = mixed >> (64 - self.entry_bits), start = self.used + self.spare_used
+        cdef uint64_t shape = table.shape
+        cdef size_t at = home_of(self, shape, mask), start = self.used + self.spare_used
         cdef Entry* entry = self.entries + at
         while entry.start and (entry.shape != shape or entry.mask != mask):
             at = (at + 1) & ((<size_t>1 << self.entry_bits) - 1)
