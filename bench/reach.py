@@ -1,6 +1,12 @@
 """How far derived rules reach, in units of the time in which Permuta counts Av_10(1324)."""
 
+import subprocess
+import sys
+import tempfile
+import time
 from functools import partial
+
+import numpy as np
 
 import grayperm as gp
 from grayperm._patterns.basis import parse_basis
@@ -8,7 +14,7 @@ from grayperm._rules.views import TreeKind, View
 from grayperm._statistics.sources import source_of
 
 from . import rivals
-from .timing import against_fill, cold, heading, line, medians
+from .timing import against_fill, cold, heading, line, medians, ratio
 
 MAX_N = 1000
 MAX_MEGABYTES = 2000
@@ -16,6 +22,8 @@ QUADRUPLE = "1234 1324 1342 2413"
 
 _COUNT = "gp.count({n}, {basis!r})"
 _DEEP = "L = gp.Listing({n}, {basis!r}); r = L.count * 5 // 8; L.ranks(L.rows(r, r + 1000))"
+_ONE = "L = gp.Listing({n}, {basis!r}); r = L.count * 5 // 8; assert L.index(L[r]) == r"
+_BACK = "L = gp.Listing({n}, {basis!r}); x = L.sample(1000); assert (L[L.ranks(x)] == x).all()"
 _PART = "gp.count({{n}}, {{basis!r}}, only={!r})"
 _FAR = "L = gp.Listing({n}, {basis!r}, only='involution'); L.index(L[10**9])"
 _OF = "gp.distribution({{n}}, {{basis!r}}, {!r})"
@@ -54,6 +62,19 @@ _WORKS = [
             ("2413 4213", 60),
         ]
     ],
+    *[
+        ("a deep row and its rank", _ONE, basis, n)
+        for basis, n in [
+            ("4231", 24),
+            ("1324", 24),
+            ("2413", 30),
+            ("4213", 28),
+            ("1342", 28),
+            ("25314", 18),
+            ("2413 3142", 24),
+        ]
+    ],
+    *[("1,000 `L.sample`, ranks and rows", _BACK, *case) for case in [("1324", 20), ("2413", 24)]],
     *[
         (name.replace("_", " "), _OF.format(name), basis, n)
         for name, basis, n in [
@@ -97,6 +118,10 @@ def run() -> None:
         reach = largest(work, basis, n, unit, seconds)
         line(title, basis, n, seconds / unit, round(megabytes), reach)
 
+    heading("From a deep rank of 1324", "Figure")
+    line("`grayperm export` of 10⁷ rows from rank 10¹³ at n = 20, in units", export() / unit)
+    line("10⁷ rows from there at n = 24 / from rank 0, walked", deep_over_first())
+
     heading("The insertion tree's rule, one thread", "Labels on its widest level", "ms")
     for basis, n in [("4231", 12), ("1423 4123", 13), ("2413 4213", 13)]:
         source = source_of(parse_basis(basis), (), View(TreeKind.INSERTION))
@@ -108,6 +133,20 @@ def run() -> None:
     listing = gp.Listing(20, "4231", only="involution", order="lex")
     out = listing.rows()
     line("all rows", against_fill(partial(listing.rows, out=out, workers=1), out, 11))
+
+
+def export() -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        command = f"export 20 1324 --start {10**13} --stop {10**13 + 10**7} -o shard.npy"
+        began = time.perf_counter()
+        subprocess.run([sys.executable, "-m", "grayperm", *command.split()], cwd=folder, check=True)
+        return time.perf_counter() - began
+
+
+def deep_over_first() -> float:
+    listing, out = gp.Listing(24, "1324"), np.ones((10**7, 24), np.uint8)
+    deep, first = (partial(listing.rows, r, r + len(out), out=out, workers=1) for r in (10**13, 0))
+    return ratio(deep, first)
 
 
 def largest(work: str, basis: str, n: int, unit: float, seconds: float) -> int:

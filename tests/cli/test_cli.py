@@ -92,8 +92,9 @@ def test_distinct_samples(run):
 
 def test_a_seed_falls_back_where_its_order_is_out_of_reach(run, monkeypatch):
     monkeypatch.setattr("grayperm._runtime.memory.available", lambda: 10**9)
-    assert "out of reach" in run("sample 24 2431 --order jump", code=2)[0]
-    assert run("sample 24 2431 --size 2 --seed 1") == text(gp.sample(24, "2431", 2, rng=1))
+    basis = "2-41-3 3-14-2 1-3-2-4"
+    assert "out of reach" in run(f"sample 30 {basis} --order lex", code=2)[0]
+    assert run(f"sample 30 {basis} --size 2 --seed 1") == text(gp.sample(30, basis, 2, rng=1))
 
 
 def test_mesh_patterns(run):
@@ -209,12 +210,12 @@ def test_a_closed_pipe_ends_it_quietly(avoid):
 
 
 @posix_only
-def test_a_long_walk_is_announced_with_the_quicker_way():
-    with start("list 19 1324 --start 10000000000000") as process:
+def test_long_work_is_announced_with_the_quicker_way():
+    with start("sample 34 2431 --order jump") as process:
         note = process.stderr.readline().decode()
         process.kill()
-    assert "walks the class" in note
-    assert "--order lex" in note
+    assert "from the slot tree" in note
+    assert "--order any" in note
 
 
 @posix_only

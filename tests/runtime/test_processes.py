@@ -10,6 +10,7 @@ from plans import asking_for, plans_run
 from processes import SANITIZED, measures_memory, posix_only
 
 import grayperm as gp
+from grayperm._methods.slot_ranks import SlotRanked
 from grayperm._rules.derived import Derived
 from grayperm._runtime import costs, recent
 from grayperm._trees.stepwise import Stepwise
@@ -17,11 +18,11 @@ from grayperm._trees.stepwise import Stepwise
 LONG_CALLS = [
     "while True: gp.generate(16, '231', workers=1)",
     "while True: gp.generate(16, '321', workers=3)",
-    "gp.count(24, '1324', workers=1)",
-    "gp.count(24, '1324', workers=4)",
-    "gp.Listing(22, '2413').rows(10**12, 10**12 + 5)",
-    "gp.Listing(22, '2413').sample()",
-    "gp.Listing(22, '2413').index(range(22, 0, -1))",
+    "gp.count(27, '1324', workers=1)",
+    "gp.count(27, '1324', workers=4)",
+    "gp.Listing(36, '2413').rows(10**20, 10**20 + 5)",
+    "gp.Listing(27, '1324').sample()",
+    "gp.Listing(36, '2413').index(range(36, 0, -1))",
     "gp.Listing(64, '1234 2143 3412', order='tree').rows(0, 10**7)",
     "gp.Listing(1000, '231').sample(10**5)",
     "gp.Listing(1000, '321')[np.arange(10**5) * 10**13]",
@@ -128,7 +129,7 @@ def test_threads_share_a_listing_that_adopts_a_rule_meanwhile(n, avoid, order, m
 
     with ThreadPoolExecutor(12) as pool:
         list(pool.map(use, range(48)))
-    assert isinstance(listing._rows.construction.lister, Derived)
+    assert isinstance(listing._rows.construction.lister, Derived | SlotRanked)
 
 
 def test_another_threads_count_is_not_taken_for_a_walk(afresh):

@@ -20,6 +20,7 @@ PLANNER = Planner(
     sections=lambda job: job.order is not None and isinstance(job.begun, Piecewise | None),
     stream=lambda job: _is_statistic(job) or bool(job.only),
     rule=lambda job: not _is_statistic(job),
+    slot_ranks=lambda job: job.want == Want.ROWS and job.n > 2,
     polynomials=_is_statistic,
     sieve=lambda job: bool(job.only),
     sorting=lambda job: job.want == Want.ROWS,

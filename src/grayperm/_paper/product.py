@@ -6,14 +6,14 @@ import numpy as np
 
 from .._runtime.types import Array
 from .._runtime.wide import from_words, to_words, words_for
-from .._writer.construction import Part
+from .._writer.construction import Unranking
 from . import product_ranks as kernel
 from .catalan import CatalanWalker
 from .product_walker import ProductWalker
 from .schroder import PathWalker, PhiWalker
 
 
-class Product(Part[ProductWalker]):
+class Product(Unranking[ProductWalker]):
     def __init__(
         self,
         length: int,

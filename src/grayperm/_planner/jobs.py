@@ -40,6 +40,7 @@ class Job(NamedTuple):
     order: Order | None = None
     stop: int | None = None  # the rank to get as far as; None for the end
     written: int = 0  # rows that will then be written
+    ranks: int = 0  # single ones, anywhere up to the stop, whose rows are wanted
     members: Array | None = None  # rows whose ranks are wanted, in place of a stop
     begun: Construction | None = None  # what has found its rows so far
 

@@ -11,11 +11,12 @@ from .._runtime.lazy import lazy
 from .._runtime.types import Array
 from .._runtime.work import Meter
 from .._trees.stepwise import SHORT_WALK, Stepwise
-from .._writer.construction import Construction
+from .._writer.construction import Construction, Part
 from .jobs import Job, Want
 from .planner import Planner
 
 T = TypeVar("T")
+_EVERY_RANK = 1 << 60
 _ROW_ALLOWANCE = 100  # a stepwise list that takes more for a row is worth planning again
 
 
@@ -84,7 +85,9 @@ class PlannedList(Construction):
             if found := self._planner.solve_within(job._replace(workers=workers), most_work):
                 self._adopt(found)
 
-    def prepare(self, rank: int, rows: int, workers: int | None = None) -> None:
+    def prepare(
+        self, rank: int, rows: int, workers: int | None = None, *, scattered: bool = False
+    ) -> None:
         if self.length <= costs.SHORT_LENGTH:
             return
         self._review(math.inf, workers)
@@ -94,17 +97,19 @@ class PlannedList(Construction):
             and isinstance(lister, Stepwise)
             and (rows > SHORT_WALK or not lister.is_near(rank))
         ):
-            self._solve(lambda lister: None, stop=rank, written=rows, workers=workers)
+            ranks = rows if scattered else 1
+            self._solve(lambda lister: None, stop=rank, written=rows, ranks=ranks, workers=workers)
 
     def serve(self, use: Callable[[Construction], T], first: int, rows: int) -> T:
         if self.length <= costs.SHORT_LENGTH:  # where even the whole list is soon found
-            return use(self.lister)
+            return self.lister.serve(use, first, rows)
         self._review(costs.STREAM_RULE_WORK, 1)
-        return self._metered(use, rows, stop=first, written=rows, workers=1)
+        details = {"stop": first, "written": rows, "ranks": 1, "workers": 1}
+        return self._metered(lambda lister: lister.serve(use, first, rows), rows, **details)
 
     def rows_at(self, ranks: Array) -> Array:
-        stop = int(ranks.max())
-        return self._metered(lambda lister: lister.rows_at(ranks), len(ranks), stop=stop)
+        details = {"stop": int(ranks.max()), "ranks": len(ranks)}
+        return self._metered(lambda lister: lister.rows_at(ranks), len(ranks), **details)
 
     def rank(self, rows: Array) -> Array:
         self._review(math.inf, None)
@@ -119,12 +124,14 @@ class PlannedList(Construction):
 
     def make_direct(self, most_work: float = math.inf, workers: int | None = None) -> None:
         """If that is less work than so much."""
-        if found := self._planner.solve_within(self._job._replace(workers=workers), most_work):
+        job = self._job._replace(ranks=_EVERY_RANK, workers=workers)
+        if found := self._planner.solve_within(job, most_work):
             self._adopt(found)
 
     def _review(self, most_work: float, workers: int | None) -> None:
         """Steps that were each too small to plan may together have been worth a direct list."""
-        if self._direct is None and self._stepped > self._next_review:
+        is_final = self._direct is not None and not _is_walk(self._direct)
+        if not is_final and self._stepped > self._next_review:
             self._next_review = 2 * self._stepped
             self.make_direct(min(self._stepped, most_work), workers)
 
@@ -150,3 +157,8 @@ class PlannedList(Construction):
         if lister is not self._begun and not (self._direct and isinstance(lister, Stepwise)):
             self._direct = lister
             recent.trim()
+
+
+def _is_walk(lister: Construction) -> bool:
+    """Even if it knows every rank, a rule would be quicker."""
+    return isinstance(lister, Stepwise) and isinstance(lister, Part)

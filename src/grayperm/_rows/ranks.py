@@ -45,7 +45,7 @@ def rows_at(rows: Rows, ranks: Array, out: Array, bar: Any = None) -> None:
         return
     construction = rows.construction
     highest = int(ranks.max())
-    construction.prepare(highest, len(ranks))
+    construction.prepare(highest, len(ranks), scattered=True)
 
     def unrank(pieces: Pieces) -> None:
         for first, end in pieces:

@@ -3,7 +3,7 @@
 After its head, a label has a section for each kind of threat in it: a word with the kind and the
 section's length, and then the threats. The masks of pairs come first.
 """
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport UINT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memset
 
@@ -32,6 +32,7 @@ cdef class Expander:
         if self.table.shape[0]:
             self.program.kinds = <const Kind*>&self.table[0, 0]
         self.most_words, self.stride = threats.most_stored // LANES + 1, threats.most_entries + 2
+        self.most_work = UINT64_MAX
         self.drafts = <Draft*>calloc(self.table.shape[0] + 1, sizeof(Draft))
         self.drafted = <uint64_t*>calloc(self.table.shape[0] // 64 + 1, sizeof(uint64_t))
         if self.drafts == NULL or self.drafted == NULL:

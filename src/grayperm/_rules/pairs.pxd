@@ -220,10 +220,12 @@ cdef inline bint forbids_all(
     return True
 
 
-cdef inline bint has_a_circle(const Pairs* pairs) noexcept nogil:
-    """Where every choice gets an entry, a pair says which waits for the other. Peel off those
-    that wait for none. It takes masks of one word, for it may go over them once for each choice."""
-    cdef uint64_t waiting = ~bits_from(pairs.choices, 0, 1), before = 0, rest, held, bit, waits
+cdef inline bint has_a_circle(const Pairs* pairs, int first) noexcept nogil:
+    """The choices from the first on all get entries, so a pair says which waits for the other.
+    Peel off those that wait for none. It may go over the masks once for each choice, so it takes
+    those of one word only."""
+    cdef uint64_t waiting = bits_between(first, pairs.choices, 0, 1), before = 0
+    cdef uint64_t rest, held, bit, waits
     cdef const uint64_t* masks
     while waiting != before:
         before, rest, held = waiting, waiting, 0

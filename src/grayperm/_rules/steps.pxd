@@ -18,9 +18,12 @@ cdef class Steps(Expander):
     cdef uint64_t kills[(TOP + 1) * 2 * KILLED_WORDS]
     cdef Choice choice
     cdef uint16_t passed[TOP + 1]  # each of the father's cuts in the son, and if it has MERGED
+    cdef int taken  # the choice that gets an entry, or -1
+    cdef int optional  # the first choices of the son, which need get no entry
     cdef bint is_unmoved  # every cut is where it was
     cdef Buffer boxes
     cdef Buffer renumbered
 
     cdef int step(self, int v, int keeps, int left, uint64_t* killed) except -1 nogil
+    cdef int decide(self, int v, int left) except -1 nogil
     cdef int inherit(self, int choices, int left) except -1 nogil

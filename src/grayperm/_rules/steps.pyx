@@ -95,6 +95,7 @@ cdef class Steps(Expander):
         if remaining > MAX_CHOICES:
             with gil:
                 raise MemoryError("a label has too many slots")
+        self.taken, self.optional = v, 0
         if self.has_other_fatal:
             renumber(self, v, keeps, NO_SITES)
             if not survives(self, remaining, killed):
@@ -109,6 +110,18 @@ cdef class Steps(Expander):
             return Steps.inherit(self, remaining, left)
         self.room_for_son(1)[0] = head_of(remaining if left else 0, 1)
         return True
+
+    cdef int decide(self, int v, int left) except -1 nogil:
+        """With no new entry, keep two sons: without the choice v, and with it as a slot. The
+        choices before it are optional."""
+        cdef int keeps
+        self.taken, self.optional = -1, v
+        for keeps in range(KEEPS_LEFT + 1):
+            renumber(self, v, keeps, NO_SITES)
+            self.is_unmoved, self.pairs_changed = keeps, not keeps
+            if Steps.inherit(self, choices_in(self.label) - 1 + keeps, left):
+                self.keep_son(keeps)
+        return 0
 
     cdef int inherit(self, int choices, int left) except -1 nogil:
         """Make the son, if it lives, whose cuts are as the choice has renumbered them."""
@@ -187,7 +200,7 @@ cdef inline bint survives(Steps self, int choices, uint64_t* killed) noexcept no
             self.work += MOVE_WORK // 2 * group.count
             for t in range(group.count):
                 threat = group.threats + t * self.stride
-                if move.matches and not takes(threat + kind.next, self.choice.v):
+                if move.matches and not takes(threat + kind.next, self.taken):
                     continue
                 if not make(move, new.size, self.program.strict, threat, &self.choice, moved):
                     continue
@@ -222,7 +235,7 @@ cdef inline bint find_pairs(Steps self, int choices) noexcept nogil:
         side = FALLING if move.kind == self.program.falling else RISING
         for t in range(group.count):
             threat, boxes[new].side = group.threats + t * self.stride, side
-            if takes(threat + kind.next, self.choice.v) and make(
+            if takes(threat + kind.next, self.taken) and make(
                 move, 2, self.program.strict, threat, &self.choice, &boxes[new].lower
             ):
                 new, sides = new + 1, sides | 1 << side
@@ -232,8 +245,9 @@ cdef inline bint find_pairs(Steps self, int choices) noexcept nogil:
     self.pairs.choices, self.pairs.words = choices, words
     if words == 1:
         fill_masks(&self.pairs, corners, self.corner_count, self.passed, boxes, new, 1)
-        if new and sides == 3 and self.tree != INSERTION and has_a_circle(&self.pairs):
-            return False
+        if sides == 3 and self.tree != INSERTION and (new or self.taken < 0):
+            if has_a_circle(&self.pairs, self.optional):
+                return False
     else:
         fill_masks(&self.pairs, corners, self.corner_count, self.passed, boxes, new, words)
     self.pairs.sides = sides
@@ -264,7 +278,7 @@ cdef inline void find_threats(Steps self, int left) noexcept nogil:
                 for t in range(group.count):
                     threat = group.threats + t * self.stride
                     self.work += MOVE_WORK // 4
-                    if not move.matches or takes(threat + kind.next, self.choice.v):
+                    if not move.matches or takes(threat + kind.next, self.taken):
                         self.work += MOVE_WORK
                         if make(move, new.size, self.program.strict, threat, &self.choice, moved):
                             add_candidate(self, move.kind, moved)

@@ -44,6 +44,7 @@ SECTION = 4e7  # the work on one, which bounds its memory
 SECTION_LEVEL = 100_000
 SECTION_ROW = 4
 SIEVED_ENTRY = 8
+NEW_SIZES = 0.03  # those for one rank, as a share of those for the count; later ranks need fewer
 SORTED_ENTRY = 30
 SAMPLED_ENTRY = 50
 
@@ -56,6 +57,11 @@ def ruled_row(n: int) -> float:
 def walked_row(n: int) -> float:
     """Writing one from a walk, beside the walk itself."""
     return 0.8 + n / 20
+
+
+def slot_rank(n: int) -> float:
+    """A rank from the slot tree, once its sizes are known."""
+    return 120.0 * n * n
 
 
 def streamed_row(n: int) -> float:

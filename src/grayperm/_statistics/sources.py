@@ -32,9 +32,11 @@ class Source(NamedTuple):
         conditions = [_condition(restriction, self.view) for restriction in self.only]
         with_sides = any(reader.by_side for reader in self.readers)
         marks = Marks([*filter(None, conditions)], with_sides) if conditions or with_sides else None
-        return Derivation(
-            _threats(self.reading, self.view.tree), marks, n, sites=sites, workers=workers
-        )
+        return Derivation(self.threats, marks, n, sites=sites, workers=workers)
+
+    @property
+    def threats(self) -> Threats:
+        return _threats(self.reading, self.view.tree)
 
     @property
     def key(self) -> tuple[object, ...]:

@@ -6,12 +6,12 @@ import numpy as np
 
 from .._runtime.types import Array
 from .._runtime.wide import from_words, to_words
-from .._writer.construction import Part
+from .._writer.construction import Unranking
 from . import ranks as kernel
 from .tree import Tree, TreeWalker
 
 
-class SizedTree(Part[TreeWalker]):
+class SizedTree(Unranking[TreeWalker]):
     @abstractmethod
     def tree_for(self, end: int) -> Tree:
         """The tree, with sizes that serve the ranks below `end`."""

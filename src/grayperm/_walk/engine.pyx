@@ -88,6 +88,12 @@ cdef class Engine(GrandsonWalker):
             self.inserter.first_line = self.inserter.end_line
         return rank if found else self.node_rank
 
+    def stand_at(self, const uint8_t[::1] path, uint64_t directions, int skipped):
+        """Go to a row below the node of level n - 2 on a path, whose rank is known elsewhere."""
+        self.jump(&path[0], self.bottom, directions)
+        self.at_node, self.node_rank, self.skipped = True, 0, skipped
+        self.inserter.first_line = self.inserter.end_line
+
     def unrank(self, Frontier frontier, const uint64_t[::1] ranks, uint16_t[:, ::1] rows):
         """Write the row at each rank. Ascending ranks share one walk."""
         cdef const uint8_t* row

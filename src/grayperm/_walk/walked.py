@@ -11,7 +11,7 @@ from .._runtime.lazy import lazy
 from .._runtime.types import Array, Classical
 from .._trees.son_order import SonOrder
 from .._trees.stepwise import SHORT_WALK, Stepwise
-from .._writer.construction import Part
+from .._writer.construction import Unranking
 from .._writer.table import as_keys
 from . import engine as kernel
 from .subtree_counts import FROM_THE_ROOT, SubtreeCounts
@@ -20,7 +20,7 @@ LONGEST_WALKED = 64  # the bits of a mask
 _ALL_ROWS = (1 << 64) - 1
 
 
-class Walked(Stepwise, Part[kernel.Engine]):
+class Walked(Stepwise, Unranking[kernel.Engine]):
     """For n >= 2 and patterns of lengths 2 to n."""
 
     def __init__(self, n: int, basis: Classical, order: SonOrder) -> None:

@@ -59,8 +59,11 @@ class Construction(ABC):
         """These rows are about to be counted, and then written if they fit."""
         return
 
-    def prepare(self, rank: int, rows: int, workers: int | None = None) -> None:
-        """Do once what each thread would need, to start at up to a rank and write so many rows."""
+    def prepare(
+        self, rank: int, rows: int, workers: int | None = None, *, scattered: bool = False
+    ) -> None:
+        """Do once what each thread would need, to start at up to a rank and write so many rows:
+        in runs, or each from a rank of its own."""
         return
 
     def serve(self, use: "Callable[[Construction], T]", first: int, rows: int) -> T:
@@ -93,6 +96,13 @@ class Part(Construction, Generic[W]):
 
     @abstractmethod
     def walker(self, inverse: bool) -> W: ...
+
+    @abstractmethod
+    def seek(self, walker: W, rank: int) -> None: ...
+
+
+class Unranking(Part[W]):
+    """One whose walker itself finds the row at a rank."""
 
     @abstractmethod
     def unrank(self, walker: W, ranks: Array) -> Array:

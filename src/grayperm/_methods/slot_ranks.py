@@ -1,0 +1,177 @@
+"""Ranks in an order of the insertion tree, without its rule: each size comes from the slot tree.
+
+Rows run on from a rank by the walk.
+"""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+import numpy as np
+
+from .._patterns.basis import is_classical
+from .._planner.jobs import Cost, Forecast, Job, Plan, Trial, Want
+from .._planner.planner import Planner
+from .._rules import slot_ranks as kernel
+from .._rules.slot_sizes import SlotSizes
+from .._rules.threats import Threats
+from .._rules.views import TreeKind, View
+from .._runtime import costs, work
+from .._runtime.progress import progress_bar
+from .._runtime.threads import cut
+from .._runtime.types import Array, Classical
+from .._runtime.wide import from_words, to_words, words_for
+from .._statistics.sources import source_of
+from .._succession import Succession
+from .._trees.son_order import SonOrder
+from .._trees.stepwise import Stepwise
+from .._walk.engine import Engine
+from .._walk.walked import LONGEST_WALKED, Walked, paths_of
+from .._writer.construction import Construction, Part, rank_dtype
+from .._writer.table import Table
+
+T = TypeVar("T")
+_RANKS_IN_A_TURN = 64
+# Each new rank adds sizes. They are begun again at so many times what the count took.
+_GROWTH, _SMALL_BYTES = 3, 256 << 20
+
+
+def plans(job: Job, planner: Planner) -> Iterator[Plan]:
+    basis, n, order = job.avoid, job.n, job.order
+    if isinstance(basis, Succession) or not is_classical(basis) or (1,) in basis:
+        return
+    if job.want != Want.ROWS or order is None or order.prefix or job.only:
+        return
+    source = source_of(basis, (), View(TreeKind.INSERTION))
+    assert source
+    begun = job.begun if isinstance(job.begun, SlotRanked) else None
+    ranks = job.ranks if job.members is None else len(job.members)
+
+    def at_length(length: int) -> "SlotRanked":
+        return SlotRanked(length, basis, source.threats, order.sons)
+
+    def cost(forecast: Forecast, length: int) -> Cost:
+        whole = forecast(length)
+        row_work = costs.walked_row if length <= LONGEST_WALKED else costs.slot_rank
+        using = ranks * costs.slot_rank(length) + min(job.written, whole.rows) * row_work(length)
+        share = (begun is None) + costs.NEW_SIZES * min(ranks, whole.rows) ** 0.75
+        if not share:
+            return Cost(using, 0, whole.rows)
+        return Cost(whole.work * share + using, whole.peak_bytes * min(share, _GROWTH), whole.rows)
+
+    trial = Trial(
+        ("slot ranks", source.reading),
+        lambda length: at_length(length).known_count,
+        costs.WALK_LEVEL,
+        source.setup_work,
+        min(source.longest_pattern, n),
+    )
+    action = "finds the sizes of subtrees from the slot tree"
+    yield Plan(action, lambda: begun or at_length(n), trial, cost, costs.LONGEST_DERIVED)
+
+
+class SlotRanked(Stepwise, Part[Engine]):
+    """Threads share its sizes, and take turns at them."""
+
+    def __init__(self, n: int, basis: Classical, threats: Threats, order: SonOrder) -> None:
+        super().__init__(n)
+        self._walked, self._threats, self._order = Walked(n, basis, order), threats, order
+        self._words = words_for(math.factorial(n))
+        self._sizes, self._most_bytes = SlotSizes(threats, self._words), math.inf
+        self._turn = os.getpid(), threading.Lock()
+        count = np.empty((1, self._words), np.uint64)
+        self._turns(1, lambda sizes, _: kernel.count(sizes, n, count[0]))
+        self._most_bytes = max(_GROWTH * self.nbytes, _SMALL_BYTES)
+        self._count = int(from_words(count)[0])
+
+    def _turns(self, total: int, use: Callable[[SlotSizes, slice], T]) -> list[T]:
+        """A turn is short, and its lock is never taken by hand, so no Ctrl-C can leave it held."""
+        process, turn = self._turn
+        if process != os.getpid():
+            if turn.locked():  # the fork came in the middle of another thread's turn
+                self._sizes = SlotSizes(self._threats, self._words)
+            self._turn = _, turn = os.getpid(), threading.Lock()
+
+        def report(new_work: int, labels: int) -> None:
+            work.hold(self.nbytes)
+            work.spend(new_work)
+            if bar is not None:
+                bar.update(max(0, labels - bar.n))
+
+        answers = []
+        with progress_bar(unit=" labels", unit_scale=True, delay=1) as bar:
+            for first, end in cut(0, total, _RANKS_IN_A_TURN):
+                with turn:
+                    if self.nbytes > self._most_bytes:
+                        self._sizes = SlotSizes(self._threats, self._words)
+                    self._sizes.begin(report)
+                    answers.append(use(self._sizes, slice(first, end)))
+                    self._sizes.end()
+        return answers
+
+    @property
+    def known_count(self) -> int:
+        return self._count
+
+    @property
+    def rows_seen(self) -> int:
+        return self._count
+
+    @property
+    def nbytes(self) -> int:
+        return self._sizes.nbytes
+
+    def rows_at(self, ranks: Array) -> Array:
+        rows = np.empty((len(ranks), self.length), np.uint16)
+        order, words = self._order._asdict(), to_words(ranks, self._words)
+        self._turns(len(rows), lambda sizes, at: kernel.unrank(sizes, order, words[at], rows[at]))
+        return rows
+
+    def rank(self, rows: Array) -> Array:
+        ranks = np.zeros((len(rows), self._words), np.uint64)
+        order = self._order._asdict()
+        self._turns(len(rows), lambda sizes, at: kernel.rank(sizes, order, rows[at], ranks[at]))
+        return from_words(ranks).astype(rank_dtype(self._count))
+
+    def walker(self, inverse: bool) -> Engine:
+        return self._walked.walker(inverse)
+
+    def seek(self, walker: Engine, rank: int) -> None:
+        within = to_words(np.array([rank], object), self._words)[0].copy()
+        ancestor = np.empty((1, self.length - 2), np.uint16)
+        order, n = self._order._asdict(), self.length
+        found = self._turns(1, lambda sizes, _: kernel.locate(sizes, order, n, within, ancestor[0]))
+        walker.stand_at(paths_of(ancestor)[0], found[0], int(within[0]))
+
+    def serve(self, use: Callable[[Construction], T], first: int, rows: int) -> T:
+        """A walk of `tree` may meet so many dead ends that the rows come sooner by their ranks."""
+        if self.length <= LONGEST_WALKED:
+            if self._order != SonOrder():
+                return use(self)
+            with work.Meter(costs.TRIVIAL_WORK + rows * costs.slot_rank(self.length)):
+                return use(self)
+        return use(_ByRanks(self, first + rows))
+
+
+class _ByRanks(Construction):
+    """The same rows, to be written up to a rank."""
+
+    def __init__(self, ranked: SlotRanked, end: int) -> None:
+        super().__init__(ranked.length)
+        self._ranked, self._end = ranked, min(end, ranked.known_count)
+
+    @property
+    def known_count(self) -> int:
+        return self._end
+
+    def part_at(self, rank: int) -> tuple[Construction, int] | None:
+        ranks = np.array(range(rank, min(rank + _RANKS_IN_A_TURN, self._end)), object)
+        return (Table(self.rows_at(ranks)), rank) if len(ranks) else None
+
+    def rows_at(self, ranks: Array) -> Array:
+        return self._ranked.rows_at(ranks)
+
+    def rank(self, rows: Array) -> Array:
+        return self._ranked.rank(rows)
