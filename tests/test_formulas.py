@@ -1,5 +1,6 @@
 """Formulas, against known sequences, and against their own text as SymPy reads it."""
 
+import math
 import pickle
 import sys
 from math import comb, factorial, isqrt
@@ -157,3 +158,26 @@ def test_the_command(run):
     assert "conjecture" in printed
     assert terms == [f"{n} {oracle.c(n)}" for n in range(6)]
     assert run("formula 1324 --up-to 14", code=1) == ["grayperm: no formula was found"]
+
+
+@pytest.mark.parametrize(
+    ("terms", "printed"),
+    [
+        ([2**n + 1 for n in range(20)], "F = (2 - 3*x)/(1 - 3*x + 2*x**2) ("),
+        ([-(3**n) for n in range(20)], "F = -1/(1 - 3*x) ("),
+        ([1, 1, 2] + [0] * 20, "F = 1 + x + 2*x**2 ("),
+        ([0] * 20, "F = 0 ("),
+        ([math.comb(2 * n, n) for n in range(30)], "(4*x - 1)*F**2 + 1 = 0 ("),
+    ],
+)
+def test_a_formula_prints_as_people_write_it(terms, printed):
+    assert str(gp.guess(terms)).startswith(printed)
+
+
+@pytest.mark.parametrize("factor", [10**5000, 2**61 - 1, (2**61 - 1) ** 3], ids=range(3))
+def test_no_factor_hides_a_formula_or_stops_it_printing(factor):
+    found = gp.guess([factor * 2**n for n in range(20)])
+    assert found.coefficients == ((-factor, 0), (1, -2))
+    assert "/(1 - 2*x)" in repr(found)
+    assert r"{1 - 2 x}" in found._repr_latex_()
+    assert len(found.equation) > math.log10(factor)

@@ -1,10 +1,14 @@
 """import-linter reads only Python, so this holds the kernels to the same layers."""
 
+import inspect
 import re
 import tomllib
+import typing
 
 import pytest
 from manual import ROOT
+
+import grayperm as gp
 
 SOURCE = ROOT / "src" / "grayperm"
 
@@ -21,3 +25,12 @@ def test_kernels_import_only_from_lower_layers():
     ]
     assert imports
     assert [pair for pair in imports if depth[pair[0]] >= depth[pair[1]]] == []
+
+
+def test_public_names_show_their_source_and_types():
+    modules = [gp, gp.families, gp.plot, gp.schroder]
+    for found in (getattr(module, name) for module in modules for name in module.__all__):
+        assert inspect.getsource(found)
+        members = vars(found).values() if inspect.isclass(found) else []
+        for function in filter(inspect.isfunction, [found, *members]):
+            assert isinstance(typing.get_type_hints(function), dict)

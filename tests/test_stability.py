@@ -78,3 +78,12 @@ def test_a_lambda_pickles_small_at_any_length():
     listing = gp.Listing(1000, gp.Succession(lambda i, k: k + 1 if i == 1 else i))
     assert len(pickle.dumps(listing)) < 20_000  # of a table of 2 MB
     assert_array_equal(pickle.loads(pickle.dumps(listing))[10**18], gp.Listing(1000, "321")[10**18])
+
+
+def test_values_pickle_by_their_public_names():
+    formula = pickle.loads((STORED / "formula-v1.pickle").read_bytes())
+    for value in (formula, gp.Mesh("132", [(0, 2)]), gp.OutOfReach("far", 7)):
+        assert b"grayperm._" not in pickle.dumps(value)
+        for twin in (pickle.loads(pickle.dumps(value)), copy.deepcopy(value), copy.copy(value)):
+            assert (type(twin), repr(twin)) == (type(value), repr(value))
+    assert twin.reach == 7

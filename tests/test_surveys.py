@@ -2,6 +2,7 @@ import multiprocessing
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import combinations, permutations
 from pathlib import Path
+from unittest import mock
 
 import oracle
 import pytest
@@ -89,3 +90,14 @@ def test_the_command(run):
     assert run("classify 4 -i bases.txt") == ["1,1,2,5,14\t123\t231", "1,1,2,4,8\t132 213"]
     Path("bases.txt").write_text("1324\n\n1224\n")
     assert "line 3: '1224'" in run("classify 99 -i bases.txt", code=2)[0]
+
+
+def test_the_first_error_is_raised_when_it_comes_and_stops_the_threads():
+    """The first basis would take minutes, and leaving the pool waits for it."""
+    with ThreadPoolExecutor(2) as pool, mock.patch("grayperm._runtime.memory.available") as room:
+        room.return_value = 10**12
+        futures, submit = [], pool.submit
+        pool.submit = lambda *task: futures.append(submit(*task)) or futures[-1]
+        with pytest.raises(gp.OutOfReach, match=r"^25314 is out of reach"):
+            gp.wilf_classes(["2413", "25314"], 46, executor=pool)
+    assert futures[0].exception() is not None

@@ -1,6 +1,9 @@
 """Pattern-avoiding permutations in Gray-code order, straight into NumPy matrices."""
 
+import _thread
 import importlib
+import os
+import sys
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -13,6 +16,7 @@ if TYPE_CHECKING:
     from ._formulas.search import formula
     from ._listing import Listing, generate
     from ._orders import NoGrayCodeWarning
+    from ._patterns.doubts import AmbiguousBasisWarning
     from ._patterns.mesh import Mesh, consecutive
     from ._runtime.checks import OutOfReach
     from ._statistics.on_rows import occurrences, statistic
@@ -22,6 +26,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
+    "AmbiguousBasisWarning",
     "Formula",
     "Listing",
     "Mesh",
@@ -58,12 +63,32 @@ _HOMES = {
     "_formulas.search": ["formula"],
     "_listing": ["Listing", "generate"],
     "_orders": ["NoGrayCodeWarning"],
+    "_patterns.doubts": ["AmbiguousBasisWarning"],
     "_patterns.mesh": ["Mesh", "consecutive"],
     "_runtime.checks": ["OutOfReach"],
     "_statistics.on_rows": ["occurrences", "statistic"],
     "_succession": ["Succession"],
     "_surveys": ["symmetries", "wilf_classes"],
 }
+
+
+# Held around every late import. A fork waits for it, since the child would otherwise inherit half a
+# module, and that module's lock with no thread to release it.
+_loading = _thread.RLock()
+
+
+def _await_loading() -> None:
+    while not _loading.acquire(timeout=0.01):
+        # A fork may hold logging's lock by now, which the module that is loading may need.
+        if logs := getattr(sys.modules.get("logging"), "_lock", None):
+            with (letting_go := sys.modules["threading"].Condition(logs)):
+                letting_go.wait(0.01)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_await_loading, after_in_parent=_loading.release, after_in_child=_loading.release
+    )
 
 
 def __dir__() -> list[str]:
@@ -76,6 +101,7 @@ if not TYPE_CHECKING:  # so that a misspelt name stays an error to a type checke
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         home = next((home for home, names in _HOMES.items() if name in names), None)
-        module = importlib.import_module(f"{__name__}.{home or name}")
+        with _loading:
+            module = importlib.import_module(f"{__name__}.{home or name}")
         globals()[name] = found = getattr(module, name) if home else module
         return found

@@ -8,6 +8,7 @@ from ._patterns.mesh import Basis
 from ._patterns.symmetry import IDENTITY, Symmetry
 from ._runtime import costs, recent
 from ._runtime.checks import show
+from ._runtime.late import loading
 from ._runtime.types import Only
 from ._succession import Succession
 from ._writer.construction import Construction, Empty
@@ -26,7 +27,8 @@ class Choice(NamedTuple):
 def restrictions(only: object) -> Only:
     if only is None:
         return ()
-    from ._statistics.restrictions import parse_only
+    with loading:
+        from ._statistics.restrictions import parse_only
 
     return parse_only(only)
 
@@ -63,9 +65,10 @@ def _choose(n: int, avoid: Basis | Succession, name: str | None, only: Only) -> 
 
 
 def _planned(n: int, basis: Basis, order: Order, only: Only) -> Construction:
-    from ._methods import PLANNER
-    from ._planner.jobs import Job, Want
-    from ._planner.planned_list import PlannedList
+    with loading:
+        from ._methods import PLANNER
+        from ._planner.jobs import Job, Want
+        from ._planner.planned_list import PlannedList
 
     basis = up_to_length(basis, n)
     if is_empty_at(basis, n):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ._choice import is_worth_keeping, restrictions
 from ._methods import PLANNER
@@ -13,11 +13,8 @@ from ._rows.samples import Draw
 from ._runtime import checks, recent
 from ._runtime.progress import showing_bars
 from ._runtime.threads import check_workers
-from ._runtime.types import Array, DType
+from ._runtime.types import Array, DType, DTypeLike
 from ._succession import Succession
-
-if TYPE_CHECKING:
-    from numpy.typing import DTypeLike
 
 
 def job_for(want: Want, n: object, avoid: object, only: object, workers: object = None) -> Job:

@@ -62,6 +62,7 @@ def joint_distribution(
 
 
 def quantities_of(of: object) -> tuple[Quantity, ...]:
+    of = checks.items_of(of, "of", across=False)
     if isinstance(of, str | bytes | Set | Mapping) or callable(of) or not isinstance(of, Iterable):
         raise TypeError(
             f"of must be a list such as ['descents', 'inversions'], not {checks.show(of)}"

@@ -5,9 +5,8 @@ from __future__ import annotations
 import os
 import pickle
 import sys
-import warnings
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -22,12 +21,10 @@ from ._rows.changes import changes
 from ._rows.ranges import CHUNK_BYTES, Rows, check_bounds
 from ._rows.samples import Draw
 from ._runtime import checks, memory
+from ._runtime.late import loading
 from ._runtime.progress import showing_bars
-from ._runtime.types import Array, DType, Only
+from ._runtime.types import Array, DType, DTypeLike, Only
 from ._succession import Succession, pack, unpack
-
-if TYPE_CHECKING:
-    from numpy.typing import DTypeLike
 
 _TUPLE_ENTRIES = 1 << 14  # in the rows that iteration holds as Python ints at one time
 
@@ -177,7 +174,8 @@ class Listing:
         progress: bool = False,
     ) -> None:
         """Write the rows to a .npy file in constant memory. If interrupted, call it again."""
-        from ._files.npy import save
+        with loading:
+            from ._files.npy import save
 
         overwrite = checks.flag(overwrite, "overwrite")
         with showing_bars(progress):
@@ -187,7 +185,8 @@ class Listing:
         self, chunk_rows: int | None = None, start: int = 0, stop: int | None = None
     ) -> Any:
         """The rows as a lazy dask.array, whose blocks the workers compute from their ranks."""
-        from ._files.dask import to_dask
+        with loading:
+            from ._files.dask import to_dask
 
         return to_dask(pickle.dumps(self), self._rows, chunk_rows, start, stop)
 
@@ -286,15 +285,11 @@ def _one_permutation(perm: object) -> Array:
 
 
 def _warn_of_no_gray_code(basis: Basis, only: Only, order: str) -> None:
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__") == __name__:
-        frame, level = frame.f_back, level + 1
     subject = checks.show(spell_basis(basis)) + (f" with only {', '.join(only)}" if only else "")
-    warnings.warn(
+    checks.warn(
         f"no Gray code is known for {subject}, so its rows come in "
         f"{order} order; ask for the order {order!r} to silence this",
         NoGrayCodeWarning,
-        stacklevel=level,
     )
 
 

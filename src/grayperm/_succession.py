@@ -7,6 +7,7 @@ import numpy as np
 
 from ._paper.chi_functions import Chi
 from ._runtime.checks import integer, show
+from ._runtime.late import loading
 from ._runtime.types import Array
 
 
@@ -56,7 +57,8 @@ def _checked(value: object, i: int, k: int) -> int:
 
 def pack(table: bytes) -> bytes:
     """A table's little-endian bytes, made few: for a χ of any regularity, differences are 0."""
-    import zlib
+    with loading:
+        import zlib
 
     entries = _square(table).astype(np.int64)
     differences = np.diff(np.diff(entries, axis=0, prepend=0), axis=1, prepend=0)
@@ -64,7 +66,8 @@ def pack(table: bytes) -> bytes:
 
 
 def unpack(packed: bytes) -> Succession:
-    import zlib
+    with loading:
+        import zlib
 
     table = _square(zlib.decompress(packed)).cumsum(axis=0).cumsum(axis=1)
     return Succession(lambda i, k: table.item(k, i - 1))

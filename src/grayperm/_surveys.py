@@ -1,8 +1,10 @@
 """Many bases at once: their symmetries, and the groups that their counts fall into."""
 
-from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import Executor, Future
+import os
+from collections.abc import Generator, Iterable, Mapping
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from contextlib import closing
+from itertools import islice
 from typing import TypeAlias
 
 from ._choice import restrictions
@@ -13,6 +15,7 @@ from ._patterns.symmetry import SYMMETRIES, Symmetry
 from ._planner.jobs import Job, Want
 from ._runtime import checks
 from ._runtime.progress import hiding_bars, progress_bar, showing_bars
+from ._runtime.threads import cut, raise_if_cancelled, stopped_by
 from ._runtime.types import Only
 from ._statistics.names import symmetries_keeping
 
@@ -20,6 +23,8 @@ Counts: TypeAlias = tuple[int, ...]
 _LARGEST_BATCH = 64
 _FEWEST_BATCHES = 32  # where there are bases enough, so that every worker has some
 _BATCHES_UNDER_WAY = 1024
+# Of each survey that this process is running. A batch in a thread finds its own, and stops with it.
+_errors: dict[bytes, list[BaseException]] = {}
 
 
 def symmetries(avoid: object) -> list[Basis]:
@@ -48,6 +53,7 @@ def wilf_classes(
     Equal counts up to n are evidence that two classes are Wilf-equivalent, and no proof.
     """
     n, kept = checks.length(n), restrictions(only)
+    bases = checks.items_of(bases, "bases", across=False)
     if isinstance(bases, str | bytes | Mapping) or not isinstance(bases, Iterable):
         raise TypeError(
             f"bases must be a list such as ['231', '123 321'], not {checks.show(bases)}"
@@ -64,10 +70,11 @@ def wilf_classes(
     models = [first_given.setdefault(_images(basis, keeping)[0], basis) for basis in read]
     with showing_bars(progress), progress_bar(total=len(first_given), unit=" bases") as bar:
         counts: dict[Basis, Counts] = {}
-        for found in _counted(list(first_given.values()), n, kept, executor):
-            counts |= found
-            if bar is not None:
-                bar.update(len(found))
+        with closing(_counted(list(first_given.values()), n, kept, executor)) as batches:
+            for found in batches:
+                counts |= found
+                if bar is not None:
+                    bar.update(len(found))
     groups: dict[Counts, list[Basis]] = {}
     for basis, model in zip(read, models, strict=True):
         groups.setdefault(counts[model], []).append(basis)
@@ -84,22 +91,33 @@ def read_basis(typed: object, place: str) -> Basis:
 
 def _counted(
     bases: list[Basis], n: int, only: Only, executor: Executor | None
-) -> Iterator[dict[Basis, Counts]]:
+) -> Generator[dict[Basis, Counts], None, None]:
     if executor is None:
         yield from (_count_batch([basis], n, only, None) for basis in bases)
         return
-    size = max(1, min(_LARGEST_BATCH, len(bases) // _FEWEST_BATCHES))
-    under_way: deque[Future[dict[Basis, Counts]]] = deque()
+    waiting = cut(0, len(bases), max(1, min(_LARGEST_BATCH, len(bases) // _FEWEST_BATCHES)))
+    under_way: set[Future[dict[Basis, Counts]]] = set()
+    survey = os.urandom(16)
+    _errors[survey] = []
     try:
-        for first in range(0, len(bases), size):
-            under_way.append(executor.submit(_count_batch, bases[first : first + size], n, only, 1))
-            if len(under_way) == _BATCHES_UNDER_WAY:
-                yield under_way.popleft().result()
-        while under_way:
-            yield under_way.popleft().result()
+        while True:
+            for first, end in islice(waiting, _BATCHES_UNDER_WAY - len(under_way)):
+                task = survey, bases[first:end], n, only
+                under_way.add(executor.submit(_count_for_survey, *task))
+            if not under_way:
+                return
+            # On Windows a wait without a timeout ignores Ctrl-C.
+            done, under_way = wait(under_way, 0.1, FIRST_COMPLETED)
+            yield from (future.result() for future in done)
     finally:
+        _errors.pop(survey).append(CancelledError())
         for future in under_way:
             future.cancel()
+
+
+def _count_for_survey(survey: bytes, bases: list[Basis], n: int, only: Only) -> dict[Basis, Counts]:
+    with stopped_by(_errors.get(survey, [])):
+        return _count_batch(bases, n, only, 1)
 
 
 def _count_batch(
@@ -107,6 +125,7 @@ def _count_batch(
 ) -> dict[Basis, Counts]:
     found = {}
     for basis in bases:
+        raise_if_cancelled()
         job = at_length(Job(Want.COUNTS, n, basis, only, workers=workers), n)
         try:
             with hiding_bars():

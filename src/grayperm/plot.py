@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ._patterns.notations import Shaded
 from ._patterns.parser import parse_patterns
 from ._patterns.permutations import as_matrix, from_zero
 from ._runtime import checks
+from ._runtime.late import loading, require_extra
 from ._runtime.types import Array, Only
 from ._statistics.quantities import quantity_of
 from ._succession import Succession
@@ -23,6 +24,8 @@ from ._succession import Succession
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
+else:  # for typing.get_type_hints
+    Axes = Axis = Any
 
 __all__ = ["distribution", "heatmap", "joint_distribution", "listing", "permutation"]
 
@@ -155,7 +158,8 @@ def _shade(cells: Array, first: int, title: str, ax: Axes | None, blank_zeros: b
     values, unit = _as_floats(cells.T.ravel().tolist())
     shades = np.reshape(values, cells.T.shape)
     ax = _axes(ax, (5.2, 4.2))
-    from matplotlib.colors import PowerNorm
+    with loading:
+        from matplotlib.colors import PowerNorm
 
     norm = PowerNorm(0.5, vmin=0)  # the largest would otherwise outshine all the rest
     low, (width, height) = first - 0.5, cells.shape
@@ -187,21 +191,23 @@ def _as_floats(counts: list[int]) -> tuple[list[float], str]:
 
 
 def _check_axes(ax: object) -> None:
-    kind = checks.require_extra("matplotlib.axes", "plot").Axes
+    kind = require_extra("matplotlib.axes", "plot").Axes
     if not (ax is None or isinstance(ax, kind)):
         raise TypeError(f"ax must be a Matplotlib Axes, not {checks.show(ax)}")
 
 
 def _axes(ax: Axes | None, inches: tuple[float, float]) -> Axes:
     if ax is None:
-        pyplot = checks.require_extra("matplotlib.pyplot", "plot")
-        ax = pyplot.subplots(figsize=inches, layout="constrained")[1]
+        pyplot = require_extra("matplotlib.pyplot", "plot")
+        with loading:  # its backend loads now
+            ax = pyplot.subplots(figsize=inches, layout="constrained")[1]
     _check_axes(ax)
     return cast("Axes", ax)
 
 
 def _whole_ticks(*axes: Axis) -> None:
-    from matplotlib.ticker import MaxNLocator
+    with loading:
+        from matplotlib.ticker import MaxNLocator
 
     for axis in axes:
         axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))

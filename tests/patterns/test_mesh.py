@@ -75,7 +75,7 @@ def test_what_stays_classical():
         (["2-41-3", "123"], r"1-2-3 .*consecutive\(123\)"),
         ("mesh(132, (4,0))", r"\(4, 0\) is off the grid"),
         ("mesh(132, (1,2,3))", "pair"),
-        ("mesh(132, 12)", "cells such as"),
+        ("mesh(132, 12, 13)", "cells such as"),
         ("mesh()", "one permutation"),
         ("mesh(132, (0,2)", "closing"),
         ("2[413", "closing"),
@@ -217,7 +217,6 @@ def test_tuples_that_stay_several_patterns():
     for typed in (((2, 3, 1), (1, 2)), "(231, 12)", ([2, 3, 1], [1, 2], [1, 2]), "{{2,3,1},{1,2}}"):
         assert basis(typed) == ((1, 2),)
     assert basis("(231, {})") == ((2, 3, 1),)
-    assert basis("231 | 123") == basis("231 123")
     assert basis("[1-23]") == basis("1-23")
     assert basis("2-41-3[4,3,2,1]") == basis("2-41-3 4-3-2-1")
 

@@ -37,6 +37,14 @@ CGROUPS = {
         "cg s/cpu/job/cpu.cfs_quota_us": "150000",
         "cg s/cpu/job/cpu.cfs_period_us": "50000",
     },
+    "v1, with the limit on a parent that is not mounted": {
+        "proc/self/cgroup": "5:cpu,cpuacct:/\n4:memory:/",
+        "sys/fs/cgroup/memory/memory.limit_in_bytes": "9223372036854771712",
+        "sys/fs/cgroup/memory/memory.usage_in_bytes": "200000",
+        "sys/fs/cgroup/memory/memory.stat": "hierarchical_memory_limit 700000",
+        "sys/fs/cgroup/cpu/cpu.cfs_quota_us": "150000",
+        "sys/fs/cgroup/cpu/cpu.cfs_period_us": "50000",
+    },
     "v1, in a container": {
         "proc/self/cgroup": "5:cpu,cpuacct:/elsewhere\n4:memory:/docker/abc",
         "sys/fs/cgroup/memory/memory.limit_in_bytes": "700000",

@@ -8,7 +8,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TextIO, cast
 
-from .._runtime import checks
+from .._runtime.late import require_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,7 +54,7 @@ def discard(stream: TextIO | None = None) -> None:
 
 def picture(draw: "Callable[[], Axes]", arguments: Namespace) -> None:
     """To the file of -o, in the format of its extension."""
-    checks.require_extra("matplotlib", "plot").use("Agg")
+    require_extra("matplotlib", "plot").use("Agg")
     from matplotlib.backend_bases import FigureCanvasBase
 
     # The drawing may take long, so what can be seen to fail does so first.

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._rows.ranges import Rows
 from .._runtime import checks
+from .._runtime.late import require_extra
 from .._runtime.types import Array
 
 BLOCK_BYTES = 64 << 20
@@ -18,7 +19,7 @@ MAX_BLOCKS = 100_000  # the scheduler spends about a millisecond on each task
 
 def to_dask(description: bytes, rows: Rows, chunk_rows: object, start: object, stop: object) -> Any:
     """`description` is the pickled Listing."""
-    dask_array = checks.require_extra("dask.array", "dask")
+    dask_array = require_extra("dask.array", "dask")
     size = rows.rows_in(BLOCK_BYTES)
     if chunk_rows is not None:
         size = checks.integer(chunk_rows, "chunk_rows", least=1)

@@ -15,6 +15,11 @@ from pathlib import Path
 
 from .._runtime.types import Array
 
+if sys.platform == "win32":
+    import msvcrt
+else:
+    import fcntl
+
 SUFFIX = ".grayperm-partial"
 _WHOLE_SUFFIX = ".grayperm-whole"
 SYNC_BYTES = 64 << 20
@@ -77,8 +82,6 @@ class PartialFile:
         if not self._file.closed:
             _locked.discard(self._file.fileno())
             if sys.platform != "win32":
-                import fcntl
-
                 with contextlib.suppress(OSError):  # a child may not yet have let go
                     fcntl.flock(self._file.fileno(), fcntl.LOCK_UN)
             self._file.close()
@@ -159,8 +162,6 @@ class PartialFile:
 def _flush_to_disk(descriptor: int) -> None:
     """On macOS fsync leaves the drive free to reorder writes, and F_FULLFSYNC does not."""
     if sys.platform != "win32":
-        import fcntl
-
         if (full := getattr(fcntl, "F_FULLFSYNC", None)) is not None:
             try:
                 fcntl.fcntl(descriptor, full)
@@ -175,12 +176,8 @@ def _try_lock(descriptor: int) -> bool:
     """Take a lock that the system releases when its holder dies, if it has locks."""
     try:
         if sys.platform == "win32":
-            import msvcrt
-
             msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
         else:
-            import fcntl
-
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
         return False

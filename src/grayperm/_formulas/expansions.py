@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .._runtime.checks import require_extra
+from .._runtime.late import require_extra
 
 MOST_TERMS = 10_001
 _Lines = Sequence[Sequence[int]]

@@ -1,10 +1,12 @@
 """An equation for a sequence, and how far it may be trusted."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
+from decimal import Decimal
 from typing import Literal, TypeAlias
 
 from .._runtime import checks
+from .._runtime.late import PublicName
 from .expansions import MOST_TERMS, by_equation, by_recurrence
 
 Kind: TypeAlias = Literal["rational", "algebraic", "recurrence"]
@@ -37,6 +39,9 @@ class Formula:
     @property
     def equation(self) -> str:
         """An expression that equals 0, as SymPy and Sage read it."""
+        return _sum(self._summands())
+
+    def _summands(self) -> list[tuple[int, str]]:
         if self.kind == "recurrence":
             variable = "n"
             factors = [f"a(n - {i})" if i else "a(n)" for i in range(len(self.coefficients))]
@@ -52,7 +57,19 @@ class Formula:
                 summands.append((sign, f"({_sum([(sign * c, x) for c, x in monomials])})*{factor}"))
             else:
                 summands += [(c, "*".join(filter(None, [x, factor]))) for c, x in monomials]
-        return _sum(summands)
+        return summands
+
+    def _quotient(self) -> tuple[str, str]:
+        """F, for a rational one, with the powers ascending."""
+        constant, linear = (
+            [(c, _power("x", j)) for j, c in enumerate(line) if c] for line in self.coefficients
+        )
+        return _sum([(-c, x) for c, x in constant]), _sum(linear)
+
+    def _relation(self) -> str:
+        summands = self._summands()
+        sign = -1 if summands[0][0] < 0 else 1
+        return f"{_sum([(sign * c, factor) for c, factor in summands])} = 0"
 
     def _standing(self) -> str:
         if self.proved:
@@ -60,19 +77,30 @@ class Formula:
         return f"a conjecture, checked to n = {self.checked}"
 
     def __str__(self) -> str:
-        scope = f" for n >= {self.start}" if self.kind == "recurrence" else ""
-        return f"{self.equation} = 0{scope} ({self.kind}; {self._standing()})"
+        relation = self._relation()
+        if self.kind == "recurrence":
+            relation += f" for n >= {self.start}"
+        elif self.kind == "rational":
+            above, below = self._quotient()
+            enclosed = [f"({each})" if " " in each else each for each in (above, below)]
+            relation = f"F = {above if below == '1' else '/'.join(enclosed)}"
+        return f"{relation} ({self.kind}; {self._standing()})"
 
     def __repr__(self) -> str:
         return f"<Formula {self}>"
 
     def _repr_latex_(self) -> str:
-        typeset = re.sub(r"\*\*([0-9]+)", r"^{\1}", self.equation).replace("*", " ")
-        scope = rf" \quad (n \ge {self.start})" if self.kind == "recurrence" else ""
-        return rf"${typeset} = 0{scope} \qquad \text{{{self._standing()}}}$"
+        relation = self._relation()
+        if self.kind == "recurrence":
+            relation += rf" \quad (n \ge {self.start})"
+        elif self.kind == "rational":
+            above, below = self._quotient()
+            relation = f"F = {above}" if below == "1" else rf"F = \frac{{{above}}}{{{below}}}"
+        typeset = re.sub(r"\*\*([0-9]+)", r"^{\1}", relation).replace("*", " ")
+        return rf"${typeset} \qquad \text{{{self._standing()}}}$"
 
-
-Formula.__module__ = "grayperm"  # the name that pickles store
+    def __reduce__(self) -> tuple[object, ...]:
+        return PublicName("Formula"), astuple(self)
 
 
 def _power(base: str, exponent: int) -> str:
@@ -82,6 +110,7 @@ def _power(base: str, exponent: int) -> str:
 def _sum(summands: list[tuple[int, str]]) -> str:
     text = ""
     for coefficient, factor in summands:
-        size = "" if abs(coefficient) == 1 and factor else str(abs(coefficient))
+        # Python's own str() refuses long integers.
+        size = "" if abs(coefficient) == 1 and factor else str(Decimal(abs(coefficient)))
         text += f" {'-' if coefficient < 0 else '+'} {'*'.join(filter(None, [size, factor]))}"
-    return text[3:] if text.startswith(" +") else "-" + text[3:]
+    return "-" * text.startswith(" -") + (text[3:] or "0")

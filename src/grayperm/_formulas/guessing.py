@@ -4,6 +4,7 @@ The search is modulo one prime, and only what it finds is solved exactly. An equ
 MARGIN more conditions than it has freedom, and then hold on HELD_OUT terms that it has not seen.
 """
 
+import hashlib
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
@@ -11,7 +12,7 @@ from functools import reduce
 from itertools import islice
 from typing import Any
 
-from .._runtime.checks import integer, show
+from .._runtime.checks import integer, items_of, show
 from .expansions import MOST_TERMS, derivative, evaluated, load_flint
 from .formula import Coefficients, Formula, Kind
 
@@ -19,7 +20,6 @@ MARGIN = 5
 HELD_OUT = 3
 MOST_FITTED = 320  # terms; any others only check
 _FIRST_FITTED = 40
-_PRIME = (1 << 61) - 1
 _DEGREES: dict[Kind, range] = {
     "rational": range(1, 2),
     "algebraic": range(2, 17),
@@ -33,6 +33,7 @@ def guess(terms: Iterable[int]) -> Formula | None:
     It is a conjecture. This needs the `formula` extra.
     """
     load_flint()
+    terms = items_of(terms, "terms")
     if isinstance(terms, str | bytes | Set | Mapping) or not isinstance(terms, Iterable):
         raise TypeError(f"terms must be a sequence of integers, not {show(terms)}")
     given = [integer(term, f"term {n}") for n, term in enumerate(islice(terms, MOST_TERMS + 1))]
@@ -67,19 +68,27 @@ def _gives(formula: Formula, terms: list[int]) -> bool:
         return False
 
 
+def _prime_for(terms: list[int]) -> int:
+    """From a hash, since any fixed one would be blind to the sequences that are built on it."""
+    digest = hashlib.sha256(" ".join(map(hex, terms)).encode()).digest()
+    candidates = range(1 << 60 | int.from_bytes(digest[:7]) | 1, 1 << 62, 2)
+    return next(number for number in candidates if load_flint().fmpz(number).is_probable_prime())
+
+
 def _solutions(kind: Kind, terms: list[int]) -> Iterator[Coefficients]:
     """For each degree in F or order, the equation of least degree in x or n."""
     flint = load_flint()
-    residues = [term % _PRIME for term in terms]
+    prime = _prime_for(terms)
+    residues = [term % prime for term in terms]
     for degree in _DEGREES[kind]:
         conditions = len(terms) - (degree if kind == "recurrence" else 0)
         widest = (conditions - HELD_OUT - MARGIN + 1) // (degree + 1)
         if widest < 1:
             return
-        columns = _columns(kind, residues, degree, modular=True)
+        columns = _columns(kind, residues, degree, prime)
 
         def nullity(width: int, rows: int, columns: Any = columns) -> int:
-            matrix = flint.nmod_mat([column[:rows] for column in columns(width)], _PRIME)
+            matrix = flint.nmod_mat([column[:rows] for column in columns(width)], prime)
             return int(matrix.nrows() - matrix.rank())
 
         fitted = conditions - HELD_OUT
@@ -87,7 +96,7 @@ def _solutions(kind: Kind, terms: list[int]) -> Iterator[Coefficients]:
             continue
         width = bisect_left(range(widest), 1, 1, key=lambda width: nullity(width, fitted))
         if nullity(width, fitted) == nullity(width, conditions) == 1:
-            exact = _columns(kind, terms, degree, modular=False)(width)
+            exact = _columns(kind, terms, degree, None)(width)
             basis, found = (
                 flint.fmpz_mat([column[:fitted] for column in exact]).transpose().nullspace()
             )
@@ -97,17 +106,17 @@ def _solutions(kind: Kind, terms: list[int]) -> Iterator[Coefficients]:
 
 
 def _columns(
-    kind: Kind, terms: list[int], degree: int, modular: bool
+    kind: Kind, terms: list[int], degree: int, prime: int | None
 ) -> Callable[[int], list[list[int]]]:
     """For a number of powers of x or n, what each unknown adds to each condition."""
     count, flint = len(terms), load_flint()
     if kind == "recurrence":
         return lambda width: [
-            [pow(n, j, _PRIME if modular else None) * terms[n - i] for n in range(degree, count)]
+            [pow(n, j, prime) * terms[n - i] for n in range(degree, count)]
             for i in range(degree + 1)
             for j in range(width)
         ]
-    series = flint.nmod_poly(terms, _PRIME) if modular else flint.fmpz_poly(terms)
+    series = flint.nmod_poly(terms, prime) if prime else flint.fmpz_poly(terms)
     powers = [[1] + [0] * (count - 1)]
     for i in range(1, degree + 1):
         power = series.pow_trunc(i, count)

@@ -9,6 +9,7 @@ from .._orders import with_formula
 from .._patterns.basis import is_empty_at
 from .._planner.jobs import Job, Listed, Plan, Want, at_once, at_once_with
 from .._planner.planner import Planner
+from .._runtime.late import loading
 from .._succession import Succession
 from .._writer.construction import Empty
 
@@ -40,7 +41,8 @@ def _is_empty(job: Job) -> bool:
         return True
     if not job.only:
         return False
-    from .._statistics.restrictions import is_impossible
+    with loading:
+        from .._statistics.restrictions import is_impossible
 
     return is_impossible(job.only, job.n)
 

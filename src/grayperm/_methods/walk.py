@@ -18,7 +18,13 @@ _TYPICAL_LENGTH = 20  # further on, the ratio of two forecasts is mostly their e
 
 def plans(job: Job, planner: Planner) -> Iterator[Plan]:
     basis, n = job.avoid, job.n
-    if isinstance(basis, Succession) or not is_classical(basis) or n < 2:
+    if (
+        isinstance(basis, Succession)
+        or not is_classical(basis)
+        or n < 2
+        or (1,) in basis
+        or () in basis
+    ):
         return
     if isinstance(job.begun, Walked):
         walked = job.begun

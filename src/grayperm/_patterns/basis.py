@@ -10,7 +10,7 @@ import numpy as np
 from .._runtime.types import Classical, Pattern
 from .mesh import AnyPattern, Basis, Mesh, cells_of, entries_of, in_order, spell_pattern
 from .notations import EmptyPattern, Shaded
-from .parser import parse_patterns
+from .parser import parse_patterns, read_patterns, warn_of
 from .search_steps import avoiding, plans
 
 P = TypeVar("P", bound=AnyPattern)
@@ -18,13 +18,16 @@ P = TypeVar("P", bound=AnyPattern)
 
 def parse_basis(typed: object) -> Basis:
     if type(typed) is str and len(typed) < 200:
-        return _parse_short_text(typed)
+        basis, doubts = _parse_short_text(typed)
+        warn_of(doubts)
+        return basis
     return _reduced(parse_patterns(typed))
 
 
 @lru_cache(maxsize=128)
-def _parse_short_text(text: str) -> Basis:
-    return _reduced(parse_patterns(text))
+def _parse_short_text(text: str) -> tuple[Basis, list[str]]:
+    patterns, doubts = read_patterns(text)
+    return _reduced(patterns), doubts
 
 
 def _reduced(patterns: list[Pattern | Shaded]) -> Basis:

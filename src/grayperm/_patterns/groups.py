@@ -20,6 +20,8 @@ class Group(list[Item]):
         super().__init__(items)
         self.gaps = list(gaps)  # in text, what stands before each item
         self.bracket = bracket
+        self.is_bare = False  # typed in round brackets, with no name before them
+        self.doubt: str | None = None  # of the way in which it was read
         self.unordered: object = None  # the set that it came from, if that looks like a pattern
 
     def parted_at(self, separator: str) -> list["Group"]:

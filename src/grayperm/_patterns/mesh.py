@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import TypeAlias
 
+from .._runtime.late import PublicName
 from .._runtime.types import Pattern
 from .notations import shade, shade_lines, spell_entries, spell_shading
 from .parser import parse_permutation
@@ -40,10 +41,9 @@ class Mesh:
         return "".join(f"[{run}]" if len(run) > 1 else run for run in runs.split())
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Mesh, (self.pattern, sorted(self.shaded))
+        return PublicName("Mesh"), (self.pattern, sorted(self.shaded))
 
 
-Mesh.__module__ = "grayperm"  # the name that pickles store
 AnyPattern: TypeAlias = Pattern | Mesh
 Basis: TypeAlias = tuple[AnyPattern, ...]  # minimal, in the order of in_order
 

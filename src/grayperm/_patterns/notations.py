@@ -5,7 +5,7 @@ from bisect import bisect
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .._runtime.checks import integer, show
+from .._runtime.checks import integer, lines_of, show
 from .._runtime.types import Pattern
 from .typography import BAR, END_UNDERLINE, UNDERLINE
 
@@ -58,7 +58,7 @@ def shade(pattern: Pattern, cells: object) -> Shaded:
     if isinstance(cells, str | bytes) or not isinstance(cells, Iterable):
         raise TypeError(f"the shaded cells must be pairs (column, row), not {show(cells)}")
     checked = set()
-    for seen, cell in enumerate(cells):
+    for seen, cell in enumerate(lines_of(cells)):
         try:
             column, row = cell
         except (TypeError, ValueError):
@@ -73,6 +73,14 @@ def shade(pattern: Pattern, cells: object) -> Shaded:
             raise ValueError("a mesh pattern is given more than 100,000 cells")
         checked.add((column, row))
     return Shaded(pattern, frozenset(checked))
+
+
+def shade_by_number(pattern: Pattern, numeral: str) -> Shaded | None:
+    """Bit i is the cell divmod(i, k + 1), as in the OEIS. None if some bit is off the grid."""
+    side = min(len(pattern), MAX_MESH_LENGTH) + 1
+    if len(numeral) > side * side or (bits := int(numeral)) >> side * side:
+        return None
+    return shade(pattern, [divmod(i, side) for i in range(side * side) if bits >> i & 1])
 
 
 def shade_lines(pattern: Pattern, columns: Iterable[int], rows: Iterable[int] = ()) -> Shaded:

@@ -11,8 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from .._runtime.checks import integer, show
+from .._runtime.checks import integer, show, warn
+from .._runtime.late import loading
 from .._runtime.types import Pattern
+from .doubts import (
+    AmbiguousBasisWarning,
+    as_numbered_mesh,
+    doubt_of_a_cycle,
+    doubt_of_a_pair,
+    doubt_of_a_stroke,
+)
 from .groups import Group, Item, as_tuple_pattern, numbers_in, together
 from .notations import (
     CYCLES,
@@ -23,11 +31,12 @@ from .notations import (
     as_pattern,
     read_word,
     shade,
+    shade_by_number,
     shade_lines,
     spell_entries,
     spell_shading,
 )
-from .typography import EMPTY, plain_text
+from .typography import EMPTY, NAMED, has_a_parting_stroke, plain_text
 
 MAX_ITEMS = 500_000  # numbers and brackets
 MAX_TEXT = 4_000_000
@@ -37,7 +46,10 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _CALLS = r"mesh(?:patt)?|consecutive|(?:co|bi)?vincularpatt"
 _OPENING = rf"(?i:(?P<call>{_CALLS})\s*)?[(\[{{]"
 _TOKEN = rf"(?P<numeral>[0-9]+)|(?P<open>{_OPENING})|(?P<gap>[\s,;_]+)|[A-Za-z]+|."
-_POP = r"(?i:(?<![a-z])pop)\s*\(([^()]*)\)"
+_SETS = r"(?i:(?<![a-z])(pop|steps))\s*\(([^()]*)\)"  # each stands for several patterns
+_SIGNED = r"(?:^|[\s,;(\[{])-[0-9]"
+_NO_SIGNS = "signed patterns are not served"
+_NO_WORDS = "words, whose letters may repeat, are not served"
 _SEPARATORS = (r"[\r\n]", ";", r"\t", r",\s", ",", r"\s")
 
 
@@ -46,7 +58,20 @@ class _Bare(tuple[int, ...]):
 
 
 def parse_patterns(typed: object) -> list[Pattern | Shaded]:
-    item = _Intake().read(typed, 0)
+    patterns, doubts = read_patterns(typed)
+    warn_of(doubts)
+    return patterns
+
+
+def warn_of(doubts: list[str]) -> None:
+    for doubt in doubts:
+        warn(doubt, AmbiguousBasisWarning)
+
+
+def read_patterns(typed: object) -> tuple[list[Pattern | Shaded], list[str]]:
+    """With what the caller must warn of."""
+    intake = _Intake()
+    item = intake.read(typed, 0)
     patterns = [] if item == [] else _patterns(item)
     if len(patterns) > MAX_PATTERNS:
         raise ValueError(f"a basis may have {MAX_PATTERNS:,} patterns, not {len(patterns):,}")
@@ -57,7 +82,17 @@ def parse_patterns(typed: object) -> list[Pattern | Shaded]:
             f"beside a dashed pattern, {digits} could mean two things: write {'-'.join(digits)} "
             f"for the classical pattern, or consecutive({digits})"
         )
-    return [tuple(p) if isinstance(p, _Bare) else p for p in patterns]
+    doubts = [group.doubt for group in intake.doubtful if group.doubt][:1]
+    if (
+        len(patterns) > 1
+        and (parted := [p for text in intake.stroked for p in _patterns(text)])[1:]
+    ):
+        doubts.append(doubt_of_a_stroke(list(map(_spell, parted[:6]))))
+    return [tuple(p) if isinstance(p, _Bare) else p for p in patterns], doubts
+
+
+def _spell(read: Pattern | Shaded) -> str:
+    return spell_shading(*read[:2]) if isinstance(read, Shaded) else spell_entries(read)
 
 
 def parse_permutation(typed: object) -> Pattern:
@@ -73,6 +108,8 @@ class _Intake:
     def __init__(self) -> None:
         self.items = 0
         self.characters = 0
+        self.doubtful: list[Group] = []  # those in bare round brackets
+        self.stroked: list[Item] = []  # the first text with a stroke between its numbers
 
     def admit(self, depth: int) -> None:
         self.items += 1
@@ -103,7 +140,9 @@ class _Intake:
         if not isinstance(typed, Iterable):
             if isinstance(typed, float | np.floating) and float(typed).is_integer():
                 typed = int(typed)
-            number = integer(typed, "a pattern that is neither text nor a sequence", least=0)
+            number = integer(typed, "a pattern that is neither text nor a sequence")
+            if number < 0:
+                raise ValueError(f"an entry must be at least 0, not {show(number)}: {_NO_SIGNS}")
             if number >= 10**10:
                 raise ValueError(f"{show(number)} is not a permutation: it has too many digits")
             return str(number)
@@ -127,6 +166,7 @@ class _Intake:
         for token in _tokens(plain_text(text)):
             if not isinstance(token, re.Match) or token["numeral"] or token["open"]:
                 self.admit(depth + len(outer))
+                is_named = NAMED in gap
                 group.gaps.append(gap)
                 gap = ""
             if not isinstance(token, re.Match):
@@ -136,6 +176,8 @@ class _Intake:
             elif token["open"]:
                 outer.append((group, token))
                 group = Group(bracket=token[0][-1])
+                group.is_bare = token[0] == "(" and not is_named
+                self.doubtful += [group] * group.is_bare
             elif token["gap"]:
                 gap += token[0]
             elif outer and token[0] == _CLOSING[outer[-1][1][0][-1]]:
@@ -143,29 +185,34 @@ class _Intake:
                 group.append(_call(opening["call"].lower(), inner) if opening["call"] else inner)
             else:
                 awaited = f", where a {outer[-1][1][0][-1]!r} is open" if outer else ""
+                if token[0] == "-" and re.search(_SIGNED, token.string):
+                    awaited = f": {_NO_SIGNS}"
                 raise ValueError(f"unexpected {show(token[0])} in {show(text)}{awaited}")
         if outer:
             raise ValueError(f"{show(text)} lacks a closing {_CLOSING[outer[-1][1][0][-1]]!r}")
         if not group:
             raise ValueError(f"{show(text)} holds no pattern; for all permutations, use []")
-        return group[0] if len(group) == 1 else group
+        item = group[0] if len(group) == 1 else group
+        if not self.stroked and has_a_parting_stroke(text):
+            self.stroked.append(item)
+        return item
 
 
 def _is_empty_permutation(typed: object) -> bool:
     """Permuta's, Sage's or SymPy's."""
     kinds = isinstance(typed, EmptyPattern) or hasattr(typed, "inversions")
-    return kinds and isinstance(typed, Sized) and len(typed) == 0
+    entries = getattr(typed, "array_form", typed)
+    return kinds and isinstance(entries, Sized) and len(entries) == 0
 
 
 def _tokens(text: str) -> Iterator["re.Match[str] | Item"]:
     if stroke := re.search(rf"\|({WORD})?", text):
         raise _tied(stroke[1])
-    for is_pop, part in enumerate(re.split(_POP, text) if "(" in text else [text]):
-        if is_pop % 2:
-            from .partial_orders import read_extensions
-
-            yield Group(map(_spelled, read_extensions(part)))
-            continue
+    parts = re.split(_SETS, text) if "(" in text else [text]
+    for at in range(0, len(parts), 3):
+        if at:
+            yield _set_of_patterns(*parts[at - 2 : at])
+        part = parts[at]
         done = 0
         for word in re.finditer(f"{WORD}|{EMPTY}", part):
             if not word[0].isdigit() and (item := _word(word[0])) is not None:
@@ -173,6 +220,14 @@ def _tokens(text: str) -> Iterator["re.Match[str] | Item"]:
                 yield item
                 done = word.end()
         yield from re.finditer(_TOKEN, part[done:])
+
+
+def _set_of_patterns(name: str, text: str) -> Group:
+    with loading:
+        from .partial_orders import read_extensions, read_steps
+    return Group(
+        map(_spelled, read_extensions(text)) if name.lower() == "pop" else read_steps(text)
+    )
 
 
 def _word(word: str) -> "Item | None":
@@ -210,6 +265,13 @@ def _call(name: str, arguments: Group) -> Item:
     pattern, rest = tuple(patterns[0]), arguments[1:]
     if whole:
         shaded = shade_lines(pattern, range(1, len(pattern)))
+    elif name.startswith("mesh") and len(rest) == 1 and isinstance(rest[0], str):
+        if not (numbered := shade_by_number(pattern, rest[0])):
+            bits = (len(pattern) + 1) ** 2
+            raise ValueError(
+                f"the shading {show(rest[0])} must be less than 2^{bits}, for its grid"
+            )
+        shaded = numbered
     elif name.startswith("mesh"):
         shaded = shade(pattern, [cell for item in rest for cell in _cells(item)])
     elif len(rest) == 1 + name.startswith("bi"):
@@ -243,13 +305,19 @@ def _patterns(item: Item, separators: tuple[str, ...] = _SEPARATORS) -> list[Pat
     if item.unordered:
         raise TypeError(f"the set {show(item.unordered)} has no order, so it cannot be a pattern")
     if pattern := together(item):
+        item.doubt = doubt_of_a_cycle(item, pattern) if item.is_bare else None
         return [pattern]
     if shaded := as_tuple_pattern(item):
         return [shaded if shaded.cells else shaded.pattern]
     try:
-        return [pattern for part in item for pattern in _part(part, item)]
+        patterns = [pattern for part in item for pattern in _part(part, item)]
     except ValueError as error:
+        if mesh := as_numbered_mesh(item):
+            raise ValueError(f"{error}; for a mesh pattern as in the OEIS, write {mesh}") from None
         faults = [error]
+    else:
+        item.doubt = doubt_of_a_pair(item, patterns) if item.is_bare else None  # type: ignore[arg-type]
+        return patterns
     for at, separator in enumerate(separators):
         parts = item.parted_at(separator)
         if 1 < len(parts) < len(item):
@@ -281,12 +349,13 @@ def _numeral(numeral: str, company: Group) -> Pattern:
     if pattern := as_pattern(digits):
         return pattern
     if len(numeral) == 1 and len(company) > 1 and all(isinstance(part, str) for part in company):
+        repeats = len(set(company)) < len(company)
         raise ValueError(
             f"{show(' '.join(map(str, company)))} is neither one permutation nor several: "
-            f"{numeral} is no pattern by itself"
+            f"{numeral} is no pattern by itself" + f"; {_NO_WORDS}" * repeats
         )
     first = int(0 not in digits)
     missing = min(set(range(first, first + len(digits))) - set(digits))
     repeated = [digit for digit in digits if digits.count(digit) > 1]
-    cause = f"repeats {repeated[0]}" if repeated else f"lacks {missing}"
+    cause = f"repeats {repeated[0]}; {_NO_WORDS}" if repeated else f"lacks {missing}"
     raise ValueError(f"{numeral!r} is not a permutation: it {cause}")

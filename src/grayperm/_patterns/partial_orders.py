@@ -1,12 +1,12 @@
-"""Partially ordered patterns, as the classical patterns that they stand for."""
+"""Partially ordered patterns and sequences of steps, as the patterns that they stand for."""
 
 import re
 from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
-from .._runtime.checks import integer, show
+from .._runtime.checks import integer, lines_of, show
 from .._runtime.types import Pattern
-from .notations import MAX_PATTERNS
+from .notations import MAX_MESH_LENGTH, MAX_PATTERNS, Shaded, shade_lines
 
 MAX_LENGTH = 64
 
@@ -21,7 +21,7 @@ def extensions(length: object, relations: object) -> list[Pattern]:
     if isinstance(relations, str | bytes) or not isinstance(relations, Iterable):
         raise TypeError(f"the relations must be pairs of positions, not {show(relations)}")
     smaller: list[set[int]] = [set() for _ in range(k)]
-    for seen, chain in enumerate(relations):
+    for seen, chain in enumerate(lines_of(relations)):
         if seen > MAX_PATTERNS:
             raise ValueError(f"a pattern is given more than {MAX_PATTERNS:,} relations")
         for greater, lesser in pairwise(_positions(chain, k)):
@@ -58,7 +58,8 @@ def _in_order(values: list[int], value: int, smaller: list[set[int]]) -> Iterato
 
 
 def read_extensions(text: str) -> list[Pattern]:
-    """What stands in the brackets of pop(4; 3>1, 3>4, 1>2)."""
+    """What stands in the brackets of pop(4; 3>1, 3>4, 1>2), or of pop(4; {3>1, 3>4})."""
+    text = re.sub(r"\{([^{}]*)\}", r"\1", text)
     length, *chains = (part.strip() for part in re.split("[;,]", text))
     if not re.fullmatch("[0-9]{1,9}", length):
         raise ValueError(f"pop(...) begins with its length, as in pop(3; 1>3), not {show(length)}")
@@ -70,3 +71,16 @@ def read_extensions(text: str) -> list[Pattern]:
         for pair, sign in zip(positions, re.findall("[<>]", chain), strict=True):
             relations.append(pair if sign == ">" else pair[::-1])
     return extensions(int(length), relations)
+
+
+def read_steps(text: str) -> list[Shaded]:
+    """What stands in the brackets of steps(UDU)."""
+    steps = re.sub(r"[\s,;]", "", text).upper()
+    if not re.fullmatch(f"[UD]{{1,{MAX_MESH_LENGTH - 1}}}", steps):
+        raise ValueError(
+            f"steps(...) takes 1 to {MAX_MESH_LENGTH - 1} letters U and D, for up and down, "
+            f"not {show(text)}"
+        )
+    relations = [(at, at + 1) if step == "D" else (at + 1, at) for at, step in enumerate(steps, 1)]
+    k = len(steps) + 1
+    return [shade_lines(pattern, range(1, k)) for pattern in extensions(k, relations)]

@@ -1,7 +1,8 @@
 """Takes in the permutations that users give: one or a matrix, from 0 or from 1."""
 
 from collections import Counter
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -51,8 +52,9 @@ def as_matrix(given: object) -> tuple[Array, bool]:
     if isinstance(given, range) and given[MAX_LENGTH:]:  # it may be too long to become an array
         raise ValueError(f"a permutation may have {MAX_LENGTH:,} entries, not all of {show(given)}")
     entries = parse_permutation(given) if isinstance(given, str) else given
-    if hasattr(entries, "array_form"):  # SymPy's, which NumPy takes for one object
-        entries = entries.array_form
+    entries = getattr(entries, "array_form", entries)  # SymPy's, which NumPy takes for one object
+    if _holds_objects(entries):
+        entries = [getattr(row, "array_form", row) for row in entries]
     array = integer_array(entries, "a permutation", whole_floats=True)
     if array.ndim == 0:
         raise TypeError(f"a permutation must be a sequence or text, not {show(given)}")
@@ -61,6 +63,12 @@ def as_matrix(given: object) -> tuple[Array, bool]:
     if array.shape[-1] > MAX_LENGTH:
         raise ValueError(f"a permutation may have {MAX_LENGTH:,} entries, not {array.shape[-1]:,}")
     return np.atleast_2d(array), array.ndim == 1
+
+
+def _holds_objects(given: Any) -> TypeGuard[Iterable[object]]:
+    if isinstance(given, list | tuple):
+        return bool(given) and not (type(given[0]) is int is type(given[-1]))
+    return getattr(given, "ndim", 0) == 1 and given.dtype == object and len(given) > 0
 
 
 def from_zero(matrix: Array, first: int, end: int) -> Array:

@@ -5,6 +5,7 @@ import unicodedata
 
 BAR = "\u0304"  # follows a barred entry
 EMPTY = "ε"  # the permutation of length 0
+NAMED = "\x1f"  # a space, which stands for a name such as Av before a bracket
 UNDERLINE, END_UNDERLINE = "\u231e", "\u231f"
 
 _LOOK_ALIKES = ("<wide>", "<font>", "<small>", "<noBreak>")
@@ -36,7 +37,7 @@ _REWRITES = [
     (r"\\\}|\\rbrace", "}"),
     (r"\\?[\"&]|(?<![A-Za-z])and(?![A-Za-z])", ";"),
     (r"Perm\(\(\)\)|Permutation\(\[\]\)|[εϵ]|\\(?:var)?epsilon", EMPTY),
-    (rf"(?i)(?<![a-z])(?:{_NAMES})\s?(?:{_INDEX})?\s*(?=[(\[{{])", " "),
+    (rf"(?i)(?<![a-z])(?:{_NAMES})\s?(?:{_INDEX})?\s*(?=[(\[{{])", NAMED),
     (r"(?<=[0-9)\u0304])(?: -+ |--+)(?=[0-9(])", "-"),
     (r"(?<=[0-9])\.(?:0+(?![0-9])|(?=[,\])]))|\.\s*$", ""),
 ]
@@ -49,6 +50,12 @@ def plain_text(text: str) -> str:
         for typed, meant in _REWRITES:
             text = re.sub(typed, meant, text)  # type: ignore[call-overload]
     return text
+
+
+def has_a_parting_stroke(text: str) -> bool:
+    """One between numbers, and not as in |Av(231)|."""
+    parts = re.split("[|｜]", text)
+    return len(parts) > 1 and sum(bool(re.search(r"\d", part)) for part in parts) > 1
 
 
 def _plain(character: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._runtime import costs, recent
+from .._runtime.late import loading
 from .._runtime.lazy import lazy
 from .._runtime.types import Array
 from .._runtime.work import Meter
@@ -39,7 +40,8 @@ class PlannedList(Construction):
 
     @lazy
     def _members(self) -> Callable[[Array, int, int], Array]:
-        from .._statistics.restrictions import membership
+        with loading:
+            from .._statistics.restrictions import membership
 
         return membership(self._job.avoid, self._job.only)
 

@@ -1,12 +1,12 @@
 """Chooses the plan that seems least work, runs it, and chooses again if it overruns."""
 
-import importlib
 import math
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any, NamedTuple
 
 from .._runtime import costs, memory
 from .._runtime.checks import OutOfReach
+from .._runtime.late import load
 from .._runtime.progress import announce, progress_bar
 from .._runtime.work import Meter
 from .growth import Growth
@@ -60,7 +60,7 @@ class Planner:
         for name, concerns in self._methods.items():
             if concerns(job):
                 if name not in self._loaded:
-                    self._loaded[name] = importlib.import_module(f"{self._package}.{name}")
+                    self._loaded[name] = load(f"{self._package}.{name}")
                 for plan in self._loaded[name].plans(job, self):
                     yield plan._replace(method=name)
 

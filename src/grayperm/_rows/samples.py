@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._runtime import checks, memory
+from .._runtime.late import load
 from .._runtime.progress import progress_bar
 from .._runtime.types import Array
 from .._writer.construction import rank_dtype
@@ -42,6 +43,7 @@ class Draw:
 
 
 def as_generator(rng: Any) -> np.random.Generator:
+    load("numpy.random")  # as NumPy itself would, but where a fork can wait for it
     if isinstance(rng, np.random.RandomState):  # which default_rng takes only from NumPy 2.2
         rng = rng.randint(1 << 32, size=4, dtype=np.uint32)
     try:

@@ -1,12 +1,14 @@
 """Checks of arguments, each written once. Every message names the value at fault."""
 
-import importlib
 import operator
 import reprlib
+import sys
+import warnings
 from typing import Any
 
 import numpy as np
 
+from .late import PublicName
 from .types import Array, DType
 
 MAX_N = 1000
@@ -22,8 +24,8 @@ class OutOfReach(ValueError):
         super().__init__(message)
         self.reach = reach
 
-
-OutOfReach.__module__ = "grayperm"
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PublicName("OutOfReach"), self.args, vars(self)
 
 
 class _Abridged(reprlib.Repr):
@@ -39,6 +41,14 @@ class _Abridged(reprlib.Repr):
 
 
 show = _Abridged().repr
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """At the line that called grayperm."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "grayperm":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def integer(value: Any, name: str, least: int | None = None) -> int:
@@ -98,12 +108,23 @@ def output(out: object, largest: int) -> Array:
     return np.asarray(out)
 
 
-def require_extra(module: str, extra: str) -> Any:
-    """Import an optional dependency."""
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        raise ImportError(
-            f"this needs {module}, from grayperm's {extra!r} extra: "
-            f'run pip install ".[{extra}]" in a clone of grayperm'
-        ) from error
+def lines_of(given: Any) -> Any:
+    """What to iterate over: a data frame itself would give the labels of its columns."""
+    if not (hasattr(given, "columns") and hasattr(given, "to_numpy")):
+        return given
+    if hasattr(given, "itertuples"):  # which keeps each column's own type
+        return list(given.itertuples(index=False, name=None))
+    return given.to_numpy().tolist()
+
+
+def items_of(given: Any, name: str, *, across: bool = True) -> Any:
+    """Likewise, for a frame of one column, or with `across` of one row."""
+    lines = lines_of(given)
+    if lines is given:
+        return given
+    if len(given.columns) > 1 and (len(lines) > 1 or not across):
+        raise ValueError(
+            f"{name} is a frame of shape {given.shape}, whose items could be its rows or its "
+            "cells: give one column, or a list"
+        )
+    return [cell for line in lines for cell in line]

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .checks import show
+from .late import loading
 from .system import cgroups, figures, lines
 from .types import Array, DType
 
@@ -87,7 +88,8 @@ def _system_room(root: str) -> int:
             return min(info["MemAvailable"], info["CommitLimit"] - info["Committed_AS"])
         return info["MemAvailable"]
     if sys.platform == "win32":
-        import ctypes
+        with loading:
+            import ctypes
 
         # MEMORYSTATUSEX as 64-bit words: its size, then total and available physical memory.
         status = (ctypes.c_uint64 * 8)(64)
@@ -103,12 +105,15 @@ def _cgroup_room(root: str) -> Iterator[int]:
             stat = figures(folder, "memory.stat")
             cache = sum(stat.get(f"{prefix}{s}active_file", 0) for s in ("", "in"))
             cache += stat.get("slab_reclaimable", 0)
-            yield int(limit[0]) - int(usage[0]) + cache
+            # In version 1, that of a parent which is not mounted shows only here.
+            least = min(int(limit[0]), stat.get("hierarchical_memory_limit", sys.maxsize))
+            yield least - int(usage[0]) + cache
 
 
 def _rlimit_room(root: str) -> Iterator[int]:
     if sys.platform != "win32":
-        import resource
+        with loading:
+            import resource
 
         for kind, used in [(resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")]:
             limit = resource.getrlimit(kind)[0]

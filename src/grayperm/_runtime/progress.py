@@ -3,32 +3,25 @@
 import contextlib
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from contextvars import ContextVar
 from typing import Any
 
 from .checks import flag
+from .late import loading
+from .scopes import Scope
 
-_bar_options: ContextVar[dict[str, Any] | None] = ContextVar("bar_options", default=None)
+_bar_options: ContextVar[dict[str, Any] | bool] = ContextVar("bar_options", default=False)
 _listener: ContextVar[Callable[[Any], None] | None] = ContextVar("listener", default=None)
 
 
-@contextmanager
-def _setting(variable: ContextVar[Any], value: object) -> Iterator[None]:
-    token = variable.set(value)
-    try:
-        yield
-    finally:
-        variable.reset(token)
+def showing_bars(wanted: object, **options: Any) -> AbstractContextManager[object]:
+    return Scope(_bar_options, options) if flag(wanted, "progress") else nullcontext()
 
 
-def showing_bars(wanted: object, **options: Any) -> AbstractContextManager[None]:
-    return _setting(_bar_options, options) if flag(wanted, "progress") else nullcontext()
-
-
-def hiding_bars() -> AbstractContextManager[None]:
-    return _setting(_bar_options, None)
+def hiding_bars() -> Scope:
+    return Scope(_bar_options, False)
 
 
 class _StandardError:
@@ -46,24 +39,40 @@ class _StandardError:
         return
 
 
+class _NoLock(nullcontext[None]):
+    """tqdm takes its lock by hand, so an interrupt would leave a real one held. And its default is
+    one of multiprocessing, which would fix the caller's start method."""
+
+    def acquire(self, *_: object) -> bool:
+        return True
+
+    def release(self) -> None:
+        return
+
+
 def progress_bar(**options: Any) -> AbstractContextManager[Any]:
     """A context that gives a bar, or None."""
     asked = _bar_options.get()
-    if asked is None or sys.stderr is None:
+    if isinstance(asked, bool) or sys.stderr is None:
         return nullcontext()
-    from tqdm import tqdm
+    with loading:
+        from tqdm import tqdm
 
     class Bar(tqdm):  # type: ignore[type-arg]
         monitor_interval = 0  # tqdm's monitor thread would outlive the call
 
-    # tqdm's own lock is one of multiprocessing, which would fix the caller's start method.
-    Bar.set_lock(threading.RLock())
+        def update(self, n: float | None = 1) -> bool | None:
+            with drawing:
+                return super().update(n)
+
+    drawing = threading.RLock()
+    Bar.set_lock(_NoLock())  # type: ignore[arg-type, unused-ignore]
     return Bar(file=_StandardError(), dynamic_ncols=True, **asked | options)
 
 
-def listening(listener: Callable[[Any], None]) -> AbstractContextManager[None]:
+def listening(listener: Callable[[Any], None]) -> Scope:
     """The listener is told of each plan, with its estimate, as it begins."""
-    return _setting(_listener, listener)
+    return Scope(_listener, listener)
 
 
 def announce(estimate: object) -> None:

@@ -1,21 +1,23 @@
 """Shares a job among threads that end with it: no pool is left to outlive a call or a fork."""
 
+import _thread
 import contextlib
 import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from functools import lru_cache
 
 from .checks import integer, show
+from .scopes import Scope
 from .system import cgroups, lines
 
 MAX_WORKERS = 256
 Pieces = Iterator[tuple[int, int]]
 
-_current = threading.local()
+_errors: ContextVar[list[BaseException] | None] = ContextVar("errors", default=None)
 
 
 class _Cancelled(Exception):
@@ -59,8 +61,13 @@ def worth_using(workers: int | None, shares: int) -> int:
 
 def raise_if_cancelled() -> None:
     """Called by the kernels every so often."""
-    if getattr(_current, "errors", None):
+    if _errors.get():
         raise _Cancelled
+
+
+def stopped_by(errors: list[BaseException]) -> Scope:
+    """The work within ends soon after another thread adds to the list."""
+    return Scope(_errors, errors)
 
 
 def cut(start: int, stop: int, size: int) -> Pieces:
@@ -87,13 +94,11 @@ def share(task: Callable[[Pieces], None], total: int, size: int, workers: int) -
             return next(pieces, None)
 
     def work() -> None:
-        outer, _current.errors = getattr(_current, "errors", None), errors
         try:
-            task(iter(take, None))
+            with stopped_by(errors):
+                task(iter(take, None))
         except BaseException as error:
             errors.append(error)
-        finally:
-            _current.errors = outer
 
     helpers = [_Helper(work) for _ in range(workers - 1)]
     try:
@@ -112,20 +117,30 @@ def share(task: Callable[[Pieces], None], total: int, size: int, workers: int) -
         raise next((error for error in errors if not isinstance(error, Exception)), errors[0])
 
 
-class _Helper(threading.Thread):
-    def __init__(self, work: Callable[[], None]) -> None:
-        super().__init__(name="grayperm")
-        self._work, self._callers = work, copy_context()  # with its meter
-        self._done = threading.Event()
+class _Helper:
+    """A bare thread. A Thread and an Event take locks in Python code, where an interrupt of the
+    caller could leave one held that the helper needs."""
 
-    def run(self) -> None:
-        self._callers.run(self._work)
-        self._done.set()
+    def __init__(self, work: Callable[[], None]) -> None:
+        self._work, self._callers = work, copy_context()  # with its meter
+        self._has_begun = self._has_ended = False
+        self._running = threading.Lock()  # only the caller waits for it
+        self._running.acquire()
+
+    def start(self) -> None:
+        _thread.start_new_thread(self._run, ())
+        self._has_begun = True
+
+    def _run(self) -> None:
+        self._has_begun = True
+        try:
+            self._callers.run(self._work)
+        finally:
+            self._has_ended = True
+            self._running.release()
 
     def finish(self) -> None:
-        # An interrupted join() can mark a running thread as ended, and on Windows a wait without
-        # a timeout ignores Ctrl-C. One that has not started yet will find no piece to take.
-        if self.is_alive():
-            while not self._done.wait(0.05):
-                pass
-            self.join()
+        # On Windows a wait without a timeout ignores Ctrl-C. One that has not begun after an
+        # interrupt will find no piece to take.
+        while self._has_begun and not self._has_ended:
+            self._running.acquire(timeout=0.05)

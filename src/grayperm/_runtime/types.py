@@ -1,8 +1,13 @@
 """Names for the types that travel between modules."""
 
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike as DTypeLike
+else:  # numpy.typing is slow to load
+    DTypeLike = Any
 
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 DType: TypeAlias = np.dtype[Any]

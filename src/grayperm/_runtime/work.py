@@ -9,7 +9,10 @@ import math
 import threading
 from collections.abc import Iterator
 from contextvars import ContextVar
-from types import TracebackType
+from typing import TYPE_CHECKING
+
+from .scopes import Scope
+from .threads import raise_if_cancelled
 
 _current: "ContextVar[Meter | None]" = ContextVar("meter", default=None)
 
@@ -18,25 +21,22 @@ class _Overrun(Exception):
     """Unwinds to the meter whose allowance is spent."""
 
 
-class Meter:
+class Meter(Scope):
     """Work counts for every meter around it, in the threads of a call too."""
 
     def __init__(self, allowance: float = math.inf) -> None:
-        self.allowance = allowance
+        super().__init__(_current)
+        self.allowance, self._outer = allowance, _current.get()
         self.work = self.peak_bytes = 0.0
         self.expected = 0.0  # the least that the method foresaw, if it gave up early
         self.overran = False
         self._counting = threading.Lock()
 
-    def __enter__(self) -> "Meter":
-        self._outer = _current.get()
-        self._token = _current.set(self)
-        return self
+    if TYPE_CHECKING:  # which must know that it may swallow an error
 
-    def __exit__(
-        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
-    ) -> bool:
-        _current.reset(self._token)
+        def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool: ...
+
+    def catches(self, error: BaseException) -> bool:
         self.overran = isinstance(error, _Overrun) and error.args[0] is self
         return self.overran
 
@@ -52,6 +52,7 @@ def spend(work: float) -> None:
     for meter in _meters():
         with meter._counting:
             meter.work += work
+    raise_if_cancelled()
     expect(0)
 
 

@@ -17,6 +17,7 @@ from .._patterns.parser import parse_patterns
 from .._patterns.permutations import as_columns, from_zero, is_short
 from .._patterns.symmetry import SYMMETRIES
 from .._runtime.checks import show
+from .._runtime.late import loading
 from .._runtime.types import Array
 from .._runtime.wide import from_words, words_for
 from . import chains
@@ -26,7 +27,8 @@ _NAMED = {(2, 1): "inversions", consecutive("21"): "descents", consecutive("12")
 
 
 def nearest_name(typed: str, names: Iterable[str]) -> str:
-    from difflib import get_close_matches
+    with loading:
+        from difflib import get_close_matches
 
     typed, known = typed[:50].lower(), list(names)
     begun = [name for name in known if name.startswith(typed)]

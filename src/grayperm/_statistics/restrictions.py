@@ -8,7 +8,7 @@ import numpy as np
 
 from .._patterns.matching import Membership
 from .._patterns.permutations import from_zero
-from .._runtime.checks import integer, show
+from .._runtime.checks import integer, items_of, show
 from .._runtime.types import Array, Only
 from .measures import MEASURES
 from .names import BY_STATISTIC, equation_of, largest_value
@@ -66,7 +66,7 @@ def _restrictions(typed: object, nested: bool) -> list[str]:
     if nested or isinstance(typed, bytes | bytearray) or not isinstance(typed, Iterable):
         raise TypeError(f"only must be text, a list of such or a mapping, not {show(typed)}")
     found: list[str] = []
-    for seen, part in enumerate(typed):
+    for seen, part in enumerate(items_of(typed, "only")):
         if seen == _MOST_GIVEN:
             raise ValueError(f"only holds more than {_MOST_GIVEN:,} restrictions")
         found += _restrictions(part, nested=True)

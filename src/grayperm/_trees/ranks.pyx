@@ -3,7 +3,9 @@ from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from .._runtime.interrupts cimport tick
-from .._runtime.words cimport MAX_WORDS, add, assign, less, subtract
+from .._runtime.words cimport (
+    MAX_WORDS, add, add_multiple, assign, leading, less, subtract, words_used
+)
 from .sons cimport SonOrder, points_down, site_of_son, son_at_site
 from .tree cimport DEAD, PARITY_WORDS, ROOT, Level, Tree, TreeWalker, choices_of, sons_of
 
@@ -40,6 +42,32 @@ cdef inline bint son_is_backward(
     return points_down(choice, backward) if order.directed else odd
 
 
+cdef inline int twins_from(
+    SonOrder order, const uint32_t* sons, int son, int k, bint backward, size_t label
+) noexcept nogil:
+    """How many sons in a row have this label. Wide sizes are worth passing all at once."""
+    cdef int end = son
+    while end < k and sons[site_of_son(order, end, k, backward)] == label:
+        end += 1
+    return end - son
+
+
+cdef inline int subtract_several(
+    uint64_t* rank, int words, const uint64_t* size, int size_words, int most
+) noexcept nogil:
+    """Return how often the size was taken away: at most one time less than it could be."""
+    cdef uint64_t multiple[MAX_WORDS]
+    cdef int used = words_used(size, size_words), lowest = max(0, used - 2), times = most
+    cdef double top = leading(size, used, lowest)
+    if top and words_used(rank, words) <= used + 1:
+        top = leading(rank, min(words, used + 1), lowest) / top * (1 - 2.0**-40)
+        times = <int>min(top, <double>most)
+    assign(multiple, words, NULL, 0)
+    add_multiple(multiple, words, size, used, times)
+    subtract(rank, words, multiple, words)
+    return times
+
+
 cdef inline void find_choices(
     TreeWalker walker, Tree tree, const uint64_t* given, bint wide
 ) noexcept nogil:
@@ -50,7 +78,7 @@ cdef inline void find_choices(
     cdef const uint64_t* size
     cdef Parity parity
     cdef size_t label = ROOT
-    cdef int m, k, son, choice, words = level.words if wide else 1, son_words
+    cdef int m, k, son, choice, twins, words = level.words if wide else 1, son_words
     cdef bint backward = False
     start_parity(tree, &parity)
     assign(rank, words, given, words)
@@ -67,6 +95,12 @@ cdef inline void find_choices(
                 break
             subtract(rank, words, size, son_words)
             pass_son(&parity, level, label)
+            twins = twins_from(order, sons, son, k, backward, label) if son_words > 2 else 0
+            if twins > 2:
+                twins = subtract_several(rank, words, size, son_words, twins)
+                son += twins
+                if twins % 2:
+                    pass_son(&parity, level, label)
         words = son_words
         walker.next_sons[m], walker.choices[m], walker.labels[m + 1] = son, choice, <uint32_t>label
         walker.backward[m + 1] = backward = son_is_backward(order, &parity, choice, backward)
@@ -82,7 +116,7 @@ cdef inline bint add_up_choices(
     cdef const uint32_t* sons
     cdef Parity parity
     cdef size_t label = ROOT
-    cdef int m, k, son, choice, words = level.words if wide else 1, son_words
+    cdef int m, k, son, elder, twins, choice, words = level.words if wide else 1, son_words
     cdef bint backward = False
     start_parity(tree, &parity)
     assign(rank, words, NULL, 0)
@@ -92,10 +126,18 @@ cdef inline bint add_up_choices(
         choice, son_words = walker.choices[m], level.words if wide else 1
         if choice >= k:
             return False
-        for son in range(son_at_site(order, choice, k, backward)):
-            label = sons[site_of_son(order, son, k, backward)]
-            add(rank, words, level.sizes + label * son_words, son_words)
-            pass_son(&parity, level, label)
+        son, elder = 0, son_at_site(order, choice, k, backward)
+        while son < elder:
+            label, twins = sons[site_of_son(order, son, k, backward)], 1
+            if son_words > 2:
+                twins = min(twins_from(order, sons, son, k, backward, label), elder - son)
+            if twins > 1:
+                add_multiple(rank, words, level.sizes + label * son_words, son_words, twins)
+            else:
+                add(rank, words, level.sizes + label * son_words, son_words)
+            if twins % 2:
+                pass_son(&parity, level, label)
+            son += twins
         label = sons[choice]
         backward = son_is_backward(order, &parity, choice, backward)
     assign(total, words, rank, words)

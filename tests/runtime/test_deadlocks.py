@@ -1,0 +1,126 @@
+"""Interrupts and forks, each placed at every point of some calls in turn."""
+
+import processes
+import pytest
+from processes import SANITIZED, posix_only
+
+# CPython runs signal handlers as a function begins, and after a call into C.
+INTERRUPTING = """
+import faulthandler, io, itertools, traceback
+from grayperm._runtime.progress import progress_bar, showing_bars
+from grayperm._runtime.threads import share
+from grayperm._runtime.work import Meter, left, spend
+
+faulthandler.dump_traceback_later(100, exit=True, file=sys.__stderr__)
+sys.stderr = io.StringIO()
+sys.excepthook = lambda *error: traceback.print_exception(*error, file=sys.__stderr__)
+sys.unraisablehook = lambda _: None
+running = set()
+
+def interrupted_at(point, call):
+    points = itertools.count()
+    def interrupt(frame, event, argument):
+        if event in ("call", "c_return") and next(points) == point:
+            raise KeyboardInterrupt
+    try:
+        sys.setprofile(interrupt)
+        call()
+    except KeyboardInterrupt:
+        pass
+    finally:
+        sys.setprofile(None)
+    return next(points) > point
+
+def drawing():
+    def task(pieces):
+        for _ in pieces:
+            running.add(threading.get_ident())
+            time.sleep(0.0005)
+            running.discard(threading.get_ident())
+            spend(1)
+            bar.update()
+    with showing_bars(True, mininterval=0), Meter(99), progress_bar(total=6) as bar:
+        share(task, 6, 1, 3)
+
+def counting():
+    gp.distribution(13, "231", "cycles", workers=2, progress=True)
+"""
+
+
+@pytest.mark.parametrize(("call", "stride"), [("drawing", 1), ("counting", 23)])
+def test_no_interrupt_leaves_a_helper_waiting(call, stride):
+    reached = processes.run(
+        f"""{INTERRUPTING}
+{call}()
+point = 0
+while interrupted_at(point, {call}):
+    assert running <= {{threading.get_ident()}}
+    assert left() == 1 << 62  # no meter stays behind
+    point += {stride}
+print(point)
+"""
+    )
+    assert int(reached) > 300
+
+
+FIRST_CALLS = [
+    "gp.count(12, '1324')",
+    "gp.Listing(14, '2413').sample(rng=0), gp.Listing(9, '1324', order='lex')[:]",
+    "gp.count(7, 'pop(3; 1>3)', only='cycles=2'), gp.sample(9, [], only='involution')",
+    "gp.distribution(9, '231', 'descents', progress=True), gp.heatmap(7, '321', samples=9)",
+    "gp.joint_distribution(11, '1324', ['peaks', 'descents']), gp.count(9, '2413 3142')",
+    "gp.wilf_classes(['123'], 5), gp.occurrences('2413', '21'), gp.schroder.paths(3)",
+    "gp.Listing(15, '231').save(sys.argv[1], overwrite=True), gp.generate(15, '231')",
+    "gp.Listing(5, gp.Succession(lambda i, k: 2)).__reduce__(), gp.Mesh('12', []).__reduce__()",
+]
+
+
+def test_every_late_import_is_one_that_a_fork_waits_for(tmp_path):
+    calls = "\n".join(FIRST_CALLS)
+    output = processes.run(
+        f"""
+class Spy:
+    def find_spec(self, name, *_):
+        if not gp._loading._is_owned():
+            print(name)
+sys.meta_path.insert(0, Spy())
+{calls}
+try:
+    gp.statistic("21", "decents")
+except ValueError:
+    print("done")
+""",
+        tmp_path / "rows.npy",
+    )
+    assert output == "done"
+
+
+@posix_only
+@pytest.mark.skipif(SANITIZED, reason="a fork can inherit AddressSanitizer's allocator locked")
+@pytest.mark.parametrize("call", FIRST_CALLS[1:4])
+def test_a_fork_while_another_thread_loads(call):
+    """The loader asks for logging's lock too, which the fork takes first."""
+    output = processes.run(f"""
+        import itertools, logging, warnings
+        warnings.simplefilter("ignore")
+        loads, is_loading, parent = itertools.count(), threading.Event(), os.getpid()
+        class Slow:
+            def find_spec(self, name, *_):
+                if os.getpid() == parent and next(loads) % 12 == 3:
+                    is_loading.set()
+                    time.sleep(0.03)
+                    logging.getLogger(name)
+        sys.meta_path.insert(0, Slow())
+        signal.alarm(100)
+        first = threading.Thread(target=lambda: ({call}))
+        first.start()
+        while first.is_alive():
+            if is_loading.wait(0.01):
+                is_loading.clear()
+                if (child := os.fork()) == 0:
+                    signal.alarm(30)
+                    {call}
+                    os._exit(7)
+                print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+    """)
+    assert set(output.split()) == {"7"}
