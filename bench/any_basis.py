@@ -10,13 +10,15 @@ from unittest import mock
 import numpy as np
 
 import grayperm as gp
-from grayperm import _orders
 from grayperm._patterns.basis import parse_basis, spell_basis
 from grayperm._planner import growth
-from grayperm._planner.jobs import Job, Plan, Want
+from grayperm._planner.jobs import Job, Reach
 from grayperm._planner.planned_list import PlannedList
 from grayperm._planner.planner import Planner
+from grayperm._planner.plans import Plan
 from grayperm._runtime import recent
+from grayperm._sets.members import Members, members_of
+from grayperm._sets.orders import fit_order, in_the_paper
 
 from . import rivals
 from .timing import FillRatio, against_fill, cold, heading, line, medians, take_turns
@@ -100,7 +102,7 @@ def run() -> None:
 
 
 def default_order(basis: str) -> str:
-    return _orders.default_order(parse_basis(basis))
+    return fit_order(members_of(basis), None).order.name
 
 
 def with_rule_built(n: int, basis: str, order: str, rounds: int) -> FillRatio:
@@ -146,7 +148,7 @@ def chosen_over_best(n: int, basis: str) -> float:
 
     def only_by(method: str) -> None:
         def narrowed(planner: Planner, job: Job) -> Iterator[Plan]:
-            free = job.want != Want.ROWS or (job.stop == 0 and not job.written)
+            free = not isinstance(job, Reach)
             return (plan for plan in offer(planner, job) if free or plan.method == method)
 
         with mock.patch.object(Planner, "candidates", narrowed):
@@ -165,7 +167,7 @@ def random_cases() -> list[tuple[str, int]]:
         lengths = rng.choices([3, 4, 5], [1, 6, 3], k=rng.randint(1, 4))
         basis = parse_basis([rng.sample(range(k), k) for k in lengths])
         large = (n for n in range(9, 33) if gp.count(n, basis) * n >= LEAST_BYTES)
-        if not _orders.with_formula(9, basis) and (n := next(large, None)):
+        if not in_the_paper(Members(basis)) and (n := next(large, None)):
             cases.append((spell_basis(basis), n))
         if len(cases) == RANDOM_BASES:
             break

@@ -12,7 +12,7 @@ import numpy as np
 import grayperm as gp
 from grayperm._files.batch import Batch
 from grayperm._files.text import format_rows
-from grayperm._writer.cursor import Cursor
+from grayperm._rows.cursor import Cursor
 
 from .timing import heading, line, medians, peak_megabytes, ratio
 

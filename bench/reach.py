@@ -10,8 +10,10 @@ import numpy as np
 
 import grayperm as gp
 from grayperm._patterns.basis import parse_basis
-from grayperm._rules.views import TreeKind, View
-from grayperm._statistics.sources import source_of
+from grayperm._rules.views import View
+from grayperm._sets.members import Members
+from grayperm._sets.recipes import recipe_of
+from grayperm._trees.readers import TreeKind
 
 from . import rivals
 from .timing import against_fill, cold, heading, line, medians, ratio
@@ -124,8 +126,8 @@ def run() -> None:
 
     heading("The insertion tree's rule, one thread", "Labels on its widest level", "ms")
     for basis, n in [("4231", 12), ("1423 4123", 13), ("2413 4213", 13)]:
-        source = source_of(parse_basis(basis), (), View(TreeKind.INSERTION))
-        derivation = source.derivation(n, sites=True)
+        recipe = recipe_of(Members(parse_basis(basis)), View(TreeKind.INSERTION))
+        derivation = recipe.derivation(n, sites=True)
         labels = max(len(level.starts) - 1 for level in derivation.rule().levels)
         line(f"{basis}, n = {n}", labels, medians(derivation.rule, rounds=21)[0] * 1e3)
 

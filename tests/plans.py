@@ -4,6 +4,7 @@ from contextlib import contextmanager
 from itertools import count
 from unittest import mock
 
+from grayperm._planner.jobs import Open
 from grayperm._planner.planner import Planner
 from grayperm._runtime import recent
 from grayperm._runtime.progress import listening
@@ -35,7 +36,7 @@ def asking_for(*methods, place=None):
     def narrow(planner, job):
         plans = list(planner.plans(job))
         ours = [plan for plan in plans if plan.method in methods]
-        if job.stop == 0 and not job.written and not any(plan.method != "rule" for plan in ours):
+        if isinstance(job, Open) and not ours:
             return plans
         return ours if place is None else [ours[place]]
 

@@ -34,3 +34,9 @@ def test_public_names_show_their_source_and_types():
         members = vars(found).values() if inspect.isclass(found) else []
         for function in filter(inspect.isfunction, [found, *members]):
             assert isinstance(typing.get_type_hints(function), dict)
+
+
+@pytest.mark.skipif(not SOURCE.exists(), reason="needs the source")
+def test_the_tests_have_the_folders_of_the_source():
+    packages = {path.parent.name[1:] for path in SOURCE.glob("*/__init__.py")}
+    assert {path.parent.name for path in ROOT.glob("tests/*/test_*.py")} == packages

@@ -87,3 +87,8 @@ def test_values_pickle_by_their_public_names():
         for twin in (pickle.loads(pickle.dumps(value)), copy.deepcopy(value), copy.copy(value)):
             assert (type(twin), repr(twin)) == (type(value), repr(value))
     assert twin.reach == 7
+
+
+def test_a_pickled_succession_opens():
+    assert pickle.loads((STORED / "succession-v1.pickle").read_bytes()).chi is odd_chi
+    assert pickle.loads(pickle.dumps(gp.Succession(odd_chi))).chi is odd_chi

@@ -8,20 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import families, plot, schroder
-    from ._avoids import avoids
-    from ._classes import count, counts, sample
-    from ._distributions import distribution, heatmap, joint_distribution
+    from ._api.avoids import avoids
+    from ._api.classes import count, counts, sample
+    from ._api.distributions import distribution, heatmap, joint_distribution
+    from ._api.formulas import formula, guess
+    from ._api.listing import Listing, generate
+    from ._api.on_rows import occurrences, statistic
+    from ._api.surveys import symmetries, wilf_classes
     from ._formulas.formula import Formula
-    from ._formulas.guessing import guess
-    from ._formulas.search import formula
-    from ._listing import Listing, generate
-    from ._orders import NoGrayCodeWarning
     from ._patterns.doubts import AmbiguousBasisWarning
     from ._patterns.mesh import Mesh, consecutive
     from ._runtime.checks import OutOfReach
-    from ._statistics.on_rows import occurrences, statistic
-    from ._succession import Succession
-    from ._surveys import symmetries, wilf_classes
+    from ._sets.orders import NoGrayCodeWarning
+    from ._sets.succession import Succession
 
 __version__ = "0.2.0"
 
@@ -55,22 +54,20 @@ __all__ = [
 
 # Each part is loaded when one of its names is first used. The names left out are modules.
 _HOMES = {
-    "_avoids": ["avoids"],
-    "_classes": ["count", "counts", "sample"],
-    "_distributions": ["distribution", "heatmap", "joint_distribution"],
+    "_api.avoids": ["avoids"],
+    "_api.classes": ["count", "counts", "sample"],
+    "_api.distributions": ["distribution", "heatmap", "joint_distribution"],
+    "_api.formulas": ["formula", "guess"],
+    "_api.listing": ["Listing", "generate"],
+    "_api.on_rows": ["occurrences", "statistic"],
+    "_api.surveys": ["symmetries", "wilf_classes"],
     "_formulas.formula": ["Formula"],
-    "_formulas.guessing": ["guess"],
-    "_formulas.search": ["formula"],
-    "_listing": ["Listing", "generate"],
-    "_orders": ["NoGrayCodeWarning"],
     "_patterns.doubts": ["AmbiguousBasisWarning"],
     "_patterns.mesh": ["Mesh", "consecutive"],
     "_runtime.checks": ["OutOfReach"],
-    "_statistics.on_rows": ["occurrences", "statistic"],
-    "_succession": ["Succession"],
-    "_surveys": ["symmetries", "wilf_classes"],
+    "_sets.orders": ["NoGrayCodeWarning"],
+    "_sets.succession": ["Succession"],
 }
-
 
 # Held around every late import. A fork waits for it, since the child would otherwise inherit half a
 # module, and that module's lock with no thread to release it.

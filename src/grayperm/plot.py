@@ -7,19 +7,18 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from . import _distributions
-from ._choice import restrictions
-from ._listing import Listing
-from ._patterns.basis import parse_basis, spell_basis
-from ._patterns.mesh import Basis, Mesh
+from ._api.classes import checked
+from ._api.distributions import distribution_of, heatmap_of, quantities_of
+from ._api.listing import Listing
+from ._patterns.mesh import Mesh
 from ._patterns.notations import Shaded
 from ._patterns.parser import parse_patterns
 from ._patterns.permutations import as_matrix, from_zero
+from ._planner.jobs import Distribution, Heatmap
 from ._runtime import checks
 from ._runtime.late import loading, require_extra
-from ._runtime.types import Array, Only
-from ._statistics.quantities import quantity_of
-from ._succession import Succession
+from ._runtime.types import Array
+from ._sets.members import Members
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,7 +63,7 @@ def listing(
     bar = ax.figure.colorbar(image, ax=ax, label="value", pad=0.015, aspect=12)
     _whole_ticks(ax.xaxis, ax.yaxis, bar.ax.yaxis)
 
-    ax.set_title(f"{_title(listing.n, listing.basis, listing.only)}, {listing.order} order")
+    ax.set_title(f"{_title(listing._members, listing.n)}, {listing.order} order")
     # Ranks may be too large for a float, so the axis counts from the first one drawn.
     ax.set_xlabel(f"rank − {checks.show(first)}" if first else "rank")
     ax.set_ylabel("position")
@@ -104,15 +103,16 @@ def distribution(
 ) -> Axes:
     """A bar for each entry of `grayperm.distribution`."""
     _check_axes(ax)
-    source, kept, quantity = _read_once(avoid), restrictions(only), quantity_of(of)
-    counts = _distributions.distribution(n, source, quantity, only=kept)
+    members, n, _ = checked(n, avoid, only)
+    job = Distribution(members, n, None, quantities_of([of]))
+    counts = distribution_of(job).tolist()
     heights, unit = _as_floats(counts)
     ax = _axes(ax, (6, 4))
     if len(counts) > _MAX_BARS:
         ax.stairs(heights, np.arange(len(counts) + 1) - 0.5, fill=True)
     else:
         ax.bar(range(len(counts)), heights)
-    ax.set(title=_title(n, source, kept), xlabel=quantity.title.replace("_", " "), ylabel=unit)
+    ax.set(title=_title(members, n), xlabel=job.of[0].name.replace("_", " "), ylabel=unit)
     _whole_ticks(ax.xaxis, ax.yaxis)
     return ax
 
@@ -122,13 +122,13 @@ def joint_distribution(
 ) -> Axes:
     """`grayperm.joint_distribution` of two, with the first across and the second upward."""
     _check_axes(ax)
-    source, kept = _read_once(avoid), restrictions(only)
-    quantities = _distributions.quantities_of(of)
+    members, n, _ = checked(n, avoid, only)
+    quantities = quantities_of(of)
     if len(quantities) != 2:
         raise ValueError(f"a picture shows two statistics, not {len(quantities)}")
-    cells = _distributions.joint_distribution(n, source, quantities, only=kept)
-    ax = _shade(cells, 0, _title(n, source, kept), ax, blank_zeros=True)
-    across, upward = (quantity.title.replace("_", " ") for quantity in quantities)
+    cells = distribution_of(Distribution(members, n, None, quantities))
+    ax = _shade(cells, 0, _title(members, n), ax, blank_zeros=True)
+    across, upward = (quantity.name.replace("_", " ") for quantity in quantities)
     ax.set(xlabel=across, ylabel=upward, aspect="auto")
     return ax
 
@@ -144,10 +144,10 @@ def heatmap(
 ) -> Axes:
     """`grayperm.heatmap`, with the positions from left to right and the values upward."""
     _check_axes(ax)
-    source, kept = _read_once(avoid), restrictions(only)
-    heat = _distributions.heatmap(n, source, only=kept, samples=samples, rng=rng)
+    members, n, _ = checked(n, avoid, only)
+    heat = heatmap_of(Heatmap(members, n), samples, rng)
     among = "" if samples is None else f", {samples:,} samples"
-    ax = _shade(heat, 1, _title(n, source, kept) + among, ax, blank_zeros=False)
+    ax = _shade(heat, 1, _title(members, n) + among, ax, blank_zeros=False)
     ax.set(xlabel="position", ylabel="value")
     return ax
 
@@ -173,14 +173,8 @@ def _shade(cells: Array, first: int, title: str, ax: Axes | None, blank_zeros: b
     return ax
 
 
-def _read_once(avoid: object) -> Basis | Succession:
-    """It may be an iterator."""
-    return avoid if isinstance(avoid, Succession) else parse_basis(avoid)
-
-
-def _title(n: int, basis: Basis | Succession | None, only: Only) -> str:
-    subject = f"Av({spell_basis(basis)})" if isinstance(basis, tuple) else "a Succession"
-    return ", ".join([subject[:60], *only, f"n = {n}"])
+def _title(members: Members, n: int) -> str:
+    return ", ".join([members.title[:60], *map(str, members.only), f"n = {n}"])
 
 
 def _as_floats(counts: list[int]) -> tuple[list[float], str]:

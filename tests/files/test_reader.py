@@ -3,6 +3,7 @@ import io
 import json
 import os
 import pickle
+import re
 import warnings
 from itertools import pairwise
 
@@ -13,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from permuta import Perm
 
+from grayperm._files import rewrites, tables
 from grayperm._files.reader import MAX_LINE, read_rows
 
 ROWS = [[2, 4, 1, 3], [10, 1, 2, 3, 4, 5, 6, 7, 9, 8], [1], [1, 2, 0]]
@@ -353,3 +355,16 @@ def test_an_array_is_never_unpickled(tmp_path):
     data = saved(np.save, np.array([Trap()], object))
     assert outcome(data) == ["the .npy data must hold integers, not object"]
     assert not (tmp_path / "sprung").exists()
+
+
+@pytest.mark.parametrize("form", [*tables.FORMS, *rewrites.NOISE], ids=lambda form: form[0])
+def test_each_form_is_read_and_is_needed_for_its_example(form, monkeypatch):
+    example = form[1].encode()
+    assert [
+        row for batch in read_rows(io.BufferedReader(io.BytesIO(example))) for row in batch[0]
+    ] == [3, 1, 2]
+    others = [pattern for _, _, pattern in rewrites.NOISE if pattern is not form[2]]
+    monkeypatch.setattr(rewrites, "_NOISE", re.compile(b"|".join(others)))
+    monkeypatch.setattr(tables, "FORMS", [each for each in tables.FORMS if each is not form])
+    with warnings.catch_warnings(action="error"), pytest.raises((ValueError, UserWarning)):
+        list(read_rows(io.BufferedReader(io.BytesIO(example))))

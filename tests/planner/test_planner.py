@@ -4,22 +4,22 @@ import pickle
 import random
 from contextlib import suppress
 
-import numpy as np
 import pytest
 from cases import as_typed, random_basis, random_meshes, tuples
-from numpy.testing import assert_array_equal
-from plans import by_every_plan, plans_run
+from plans import plans_run
 
 import grayperm as gp
 from grayperm._methods import PLANNER
-from grayperm._orders import orders_of
 from grayperm._patterns.basis import parse_basis
 from grayperm._planner import growth
-from grayperm._planner.jobs import Cost, Job, Plan, Want
+from grayperm._planner.jobs import Count, Distribution, Sample
 from grayperm._planner.planner import Planner
+from grayperm._planner.plans import Cost, Plan
 from grayperm._runtime import costs, memory, recent, work
 from grayperm._runtime.work import Meter
-from grayperm._statistics.quantities import quantity_of
+from grayperm._sets.members import Members
+from grayperm._sets.orders import orders_of
+from grayperm._statistics.parser import quantity_of
 
 pytestmark = pytest.mark.usefixtures("afresh")
 THIN = ["123 231", "123 132 231", "1-23 mesh(231,(0,1),(3,1)) 4-3-1-2-5", "123 3412 2143 4213"]
@@ -72,7 +72,7 @@ def test_each_job_answers_or_names_a_length_that_works(seed, small_limits):
         lambda n: gp.distribution(n, basis, "cycles"),
         lambda n: gp.heatmap(n, basis),
     ]
-    for order in ["lex"] if only else [order.name for order, _ in orders_of(basis)]:
+    for order in ["lex"] if only else [order.name for order, *_ in orders_of(Members(basis))]:
         calls.append(lambda n, order=order: deep_row(n, order))
         calls.append(lambda n, order=order: gp.Listing(n, basis, only=only, order=order)[:50])
     for call in calls:
@@ -82,26 +82,6 @@ def test_each_job_answers_or_names_a_length_that_works(seed, small_limits):
             assert refusal.reach < n
             assert f"n = {refusal.reach} is in reach" in str(refusal)
             assert not isinstance(answer_or_refusal(call, refusal.reach), gp.OutOfReach)
-
-
-@pytest.mark.parametrize("seed", range(18))
-def test_every_plan_gives_the_same_answer(seed):
-    basis, n = swept_basis(seed), 8
-    rows = gp.generate(n, basis, order="lex")
-    assert {found for _, found in by_every_plan(lambda: gp.count(n, basis))} == {len(rows)}
-    assert len({tuple(found) for _, found in by_every_plan(lambda: gp.counts(n, basis))}) == 1
-    whole_sample = by_every_plan(lambda: gp.sample(n, basis, len(rows), replace=False))
-    assert all(sorted(tuples(found)) == tuples(rows) for _, found in whole_sample)
-    for order, _ in orders_of(basis):
-        listing = gp.Listing(n, basis, order=order.name)
-        planned = listing._rows.construction
-        if len(rows) and hasattr(planned, "lister"):
-            ranks = np.arange(len(listing), dtype=np.uint64)
-            expected = planned.rows_at(ranks)
-            for plan in PLANNER.plans(planned._job._replace(begun=planned._begun)):
-                lister = plan.run()
-                assert_array_equal(lister.rows_at(ranks), expected, plan.action)
-                assert_array_equal(lister.rank(expected), ranks, plan.action)
 
 
 @pytest.mark.parametrize("avoid", THIN)
@@ -128,17 +108,17 @@ def test_a_method_that_overruns_hands_back_control(monkeypatch):
     ]
     monkeypatch.setattr(Planner, "candidates", lambda *_: iter(plans))
     with plans_run() as methods, Meter() as meter:
-        assert PLANNER.solve(Job(Want.COUNT, 20, ())) == 7
+        assert PLANNER.solve(Count(Members(()), 20)) == 7
     assert (methods[0], methods[-1]) == ("first", "second")
     assert meter.work < 4e9
 
 
 def test_a_choice_does_not_depend_on_earlier_trials():
-    job = Job(Want.SAMPLE, 19, parse_basis("1342 25314"))
+    job = Sample(Members(parse_basis("1342 25314")), 19)
     growth.forget()
     first = PLANNER.estimate(job)
     for n in (14, 24):
-        PLANNER.estimate(job._replace(n=n))
+        PLANNER.estimate(Sample(job.members, n))
     again = PLANNER.estimate(job)
     assert (again.plan.action, again.cost) == (first.plan.action, first.cost)
     assert str(first).startswith("derives the rule of the ")
@@ -149,9 +129,35 @@ def test_the_length_that_a_refusal_names_is_accepted():
         gp.distribution(1000, "231", "inversions")
     refusal = pickle.loads(pickle.dumps(caught.value))
     assert isinstance(refusal, ValueError)
-    job = Job(Want.DISTRIBUTION, refusal.reach, ((2, 3, 1),), of=(quantity_of("inversions"),))
+    job = Distribution(Members(((2, 3, 1),)), refusal.reach, None, (quantity_of("inversions"),))
     assert PLANNER.estimate(job).cost.work < costs.LONGEST_WORK / 10
     assert refusal.reach > 40
+    assert f"in a minute or so, about n = {refusal.reach} is" in str(refusal)
+
+
+@pytest.mark.parametrize(
+    ("n", "avoid", "only"),
+    [
+        (155, "123", "simple"),
+        (180, ["pop(5; 5<1, 1>3, 1>4)", "321", "(231, {0, 1}, {0})"], "indecomposable"),
+    ],
+)
+def test_a_first_row_that_will_not_come_is_soon_refused(n, avoid, only):
+    with Meter(2.2e9) as meter, pytest.raises(gp.OutOfReach):
+        gp.Listing(n, avoid, only=only, order="lex").rows(0, 5)
+    assert meter.work > costs.BLIND_BARREN
+
+
+def test_a_first_row_that_is_forecast_to_come_is_waited_for(monkeypatch):
+    monkeypatch.setattr(costs, "BLIND_BARREN", 1e6)
+    rows = gp.Listing(40, "1324", only="cycles=37", order="lex").rows(0, 1)
+    assert gp.statistic(rows, "cycles").tolist() == [37]
+
+
+def test_a_class_of_one_row_is_measured_at_any_length():
+    basis = ["413bar{2}", "consecutive(12)"]
+    for n in (60, 300):
+        assert gp.distribution(n, basis, "longest_decreasing") == [0] * n + [1]
 
 
 def test_samples_show_progress(capsys):

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 import grayperm as gp
-from grayperm._orders import ORDERS, orders_of
 from grayperm._rows import ranges
+from grayperm._sets.members import Members
+from grayperm._sets.orders import ORDERS, orders_of
 
 DIRECT = [(oracle.patterns("231"), "catalan"), (oracle.patterns("1243 2143"), "schroder")] * 8
 DIRECT += [(basis, order) for basis, _ in REGULAR.values() for order in ("regular", "reflected")]
@@ -23,7 +24,7 @@ DTYPE = st.sampled_from(["u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8"])
 def draw_listing(draw, bases, lengths, orders):
     image = oracle.image(draw(st.sampled_from(oracle.SYMMETRIES)), draw(bases))
     basis = gp.Listing(0, image, order="tree").basis
-    names = [order.name for order, _ in orders_of(basis) if order.name in orders]
+    names = [order.name for order, *_ in orders_of(Members(basis)) if order.name in orders]
     return gp.Listing(
         draw(lengths),
         basis,

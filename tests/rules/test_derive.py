@@ -10,16 +10,18 @@ from cases import WALKED, as_typed, name, random_basis, random_meshes, tuples
 from numpy.testing import assert_array_equal
 
 import grayperm as gp
-from grayperm._orders import ORDERS
 from grayperm._patterns.basis import parse_basis
 from grayperm._patterns.symmetry import SYMMETRIES, Symmetry
+from grayperm._rows import gradual
 from grayperm._rows.ranges import Rows
 from grayperm._rules.derived import Derived, root_size, sizes_upward
-from grayperm._rules.sections import Sections
-from grayperm._rules.views import TreeKind, View
+from grayperm._rules.subtrees import SubtreeRules
+from grayperm._rules.views import View
 from grayperm._runtime import costs
-from grayperm._statistics.sources import source_of
-from grayperm._trees import stepwise
+from grayperm._sets.members import Members, restrictions_of
+from grayperm._sets.orders import ORDERS
+from grayperm._sets.recipes import recipe_of
+from grayperm._trees.readers import TreeKind
 from grayperm._trees.son_order import SonOrder
 from grayperm._walk.walked import Walked
 
@@ -27,7 +29,12 @@ PREFIX, INSERTION, SLOT, INVOLUTION = TreeKind
 
 
 def derived(n, basis, tree, order, only=()):
-    return Derived(source_of(basis, only, View(tree)).derivation(n, sites=True).rule(), order)
+    return Derived(
+        recipe_of(Members(basis, restrictions_of(only)), View(tree))
+        .derivation(n, sites=True)
+        .rule(),
+        order,
+    )
 
 
 def rows_of(construction, symmetry, start=0, stop=None):
@@ -43,8 +50,8 @@ def test_the_three_trees_under_every_symmetry(bases, seed):
     members = [sorted(oracle.brute_force(m, bases(seed))) for m in range(n + 1)]
     basis = parse_basis(as_typed(bases(seed)))
     for view in (View(tree, each) for tree in (PREFIX, INSERTION, SLOT) for each in SYMMETRIES):
-        if source := source_of(basis, (), view):
-            rule = source.derivation(n, sites=True).rule(every_length=True)
+        if recipe := recipe_of(Members(basis), view):
+            rule = recipe.derivation(n, sites=True).rule(every_length=True)
             assert list(map(root_size, sizes_upward(rule)))[1:] == list(map(len, members))[1:]
             listed = Derived(rule, SonOrder())
             if members[n]:
@@ -60,15 +67,15 @@ def test_the_three_trees_under_every_symmetry(bases, seed):
 def test_the_trees_agree_past_brute_force(seed):
     typed = random_basis(seed, [3, 4, 5, 6], [1, 8, 3, 1]) if seed % 2 else random_meshes(seed)
     basis, symmetry = parse_basis(as_typed(typed)), SYMMETRIES[seed // 2 % 8]
-    found = (source_of(basis, (), View(tree, symmetry)) for tree in (PREFIX, INSERTION, SLOT))
-    rules = [source.derivation(10, 2).rule() for source in found if source]
+    found = (recipe_of(Members(basis), View(tree, symmetry)) for tree in (PREFIX, INSERTION, SLOT))
+    rules = [recipe.derivation(10, 2).rule() for recipe in found if recipe]
     assert len({Derived(rule, SonOrder(), blocks=False).known_count for rule in rules}) == 1
     assert len(rules) >= 2
 
 
 def test_a_finite_rule_is_noticed():
     def is_finite(avoid, n):
-        return source_of(parse_basis(avoid), (), View(SLOT)).derivation(n).rule().finite
+        return recipe_of(Members(parse_basis(avoid)), View(SLOT)).derivation(n).rule().finite
 
     assert is_finite("1234 4321", 40)
     assert is_finite("123 132 213", 40)
@@ -78,7 +85,9 @@ def test_a_finite_rule_is_noticed():
 
 @pytest.mark.parametrize("avoid", ["1234 4231", "1432 2134", "1234 1342 4213", "1324 2341 4132"])
 def test_a_rule_is_finite_without_its_dead_ends(avoid):
-    slot, insertion = (source_of(parse_basis(avoid), (), View(tree)) for tree in (SLOT, INSERTION))
+    slot, insertion = (
+        recipe_of(Members(parse_basis(avoid)), View(tree)) for tree in (SLOT, INSERTION)
+    )
     finite = slot.derivation(100).rule()
     assert finite.finite
     rules = [finite._replace(levels=finite.levels[-1:] * 16), insertion.derivation(16).rule()]
@@ -87,7 +96,7 @@ def test_a_rule_is_finite_without_its_dead_ends(avoid):
 
 def canonical(case):
     listing = gp.Listing(1, case[0], order=case[1])
-    return listing._choice.symmetry.undone().of_basis(listing.basis), ORDERS[case[1]].source
+    return listing._fit.symmetry.undone().of_basis(listing.basis), ORDERS[case[1]].source
 
 
 @pytest.mark.parametrize("case", WALKED, ids=name)
@@ -134,11 +143,11 @@ def test_a_derived_rule_gives_the_papers_lists(n, order):
 )
 def test_sections_make_the_whole_list(avoid, tree, order, only, monkeypatch):
     monkeypatch.setattr(costs, "SECTION", 15_000)
-    monkeypatch.setattr(stepwise, "_MAX_STARTS", 8)
+    monkeypatch.setattr(gradual, "_MAX_STARTS", 8)
     basis, sons = parse_basis(avoid), ORDERS[order].sons
     whole = rows_of(derived(9, basis, tree, sons, only), Symmetry())
-    source = source_of(basis, only, View(tree))
-    pieces = Sections(9, tree, lambda: source.derivation(9, sites=True), sons)
+    recipe = recipe_of(Members(basis, restrictions_of(only)), View(tree))
+    pieces = SubtreeRules(9, tree, lambda: recipe.derivation(9, sites=True), sons)
     assert_array_equal(rows_of(pieces, Symmetry()), whole)
     assert len(pieces._starts) > 1
     ranks = np.random.default_rng(0).integers(len(whole), size=40, dtype=np.uint64)

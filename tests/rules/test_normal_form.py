@@ -11,14 +11,16 @@ from cases import random_basis
 import grayperm as gp
 from grayperm._patterns.basis import parse_basis
 from grayperm._rules.derived import root_size, sizes_upward
-from grayperm._rules.views import TreeKind, View
-from grayperm._statistics.sources import source_of
+from grayperm._rules.views import View
+from grayperm._sets.members import Members
+from grayperm._sets.recipes import recipe_of
+from grayperm._trees.readers import TreeKind
 
 PREFIX, INSERTION, SLOT, _ = TreeKind
 
 
 def rule_of(basis, tree, n):
-    return source_of(parse_basis(basis), (), View(tree)).derivation(n, sites=True).rule()
+    return recipe_of(Members(parse_basis(basis)), View(tree)).derivation(n, sites=True).rule()
 
 
 def prefix_path(row):

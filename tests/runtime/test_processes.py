@@ -11,9 +11,9 @@ from processes import SANITIZED, measures_memory, posix_only
 
 import grayperm as gp
 from grayperm._methods.slot_ranks import SlotRanked
+from grayperm._rows.gradual import Gradual
 from grayperm._rules.derived import Derived
 from grayperm._runtime import costs, recent
-from grayperm._trees.stepwise import Stepwise
 
 LONG_CALLS = [
     "while True: gp.generate(16, '231', workers=1)",
@@ -118,7 +118,7 @@ def test_threads_share_a_listing_that_adopts_a_rule_meanwhile(n, avoid, order, m
     recent.forget()
     listing = gp.Listing(n, avoid, order=order)
     listing.rows(0, 10)
-    assert isinstance(listing._rows.construction.lister, Stepwise)
+    assert isinstance(listing._rows.construction.lister, Gradual)
 
     def use(seed):
         start = model.count * (seed % 8 == 7) * seed // 64 + 1000 * seed

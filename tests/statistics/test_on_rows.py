@@ -10,11 +10,11 @@ from numpy.testing import assert_array_equal
 from permuta import MeshPatt, Perm
 
 import grayperm as gp
-from grayperm._statistics.measures import MEASURES
+from grayperm._statistics import named
 
 
 def test_every_statistic_has_a_definition():
-    assert set(MEASURES) == set(STATISTICS)
+    assert set(named.STATISTICS) == set(STATISTICS)
 
 
 @pytest.mark.parametrize("n", [0, 1, 2, 3, 8, 15, 16, 17, 23, 24, 33, 70])

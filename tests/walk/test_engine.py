@@ -13,11 +13,11 @@ from permuta import Av, Perm
 from plans import asking_for
 
 import grayperm as gp
-from grayperm._orders import ORDERS
 from grayperm._patterns.basis import is_empty_at
 from grayperm._patterns.symmetry import Symmetry
 from grayperm._rows.ranges import Rows
 from grayperm._runtime import recent
+from grayperm._sets.orders import ORDERS
 from grayperm._walk.walked import Walked
 
 pytestmark = pytest.mark.usefixtures("afresh")

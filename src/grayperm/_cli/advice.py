@@ -2,19 +2,17 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
+from typing import Any
 
-from .._classes import job_for
+from .._api.classes import checked
 from .._methods import PLANNER
-from .._orders import ORDERS, default_order, fit_order, from_the_paper, orders_of
-from .._patterns.basis import up_to_length
-from .._patterns.mesh import Basis
 from .._patterns.parser import parse_permutation
-from .._planner.jobs import Job, Want
+from .._planner.jobs import Count, Job, Open, Reach, Sample
 from .._planner.planner import Estimate
 from .._runtime import costs
 from .._runtime.checks import OutOfReach
-from .._runtime.types import Only
-from .._succession import Succession
+from .._sets.members import Members
+from .._sets.orders import ORDERS, Fit, fit_order, orders_of
 from . import output
 from .arguments import basis_of
 
@@ -37,38 +35,37 @@ class Adviser:
         if not arguments.has_order:
             return ""
         n = arguments.n if "n" in arguments else len(parse_permutation(" ".join(arguments.of)))
-        job = job_for(Want.SAMPLE, n, basis_of(arguments), arguments.only)
-        ways = {"any": job, "lex": job._replace(want=Want.ROWS, order=ORDERS["lex"])}
+        members, n, _ = checked(n, basis_of(arguments), arguments.only)
+        ways: dict[str, Job[Any]] = {
+            "any": Sample(members, n),
+            "lex": Reach(Open(members, n, ORDERS["lex"])),
+        }
         for order in ways if "size" in arguments else ["lex"]:
             if order != arguments.order and PLANNER.can_name(ways[order], most_work):
                 return f"; with --order {order} it is quicker"
         return ""
 
 
-def reach_at(n: int, basis: Basis, only: Only) -> Iterator[str]:
+def reach_at(n: int, members: Members) -> Iterator[str]:
     """A line for each kind of work."""
-    job = job_for(Want.COUNT, n, basis, only)
-    yield f"counting: {_outlook(job)}"
-    yield f"sampling: {_outlook(job._replace(want=Want.SAMPLE))}"
-    for name in ["lex"] if only else [order.name for order, _ in orders_of(basis)]:
-        yield f"ranking in {name}: {_in_order(job, basis, name)}"
-    default = "lex" if only else default_order(basis)
-    streaming = job._replace(stop=0, written=_STREAMED_ROWS)
-    yield f"streaming {_STREAMED_ROWS:,} rows in {default}: {_in_order(streaming, basis, default)}"
+    yield f"counting: {_outlook(Count(members, n))}"
+    yield f"sampling: {_outlook(Sample(members, n))}"
+    for fit in orders_of(members):
+        yield f"ranking in {fit.order.name}: {_in_order(fit, n, None)}"
+    fit = fit_order(members, None)
+    yield f"streaming {_STREAMED_ROWS:,} rows in {fit.order.name}: {_in_order(fit, n, 0)}"
 
 
-def _in_order(job: Job, basis: Basis, name: str) -> str:
-    order, _, canonical = fit_order(basis, name)
-    assert not isinstance(canonical, Succession)
-    if not job.only and from_the_paper(job.n, canonical, order):
+def _in_order(fit: Fit, n: int, stop: int | None) -> str:
+    if fit.from_the_paper(n):
         return "uses the paper's construction, in a moment"
-    job = job._replace(want=Want.ROWS, avoid=up_to_length(canonical, job.n), order=order)
-    if job.n <= costs.LONGEST_DERIVED:
-        return _outlook(job._replace(begun=PLANNER.solve(job._replace(stop=0, written=0))))
-    return _outlook(job) if job.stop is None else f"reaches n = {costs.LONGEST_DERIVED}"
+    listing, written = Open(fit.canonical, n, fit.order), 0 if stop is None else _STREAMED_ROWS
+    if n <= costs.LONGEST_DERIVED:
+        return _outlook(Reach(listing, PLANNER.solve(listing), stop=stop, written=written))
+    return _outlook(Reach(listing)) if stop is None else f"reaches n = {costs.LONGEST_DERIVED}"
 
 
-def _outlook(job: Job) -> str:
+def _outlook(job: Job[Any]) -> str:
     try:
         return str(PLANNER.estimate(job))
     except OutOfReach as refusal:

@@ -4,13 +4,11 @@ import time
 from argparse import Namespace
 from collections.abc import Iterable
 
-from .. import _classes
 from .. import plot as pictures
-from .._choice import restrictions
+from .._api import classes
+from .._api.listing import Listing
 from .._files.batch import Batch
 from .._files.text import format_rows
-from .._listing import Listing
-from .._orders import default_order, max_distance, orders_of
 from .._patterns.basis import is_classical, parse_basis, spell_basis
 from .._patterns.mesh import Mesh, spell_cells, spell_pattern
 from .._patterns.parser import parse_permutation
@@ -19,6 +17,8 @@ from .._runtime import checks
 from .._runtime.checks import OutOfReach
 from .._runtime.threads import cut
 from .._runtime.types import Array
+from .._sets.members import Members, restrictions_of
+from .._sets.orders import fit_order, orders_of
 from . import advice, output
 from .arguments import basis_of
 
@@ -60,7 +60,7 @@ def list_rows(arguments: Namespace) -> None:
 
 def count(arguments: Namespace) -> None:
     """print the number of rows"""
-    output.line(_classes.count(arguments.n, basis_of(arguments), only=arguments.only))
+    output.line(classes.count(arguments.n, basis_of(arguments), only=arguments.only))
 
 
 def counts(arguments: Namespace) -> None:
@@ -68,13 +68,13 @@ def counts(arguments: Namespace) -> None:
     last, basis = checks.length(arguments.n), parse_basis(basis_of(arguments))
     if arguments.only:  # each length has a rule of its own
         for n in range(last + 1):
-            output.line(n, _classes.count(n, basis, only=arguments.only))
+            output.line(n, classes.count(n, basis, only=arguments.only))
         return
     done, stride, seconds = 0, 1, 0.0
     while done <= last:
         began = time.monotonic()
         try:
-            found = _classes.counts(min(done + stride - 1, last), basis)
+            found = classes.counts(min(done + stride - 1, last), basis)
         except OutOfReach:
             if stride == 1:
                 raise
@@ -115,7 +115,7 @@ def sample(arguments: Namespace) -> None:
                 raise
     if rows is None:
         options = {"rng": seed, "replace": replace, "zero_based": arguments.zero_based}
-        rows = _classes.sample(
+        rows = classes.sample(
             n, basis_of(arguments), size, only=arguments.only, dtype="uint16", **options
         )
     _print_rows([rows], arguments)
@@ -130,25 +130,23 @@ def rank(arguments: Namespace) -> None:
 def info(arguments: Namespace) -> None:
     """show the orders that apply to a basis, its first counts, and with --at its reach"""
     basis = parse_basis(basis_of(arguments))
-    only = restrictions(arguments.only)
+    members = Members(basis, restrictions_of(arguments.only))
     n = None if arguments.at is None else checks.length(arguments.at)
-    default = "lex" if only else default_order(basis)
+    default = fit_order(members, None).order
     output.line(f"basis: {spell_basis(basis)}")
     for pattern in () if is_classical(basis) else basis:
         reading = spell_cells(pattern) if isinstance(pattern, Mesh) else "classical"
         output.line(f"pattern {spell_pattern(pattern)}: {reading}")
     output.line(f"{'order':<20} {'symmetry':<27} distance")
-    for order, symmetry in orders_of(basis):
-        if only and order.name != default:
-            continue
-        name = order.name + " (default)" * (order.name == default)
-        distance = f"{max_distance(order, basis) or 'no bound'}{', circular' * order.circular}"
-        output.line(f"{name:<20} {symmetry.name:<27} {distance}")
-    counts = _classes.counts(_FIRST_COUNTS, basis, only=only)[1:]
+    for fit in orders_of(members):
+        name = fit.order.name + " (default)" * (fit.order == default)
+        distance = f"{fit.max_distance or 'no bound'}{', circular' * fit.order.circular}"
+        output.line(f"{name:<20} {fit.symmetry.name:<27} {distance}")
+    counts = classes.counts_of(members, _FIRST_COUNTS, None)[1:]
     output.line(f"counts for n = 1..{_FIRST_COUNTS}:", ", ".join(map(str, counts)))
     if n is not None:
         output.line(f"at n = {n}:")
-        for outlook in advice.reach_at(n, basis, only):
+        for outlook in advice.reach_at(n, members):
             output.line(f"  {outlook}")
 
 

@@ -9,10 +9,10 @@ from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from .. import __version__
-from .._orders import ORDERS
 from .._runtime.progress import listening, showing_bars
-from .._statistics.measures import MEASURES
-from .._statistics.restrictions import NAMES
+from .._sets.orders import ORDERS
+from .._sets.restrictions import PARTS
+from .._statistics.named import STATISTICS
 from . import commands, output, statistics, surveys
 from .advice import Adviser
 
@@ -48,8 +48,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"grayperm {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    which = f"a pattern, or one of {', '.join(MEASURES)}"
-    parts = f"one of {', '.join(NAMES)}, or such as inversions=10"
+    which = f"a pattern, or one of {', '.join(STATISTICS)}"
+    parts = f"one of {', '.join(PARTS)}, or such as inversions=10"
 
     def command(
         name: str, run: Callable[[argparse.Namespace], int | None], options: str

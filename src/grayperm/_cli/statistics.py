@@ -7,15 +7,15 @@ from itertools import groupby
 
 import numpy as np
 
-from .. import _distributions
 from .. import plot as pictures
+from .._api import distributions
+from .._api.on_rows import measure_all
 from .._files.batch import Batch
 from .._files.text import format_numbers, format_rows
-from .._patterns.basis import parse_basis, up_to_length
 from .._runtime.types import Array
-from .._statistics.on_rows import measure_all
-from .._statistics.quantities import Quantity, quantity_of
-from .._statistics.restrictions import membership, parse_only
+from .._sets.members import members_of
+from .._statistics.parser import quantity_of
+from .._statistics.quantities import Quantity
 from . import output
 from .arguments import basis_of, opened_input
 from .commands import SEPARATORS
@@ -30,13 +30,14 @@ def _batches(arguments: Namespace) -> Iterator[Batch]:
 
 def filter_rows(arguments: Namespace) -> None:
     """print the rows of the input that avoid a basis"""
-    basis, separator = parse_basis(basis_of(arguments)), SEPARATORS[arguments.format]
-    lengths = sorted({0, *map(len, basis)})
-    only = parse_only(arguments.only)
-    members = cache(lambda longest: membership(up_to_length(basis, longest), only))
+    members, separator = (
+        members_of(basis_of(arguments), arguments.only),
+        SEPARATORS[arguments.format],
+    )
+    at_length, tester = cache(members.at_length), cache(type(members).tester)
 
     def avoids(matrix: Array) -> Array:
-        return members(max(k for k in lengths if k <= matrix.shape[1]))(matrix, 0, len(matrix))
+        return tester(at_length(matrix.shape[1]))(matrix, 0, len(matrix))
 
     for batch in _batches(arguments):
         kept = batch.each(avoids) != arguments.invert
@@ -82,7 +83,7 @@ def distribution(arguments: Namespace) -> None:
         draw = pictures.joint_distribution if arguments.by else pictures.distribution
         output.picture(lambda: draw(n, basis, of if arguments.by else of[0], only=only), arguments)
         return
-    counts = _distributions.joint_distribution(n, basis, of, only=only)
+    counts = distributions.joint_distribution(n, basis, of, only=only)
     for values, count in np.ndenumerate(counts):
         if count or not arguments.by:
             output.line(*values, count)

@@ -11,8 +11,8 @@ from .arguments import basis_of, opened_input
 
 def formula(arguments: Namespace) -> int:
     """print an equation that fits the counts; exit with 1 if none is found"""
+    from .._api.formulas import formula
     from .._formulas.expansions import load_flint
-    from .._formulas.search import formula
 
     if arguments.terms is not None:
         checks.integer(arguments.terms, "--terms", least=0)
@@ -29,8 +29,8 @@ def formula(arguments: Namespace) -> int:
 
 def classify(arguments: Namespace) -> None:
     """read a basis from each line, and print a line for each group with equal counts up to n"""
+    from .._api.surveys import read_basis, wilf_classes
     from .._files.reader import read_lines
-    from .._surveys import read_basis, wilf_classes
 
     n = checks.length(arguments.n)
     with opened_input(arguments) as stream:

@@ -7,24 +7,52 @@ from .._runtime.checks import show
 
 NO_ROW = b"\x1f"  # tells the scanner that the brackets around it are no empty permutation
 
-_NOISE = re.compile(
-    rb"(?<![\w.])(?:(?:np|numpy)\.(?:u?int|float)[0-9]+\(([0-9.]+)\)"
-    rb"|(?:np\.)?array\(\[\],\s*shape=\(0,[ 0-9]*\)[^()]*\)"
-    rb"|Permutation(?=\(\s*\[\s*[0-9\]n])|(?:Perm|(?:np\.)?array)(?=\()"
-    rb"""|dtype=(?:[\w.]+|'[^'\s]*'|"[^"\s]*")(?=\))|shape=\([0-9, ]*\)"""
-    # A name before a list, and what ends a statement in Maple:
-    rb"|[A-Za-z_][\w.]*(?:\[[0-9]+\][ \t]*:|(?:\[[0-9]+\])?[ \t]*(?::=|=|<-))"
-    rb"(?=[ \t]*(?:[\[{]|\([\[(]|(?:np\.)?array\()))|:(?=[ \t]*[\r\n])"
-    # A value in FindStat:
-    rb"|=>[ \t]*(?:-?[0-9]+|\[[0-9, ]*\])(?=[^0-9])"
-    # What stands for a space or a quote:
-    rb"|\xef\xbb\xbf|\xc2\xa0|\xe2\x80[\x80-\x8b\x98\x99\x9c\x9d\xaf]|[\x0c\x1a]|```[a-z]*"
-)
+_WORD = rb"(?<![\w.])"
+_NAME = _WORD + rb"[A-Za-z_][\w.]*"
+_LIST = rb"(?=[ \t]*(?:[\[{]|\([\[(]|(?:np\.)?array\())"
+
+# What is passed over, but for the number in a group. The tests read each example.
+NOISE = [
+    (
+        "a scalar",
+        "[np.int8(3), 1, 2]",
+        _WORD + rb"(?:np|numpy)\.(?:u?int|float)[0-9]+\(([0-9.]+)\)",
+    ),
+    (
+        "an empty matrix",
+        "array([], shape=(0, 3))\n3 1 2",
+        _WORD + rb"(?:np\.)?array\(\[\],\s*shape=\(0,[ 0-9]*\)[^()]*\)",
+    ),
+    ("Sage's class", "Permutation([3, 1, 2])", _WORD + rb"Permutation(?=\(\s*\[\s*[0-9\]n])"),
+    ("another class", "Perm((3, 1, 2))", _WORD + rb"(?:Perm|(?:np\.)?array)(?=\()"),
+    (
+        "an option of an array",
+        "array([3, 1, 2], dtype=uint8)",
+        _WORD + rb"""(?:dtype=(?:[\w.]+|'[^'\s]*'|"[^"\s]*")(?=\))|shape=\([0-9, ]*\))""",
+    ),
+    ("a numbered output", "Out[7]: [3, 1, 2]", _NAME + rb"\[[0-9]+\][ \t]*:" + _LIST),
+    ("an assignment", "p := [3, 1, 2]", _NAME + rb"(?:\[[0-9]+\])?[ \t]*(?::=|=|<-)" + _LIST),
+    ("the end of a statement in Maple", "[3, 1, 2]:", _WORD + rb":(?=[ \t]*[\r\n])"),
+    (
+        "a value in FindStat",
+        "[3,1,2] => 7",
+        _WORD + rb"=>[ \t]*(?:-?[0-9]+|\[[0-9, ]*\])(?=[^0-9])",
+    ),
+    (
+        "what stands for a space or a quote",
+        "3\xa01\xa02",
+        rb"\xef\xbb\xbf|\xc2\xa0|\xe2\x80[\x80-\x8b\x98\x99\x9c\x9d\xaf]|[\x0c\x1a]",
+    ),
+    ("a fence of Markdown", "```text\n3 1 2\n```", rb"```[a-z]*"),
+]
+_NOISE = re.compile(b"|".join(pattern for _, _, pattern in NOISE))
+# A key with the start of its value, as in {"rows": [[3, 1, 2]], "n": 3}.
 _KEY = re.compile(
     rb"""(?P<key>"[^"\r\n]{0,99}"|'[^'\r\n]{0,99}'|(?<![\w.])[0-9]+)\s*:\s*"""
     rb"""(?:(?P<none>\[\])|(?=[{(]|\[[^\]])|["'](?P<row>[0-9][0-9, ]*)["']"""
     rb"|(?P<other>-?[0-9][-+0-9.eE]*|true|false|null)(?=\s*[,}]))"
 )
+# Brackets that touch: (10)123456789 is a row, (1,2)(2,1) two, and (1,3)(2,4) cycles.
 _GLUED = re.compile(rb"(?<![0-9)])[0-9]*(?:\([0-9, ]+\)[0-9]*)+")
 _CYCLES = re.compile(CYCLES.encode())
 

@@ -89,36 +89,76 @@ def _is_row(cells: list[str]) -> bool:
     return bool(_NUMBERS.fullmatch(text)) and values in from_either_base
 
 
+class _Table(NamedTuple):
+    """A line that may be a header, and the first rows below it, as cells."""
+
+    names: list[str]
+    rows: list[list[str]]
+    has_words: bool  # in that line, or else the user has said that it is a header
+
+    @property
+    def is_as_wide(self) -> bool:
+        return len(self.names) == len(self.rows[0])
+
+    @property
+    def has_a_corner(self) -> bool:
+        is_above_a_name = self.has_words or self.rows[0][0] != ""
+        return self.is_as_wide and self.names[0] in _CORNERS and is_above_a_name
+
+    @property
+    def needs_names(self) -> bool:
+        """Its rows are permutations only without their first cells, which all differ."""
+        are_distinct = len({row[0] for row in self.rows}) == len(self.rows)
+        rests_are_rows = all(_is_row(row[1:]) for row in self.rows)
+        return are_distinct and rests_are_rows and not all(map(_is_row, self.rows))
+
+    @property
+    def is_numbered(self) -> bool:
+        firsts = [row[0] for row in self.rows]
+        return any(firsts == [str(at + base) for at in range(len(firsts))] for base in (0, 1))
+
+
+def _empty_corner(table: _Table) -> bool:
+    return table.has_a_corner and any(map(_NUMBERS.fullmatch, table.rows[0][1:]))
+
+
+def _no_corner(table: _Table) -> bool:
+    is_shorter = len(table.names) + 1 == len(table.rows[0])
+    return is_shorter and table.needs_names and (table.has_words or table.is_numbered)
+
+
+def _named_index(table: _Table) -> bool:
+    return table.is_as_wide and table.needs_names and table.has_words and table.is_numbered
+
+
+# The tables whose rows have names. The tests read each example.
+FORMS = [
+    ("an empty corner, as from pandas", ",a,b,c\n0,3,1,2\n", _empty_corner),
+    ("no corner, as from R", '"V1" "V2" "V3"\n"1" 3 1 2\n', _no_corner),
+    ("a named index", "id,a,b,c\n1,3,1,2\n", _named_index),
+]
+
+
 def _row_names(line: _Line, below: list[str], is_header: bool) -> str | None:
     """The delimiter, if the line is a header and the rows below it have names."""
     delimiter = next((each for each in "\t;, " if below and len(_cells(below[0], each)) > 1), None)
     if delimiter is None:
         return None
-    names, rows = _cells(line.text, delimiter), [_cells(row, delimiter) for row in below]
-    first, has_words = rows[0], is_header or not _NUMBERS.fullmatch(line.text)
-    firsts = [row[0] for row in rows]
-    is_cornered = (
-        len(names) == len(first) and names[0] in _CORNERS and (has_words or first[0] != "")
-    )
-    numeric = [not cell or bool(_NUMBERS.fullmatch(cell)) for cell in first]
-    has_numbers = any(map(_NUMBERS.fullmatch, first[1:]))
-    if has_words and len(names) == len(first) and not any(map(_NUMBERS.fullmatch, names)):
-        texts = [at for at, is_number in enumerate(numeric) if not is_number and at >= is_cornered]
-        others = [cell for at, cell in enumerate(first) if at >= is_cornered and numeric[at]]
-        if texts and _is_row(others):
+    names, *rows = (_cells(text, delimiter) for text in [line.text, *below])
+    table = _Table(names, rows, is_header or not _NUMBERS.fullmatch(line.text))
+    _refuse_a_column_of_text(table, line.number)
+    return delimiter if any(fits(table) for _, _, fits in FORMS) else None
+
+
+def _refuse_a_column_of_text(table: _Table, line: int) -> None:
+    if table.has_words and table.is_as_wide and not any(map(_NUMBERS.fullmatch, table.names)):
+        cells = list(zip(table.names, table.rows[0], strict=True))[table.has_a_corner :]
+        texts = [(name, cell) for name, cell in cells if cell and not _NUMBERS.fullmatch(cell)]
+        if texts and _is_row([cell for name, cell in cells if (name, cell) not in texts]):
             raise ValueError(
-                f"line {line.number}: the column {show(names[texts[0]])} holds text, such as "
-                f"{show(first[texts[0]])}, which cannot stand beside the rows"
+                f"line {line}: the column {show(texts[0][0])} holds text, such as "
+                f"{show(texts[0][1])}, which cannot stand beside the rows"
             )
-    if is_cornered and has_numbers:
-        return delimiter
-    rests_are_rows = all(_is_row(row[1:]) for row in rows) and len(set(firsts)) == len(firsts)
-    if not rests_are_rows or all(map(_is_row, rows)):
-        return None
-    is_counted = any(firsts == [str(at + base) for at in range(len(rows))] for base in (0, 1))
-    if len(names) + 1 == len(first) and (has_words or is_counted):
-        return delimiter
-    return delimiter if len(names) == len(first) and has_words and is_counted else None
 
 
 def _without_first_cells(blocks: Iterator[bytes], delimiter: str) -> Iterator[bytes]:

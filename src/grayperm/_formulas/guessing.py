@@ -7,13 +7,11 @@ MARGIN more conditions than it has freedom, and then hold on HELD_OUT terms that
 import hashlib
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
-from itertools import islice
 from typing import Any
 
-from .._runtime.checks import integer, items_of, show
-from .expansions import MOST_TERMS, derivative, evaluated, load_flint
+from .expansions import derivative, evaluated, load_flint
 from .formula import Coefficients, Formula, Kind
 
 MARGIN = 5
@@ -27,22 +25,7 @@ _DEGREES: dict[Kind, range] = {
 }
 
 
-def guess(terms: Iterable[int]) -> Formula | None:
-    """The simplest kind of formula that fits the integers a(0), a(1), ..., or None.
-
-    It is a conjecture. This needs the `formula` extra.
-    """
-    load_flint()
-    terms = items_of(terms, "terms")
-    if isinstance(terms, str | bytes | Set | Mapping) or not isinstance(terms, Iterable):
-        raise TypeError(f"terms must be a sequence of integers, not {show(terms)}")
-    given = [integer(term, f"term {n}") for n, term in enumerate(islice(terms, MOST_TERMS + 1))]
-    if len(given) > MOST_TERMS:
-        raise ValueError(f"there may be {MOST_TERMS:,} terms at most")
-    return simplest(given, _DEGREES)
-
-
-def simplest(terms: list[int], kinds: Iterable[Kind]) -> Formula | None:
+def simplest(terms: list[int], kinds: Iterable[Kind] = tuple(_DEGREES)) -> Formula | None:
     for kind in kinds:
         for fitted in _more_and_more(len(terms)):
             for coefficients in _solutions(kind, terms[:fitted]):

@@ -1,27 +1,32 @@
 """The ways to do a job, a file for each. docs/contributing.md says how to add one."""
 
-from .._planner.jobs import Job, Want
+from typing import Any
+
+from .._planner.jobs import CountOn, Distribution, Heatmap, Job, Open, Reach
 from .._planner.planner import Planner
-from .._trees.stepwise import Piecewise
+from .._rows.gradual import InSections
+
+_TALLIES = Distribution, Heatmap
 
 
-def _is_statistic(job: Job) -> bool:
-    return job.want in (Want.DISTRIBUTION, Want.HEATMAP)
+def _may_be_in_sections(job: Job[Any]) -> bool:
+    has_begun = isinstance(job, Reach | CountOn) and isinstance(job.begun, InSections)
+    return has_begun or isinstance(job, Open)
 
 
 # Each name is a module here, which is loaded only for a job that may concern it. Small jobs take
 # the first plan that is offered, so the methods that start soonest come first.
 PLANNER = Planner(
     __name__,
-    formula=lambda job: True,
-    separable=lambda job: job.avoid == ((2, 4, 1, 3), (3, 1, 4, 2)),
-    free_parts=lambda job: job.avoid == (),
-    walk=lambda job: not job.only,
-    sections=lambda job: job.order is not None and isinstance(job.begun, Piecewise | None),
-    stream=lambda job: _is_statistic(job) or bool(job.only),
-    rule=lambda job: not _is_statistic(job),
-    slot_ranks=lambda job: job.want == Want.ROWS and job.n > 2,
-    polynomials=_is_statistic,
-    sieve=lambda job: bool(job.only),
-    sorting=lambda job: job.want == Want.ROWS,
+    empty=lambda job: job.members.is_empty_at(job.n),
+    paper=lambda job: not job.members.only,
+    separable=lambda job: job.members.plain_basis == ((2, 4, 1, 3), (3, 1, 4, 2)),
+    free_parts=lambda job: job.members.basis == () and len(job.members.only) == 1,
+    walk=lambda job: not job.members.only,
+    subtrees=_may_be_in_sections,
+    filter=lambda job: isinstance(job, _TALLIES) or bool(job.members.only),
+    rule=lambda job: not isinstance(job, _TALLIES) and job.n > 0,
+    slot_ranks=lambda job: isinstance(job, Reach) and job.n > 2,
+    polynomials=lambda job: isinstance(job, _TALLIES) and job.n > 0,
+    sorting=lambda job: isinstance(job, Reach),
 )

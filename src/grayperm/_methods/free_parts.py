@@ -1,36 +1,39 @@
 """All involutions and all derangements, whose rules have two labels and so reach any length."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
-from .._planner.jobs import Job, Listed, Plan, Want, at_once_with
-from .._planner.planner import Planner
+from .._planner.jobs import Count, Job, Listed, Open, Reach, Sample, Scan
+from .._planner.plans import Plan, at_once_with
+from .._rows.construction import Construction, Translated
 from .._rules.derive import Edges, Rule
 from .._rules.derived import Derived
-from .._rules.views import TreeKind
+from .._runtime import costs
 from .._runtime.types import Array
+from .._sets.restrictions import PARTS
+from .._trees.readers import TreeKind
 from .._trees.son_order import SonOrder
-from .._writer.construction import Construction, Translated
 
+T = TypeVar("T")
 _FREE, _BOUND = 1, 2  # the second is within a pair or a cycle
 
 
-def plans(job: Job, planner: Planner) -> Iterator[Plan]:
-    if job.only not in (("involution",), ("derangement",)):
-        return
-    n, involutions = job.n, job.only == ("involution",)
-    counts = [1, int(involutions)]
-    for m in range(2, n + 1):
-        counts.append((1 if involutions else m - 1) * counts[-1] + (m - 1) * counts[-2])
-    answers = {
-        Want.COUNT: lambda: counts[n],
-        Want.SAMPLE: lambda: Listed(_involutions(n) if involutions else _derangements(n)),
-    }
-    if involutions:
-        answers |= {Want.STREAM: answers[Want.SAMPLE], Want.ROWS: lambda: _involutions(n)}
-    if job.want in answers:
-        yield Plan("uses a recurrence", answers[job.want], cost=at_once_with(counts.__getitem__))
+def _plans(
+    answer: Callable[[Callable[[], Construction], int], T], job: Job[T], planner: object
+) -> Iterator[Plan[T]]:
+    """Only the involutions come in `lex` and in runs."""
+    n, involutions, is_counting = job.n, job.members.are_involutions, isinstance(job, Count)
+    is_unordered = is_counting or isinstance(job, Sample)
+    if involutions or (is_unordered and job.members.only == (PARTS["derangement"],)):
+        counts = [1, int(involutions)]
+        for m in range(2, n + 1):
+            counts.append((1 if involutions else m - 1) * counts[-1] + (m - 1) * counts[-2])
+        run = partial(answer, partial(_involutions if involutions else _derangements, n), counts[n])
+        work = 0 if is_counting else n * n * costs.FREE_EDGE
+        yield Plan("uses a recurrence", run, cost=at_once_with(counts.__getitem__, work))
 
 
 def _with_two_labels(tree: TreeKind, sons: list[tuple[list[int], list[int]]]) -> Construction:
@@ -65,3 +68,10 @@ def _read_as_cycles(words: Array) -> Array:
     rows = np.empty_like(words)
     np.put_along_axis(rows, words, following, axis=1)
     return rows
+
+
+PLANS: dict[type, object] = {
+    Count: partial(_plans, lambda make, count: count),
+    **dict.fromkeys([Sample, Scan], partial(_plans, lambda make, count: Listed(make()))),
+    **dict.fromkeys([Open, Reach], partial(_plans, lambda make, count: make())),
+}

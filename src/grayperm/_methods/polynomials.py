@@ -1,107 +1,107 @@
 """Reads statistics off a rule or a χ, with a polynomial for each label in place of its size."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cache, partial
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from .._paper.chi_functions import Chi, every_site, paper_chi
+from .._paper.chi_functions import Chi
 from .._paper.chi_tree import ChiTree
-from .._patterns.symmetry import INVERSE, SYMMETRIES, TURN, Symmetry
-from .._planner.jobs import Job, Plan, Trial, Want
-from .._planner.planner import Planner
-from .._rules.marks import Reader
-from .._rules.views import TreeKind
-from .._runtime import costs
+from .._patterns.symmetry import OTHER_DIAGONAL, Symmetry
+from .._planner.jobs import Distribution, Heatmap, Job
+from .._planner.plans import Plan, Trial
+from .._rules.codes import Codes, of_rule, of_succession
+from .._runtime import checks, costs
 from .._runtime.progress import hiding_bars, progress_bar
 from .._runtime.threads import Pieces, share, worth_using
 from .._runtime.types import Array
-from .._statistics.codes import Codes, of_rule, of_succession
-from .._statistics.names import largest_value
-from .._statistics.readers import POSITION, reader_of
-from .._statistics.sources import Source, sources
-from .._succession import Succession, tabulate
+from .._sets.recipes import Recipe, recipes
+from .._sets.succession import tabulate
+from .._statistics.quantities import Quantity
+from .._statistics.readers import position
+from .._trees.readers import Letter, Reader, TreeKind
 from .._trees.son_order import SonOrder
-from .rule import longest_for
 
-_FROM_THE_LEAVES = INVERSE.then(TURN)
+PREFIX, _, SLOT, INVOLUTION = TreeKind
 _MOST_CELLS = 1 << 30  # a degree has 32 bits
-_MakeCodes: TypeAlias = Callable[[int, int | None], Codes]  # from a length and the threads
 
 
-def plans(job: Job, planner: Planner) -> Iterator[Plan]:
-    names = [quantity.name for quantity in job.of]
-    if job.n == 0:
-        return
-    if math.prod(largest_value(name, job.n) + 1 for name in names) > _MOST_CELLS:
-        return
-    for chi, symmetry in [] if job.only else _succession_functions(job):
-        found = (reader_of(name, TreeKind.PREFIX, symmetry) for name in names)
-        readers = [reader for reader in found if reader and not reader.by_side]
-        if len(readers) == len(names):
-            yield _plan(
-                job, "a succession function", object(), _from_chi(job.n, chi), readers, symmetry
-            )
-    if isinstance(job.avoid, Succession) or (job.want == Want.HEATMAP and "involution" in job.only):
-        return
-    trees = [TreeKind.PREFIX] if job.want == Want.HEATMAP else [TreeKind.SLOT, TreeKind.PREFIX]
-    for source in sources(job.avoid, job.only, trees, names):
-        key, codes = (*source.key, source.view, *names), partial(_from_rule, source)
-        plan = _plan(
-            job, f"the rule of {source.view}", key, codes, source.readers, source.view.symmetry
+class _Paths(NamedTuple):
+    """A set's rows as the paths of a graph."""
+
+    subject: str
+    key: Hashable
+    codes: Callable[[int, int | None], Codes]  # from a length and the threads
+    readers: Sequence[Reader]
+    symmetry: Symmetry
+    setup_work: float = 0
+    longest: int = checks.MAX_N
+
+
+def _all_paths(job: Job[Array], trees: list[TreeKind], of: Sequence[Quantity]) -> Iterator[_Paths]:
+    for symmetry, canonical in () if job.members.only else job.members.preimages():
+        if chi := canonical.chi:
+            seen = OTHER_DIAGONAL.then(symmetry)  # for it is read from the leaves
+            found = (quantity.image(seen.undone()).reader(PREFIX) for quantity in of)
+            readers = [reader for reader in found if reader and reader.letter == Letter.CHOICE]
+            if len(readers) == len(of):
+                yield _Paths(
+                    "a succession function", object(), _from_chi(job.n, chi), readers, seen
+                )
+    for recipe in recipes(job.members, trees, of):
+        yield _Paths(
+            f"the rule of {recipe.view}",
+            (*recipe.key, recipe.view, *of),
+            partial(_from_rule, recipe),
+            recipe.readers,
+            recipe.view.symmetry,
+            recipe.setup_work,
+            recipe.longest,
         )
-        trial = plan.trial and plan.trial._replace(setup_work=source.setup_work)
-        yield plan._replace(trial=trial, longest=longest_for(source))
 
 
-def _succession_functions(job: Job) -> Iterator[tuple[Chi, Symmetry]]:
-    if isinstance(job.avoid, Succession):
-        yield job.avoid.chi, _FROM_THE_LEAVES
-        return
-    for symmetry in SYMMETRIES:
-        canonical = symmetry.undone().of_basis(job.avoid)
-        if chi := paper_chi(canonical) if canonical else every_site:
-            yield chi, _FROM_THE_LEAVES.then(symmetry)
-
-
-def _from_chi(n: int, chi: Chi) -> _MakeCodes:
+def _from_chi(n: int, chi: Chi) -> Callable[[int, int | None], Codes]:
     tree = cache(lambda: ChiTree(n, tabulate(chi, n), SonOrder()))
     return lambda length, _: of_succession(tree().chi, length, tree().counts()[length])
 
 
-def _from_rule(source: Source, n: int, workers: int | None) -> Codes:
-    return of_rule(source.derivation(n, workers).rule())
+def _from_rule(recipe: Recipe, n: int, workers: int | None) -> Codes:
+    return of_rule(recipe.derivation(n, workers).rule())
 
 
 def _plan(
-    job: Job,
-    subject: str,
-    key: object,
-    codes: _MakeCodes,
-    readers: Sequence[Reader],
-    symmetry: Symmetry,
-) -> Plan:
-    def answer(n: int, workers: int | None) -> Array:
-        if job.want == Want.HEATMAP:
-            return _heat_map(codes(n, workers), symmetry, workers)
-        return _distribution(codes(n, workers), readers, [quantity.name for quantity in job.of])
-
-    def trial(length: int) -> float:
-        answer(length, 1)
+    job: Job[Array], paths: _Paths, read: Callable[[Codes, int | None], Array]
+) -> Plan[Array]:
+    def at_length(length: int) -> float:
+        read(paths.codes(length, 1), 1)
         return 0
 
     return Plan(
-        f"reads it off {subject}",
-        partial(answer, job.n, job.workers),
-        Trial((job.want, key), trial, costs.POLYNOMIAL_LEVEL),
+        f"reads it off {paths.subject}",
+        lambda: read(paths.codes(job.n, job.workers), job.workers),
+        Trial((job.subject, paths.key), at_length, costs.POLYNOMIAL_LEVEL, paths.setup_work),
+        longest=paths.longest,
     )
 
 
-def _distribution(codes: Codes, readers: Sequence[Reader], names: list[str]) -> Array:
+def _distribution(job: Distribution, planner: object) -> Iterator[Plan[Array]]:
+    if math.prod(quantity.values(job.n).stop for quantity in job.of) <= _MOST_CELLS:
+        for paths in _all_paths(job, [SLOT, PREFIX, INVOLUTION], job.of):
+            yield _plan(job, paths, partial(_tally, paths.readers, job.of))
+
+
+def _heatmap(job: Heatmap, planner: object) -> Iterator[Plan[Array]]:
+    for paths in _all_paths(job, [PREFIX], ()):
+        yield _plan(job, paths, partial(_heat_map, paths.symmetry))
+
+
+def _tally(
+    readers: Sequence[Reader], of: Sequence[Quantity], codes: Codes, workers: int | None
+) -> Array:
     """Several statistics are the digits of one, and the widest is the last digit."""
-    extents = [largest_value(name, codes.length) + 1 for name in names]
+    extents = [quantity.values(codes.length).stop for quantity in of]
     digits = np.argsort(extents, kind="stable")
     shape = [extents[axis] for axis in digits]
     weights = [math.prod(shape[place + 1 :]) for place in np.argsort(digits)]
@@ -111,14 +111,14 @@ def _distribution(codes: Codes, readers: Sequence[Reader], names: list[str]) -> 
     return cells.reshape(shape).transpose(np.argsort(digits))
 
 
-def _heat_map(codes: Codes, symmetry: Symmetry, workers: int | None) -> Array:
+def _heat_map(symmetry: Symmetry, codes: Codes, workers: int | None) -> Array:
     n = codes.length
     heat = np.zeros((n, n), object)
 
     def follow(values: Pieces) -> None:
         for value, mark in values:
             with hiding_bars():
-                places = codes.tally([POSITION], [1], mark)
+                places = codes.tally([position], [1], mark)
             heat[: len(places), value] = places
             if bar is not None:
                 bar.update()
@@ -127,3 +127,6 @@ def _heat_map(codes: Codes, symmetry: Symmetry, workers: int | None) -> Array:
         share(follow, n, 1, worth_using(workers, n // 6))
     inverse, reverse, complement = symmetry
     return (heat.T if inverse else heat)[:: -1 if reverse else 1, :: -1 if complement else 1]
+
+
+PLANS = {Distribution: _distribution, Heatmap: _heatmap}

@@ -1,84 +1,90 @@
 """Derives a whole succession rule, in each view that serves the job."""
 
+import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import TypeVar
 
-from .._planner.jobs import Cost, Forecast, Job, Listed, Plan, Trial, Want
-from .._planner.planner import Planner
+from .._planner.jobs import Count, Counts, Listed, Reach, Sample, Scan
+from .._planner.plans import Cost, Forecast, Plan, Trial
+from .._rows.construction import Construction
+from .._rows.table import ByRanks
 from .._rules.derived import Derived, root_size, sizes_upward
-from .._rules.views import TreeKind, View
-from .._runtime import checks, costs
-from .._statistics.sources import Source, lex_view, source_of, sources
-from .._succession import Succession
+from .._runtime import costs
+from .._sets.recipes import Recipe, recipe_in_order, recipes
+from .._trees.readers import TreeKind
 from .._trees.son_order import SonOrder
 
-_ANY_TREE = (TreeKind.SLOT, TreeKind.INSERTION, TreeKind.PREFIX)
-_TREES = {
-    Want.COUNT: _ANY_TREE,
-    Want.COUNTS: _ANY_TREE,
-    Want.SAMPLE: _ANY_TREE,
-    Want.STREAM: (TreeKind.PREFIX, TreeKind.INSERTION),  # a slot tree has no blocks
-}
+T = TypeVar("T")
+PREFIX, INSERTION, SLOT, INVOLUTION = TreeKind
+_ANY_TREE = SLOT, INSERTION, PREFIX, INVOLUTION
 
 
-def own_source(job: Job) -> Source | None:
-    """The one view that has the job's order."""
-    if job.order is None or isinstance(job.avoid, Succession):
-        return None
-    view = lex_view(job.only) if job.order.prefix else View(TreeKind.INSERTION)
-    return source_of(job.avoid, job.only, view)
+def _count_of(recipe: Recipe, n: int, workers: int | None = 1) -> int:
+    return root_size(deque(sizes_upward(recipe.derivation(n, workers).rule()), maxlen=1)[0])
 
 
-def plans(job: Job, planner: Planner) -> Iterator[Plan]:
-    if isinstance(job.avoid, Succession) or job.n == 0:
-        return
-    if job.want in _TREES:
-        yield from map(partial(_plan, job), sources(job.avoid, job.only, _TREES[job.want]))
-    elif job.want == Want.ROWS and (source := own_source(job)):
-        yield _plan(job, source)
+def _derived(recipe: Recipe, n: int, order: SonOrder, blocks: bool, workers: int | None) -> Derived:
+    return Derived(recipe.derivation(n, workers, sites=True).rule(), order, blocks=blocks)
 
 
-def longest_for(source: Source) -> int:
-    """A slot tree's choices are few at any length, if it is to be in reach at all."""
-    return checks.MAX_N if source.view.tree == TreeKind.SLOT else costs.LONGEST_DERIVED
-
-
-def _count(source: Source, n: int, workers: int | None = 1) -> int:
-    return root_size(deque(sizes_upward(source.derivation(n, workers).rule()), maxlen=1)[0])
-
-
-def _derived(source: Source, n: int, order: SonOrder, blocks: bool, workers: int | None) -> Derived:
-    return Derived(source.derivation(n, workers, sites=True).rule(), order, blocks=blocks)
-
-
-def _plan(job: Job, source: Source) -> Plan:
-    counting = job.want in (Want.COUNT, Want.COUNTS)
-
-    def run() -> object:
-        if job.want == Want.COUNT:
-            return _count(source, job.n, job.workers)
-        if job.want == Want.COUNTS:
-            rule = source.derivation(job.n, job.workers).rule(every_length=True)
-            counts = list(map(root_size, sizes_upward(rule)))
-            return [1, *counts[1:]]  # a slot tree has no row of length 0
-        if job.want == Want.ROWS and job.order:
-            return _derived(source, job.n, job.order.sons, True, job.workers)
-        derived = _derived(source, job.n, SonOrder(), job.want == Want.STREAM, job.workers)
-        return Listed(derived, source.view.symmetry)
+def _plan(recipe: Recipe, n: int, run: Callable[[], T], written: float | None = None) -> Plan[T]:
+    """Without a number of rows to be `written`, it keeps nothing but the count."""
 
     def rows_at_length(length: int) -> int:
-        if counting:
-            return _count(source, length)
-        return _derived(source, length, SonOrder(), False, 1).known_count
+        if written is None:
+            return _count_of(recipe, length)
+        return _derived(recipe, length, SonOrder(), False, 1).known_count
 
     def cost(forecast: Forecast, length: int) -> Cost:
-        whole = forecast(length)
-        written = whole.rows if job.want == Want.STREAM else min(job.written, whole.rows)
-        return whole.plus(written * costs.ruled_row(length))
+        whole, is_by_ranks = forecast(length), recipe.view.tree == SLOT
+        row_work = costs.SAMPLED_ENTRY * length if is_by_ranks else costs.ruled_row(length)
+        return whole.plus(min(written or 0, whole.rows) * row_work)
 
-    settled = min(source.longest_pattern, job.n)
-    trial = Trial(
-        (*source.key, counting), rows_at_length, source.level_work, source.setup_work, settled
-    )
-    return Plan(f"derives the rule of {source.view}", run, trial, cost, longest_for(source))
+    key, settled = (*recipe.key, written is None), min(recipe.longest_pattern, n)
+    trial = Trial(key, rows_at_length, recipe.level_work, recipe.setup_work, settled)
+    return Plan(f"derives the rule of {recipe.view}", run, trial, cost, recipe.longest)
+
+
+def _count(job: Count, planner: object) -> Iterator[Plan[int]]:
+    for recipe in recipes(job.members, _ANY_TREE):
+        yield _plan(recipe, job.n, partial(_count_of, recipe, job.n, job.workers))
+
+
+def _counts(job: Counts, planner: object) -> Iterator[Plan[list[int]]]:
+    def run(recipe: Recipe) -> list[int]:
+        rule = recipe.derivation(job.n, job.workers).rule(every_length=True)
+        return [1, *list(map(root_size, sizes_upward(rule)))[1:]]  # a slot tree has no empty row
+
+    for recipe in recipes(job.members, _ANY_TREE):
+        yield _plan(recipe, job.n, partial(run, recipe))
+
+
+def _sample(job: Sample, planner: object) -> Iterator[Plan[Listed]]:
+    def run(recipe: Recipe) -> Listed:
+        return Listed(_derived(recipe, job.n, SonOrder(), False, job.workers), recipe.view.symmetry)
+
+    for recipe in recipes(job.members, _ANY_TREE):
+        yield _plan(recipe, job.n, partial(run, recipe), 0)
+
+
+def _scan(job: Scan, planner: object) -> Iterator[Plan[Listed]]:
+    """A slot tree has no blocks, but may be the only small rule of a thin class."""
+
+    def run(recipe: Recipe) -> Listed:
+        has_blocks = recipe.view.tree != SLOT
+        derived = _derived(recipe, job.n, SonOrder(), has_blocks, job.workers)
+        return Listed(derived if has_blocks else ByRanks(derived), recipe.view.symmetry)
+
+    for recipe in recipes(job.members, [PREFIX, INSERTION, INVOLUTION, SLOT]):
+        yield _plan(recipe, job.n, partial(run, recipe), math.inf)
+
+
+def _reach(job: Reach, planner: object) -> Iterator[Plan[Construction]]:
+    if recipe := recipe_in_order(job.members, job.order):
+        run = partial(_derived, recipe, job.n, job.order.sons, True, job.workers)
+        yield _plan(recipe, job.n, run, job.written)
+
+
+PLANS = {Count: _count, Counts: _counts, Sample: _sample, Scan: _scan, Reach: _reach}

@@ -4,27 +4,37 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._paper import separable as kernel
 from .._paper.product import schroder_paths
-from .._planner.jobs import Job, Listed, Plan, Want, at_once_with
-from .._planner.planner import Planner
+from .._planner.jobs import Count, Counts, Listed, Sample
+from .._planner.plans import Plan, at_once, at_once_with
+from .._rows.construction import Translated
 from .._runtime.types import Array
-from .._writer.construction import Translated
+from . import separable_rows as kernel
+
+_ACTION = "uses Schröder paths"
 
 
-def plans(job: Job, planner: Planner) -> Iterator[Plan]:
-    if job.want in (Want.COUNT, Want.COUNTS, Want.SAMPLE) and not job.only:
-        paths = schroder_paths(job.n - 1)
-        counts = [1, *paths.counts()[-job.n :]]
-        answers = {Want.COUNT: counts[-1], Want.COUNTS: counts}
-        yield Plan(
-            "uses Schröder paths",
-            lambda: answers.get(job.want) or Listed(Translated(paths, job.n, _permutations)),
-            cost=at_once_with(counts.__getitem__),
-        )
+def _counts_to(n: int) -> list[int]:
+    return [1, *schroder_paths(n - 1).counts()[-n:]]
+
+
+def _count(job: Count, planner: object) -> Iterator[Plan[int]]:
+    yield Plan(_ACTION, lambda: _counts_to(job.n)[-1], cost=at_once)
+
+
+def _counts(job: Counts, planner: object) -> Iterator[Plan[list[int]]]:
+    yield Plan(_ACTION, lambda: _counts_to(job.n), cost=at_once)
+
+
+def _sample(job: Sample, planner: object) -> Iterator[Plan[Listed]]:
+    listed = Listed(Translated(schroder_paths(job.n - 1), job.n, _permutations))
+    yield Plan(_ACTION, lambda: listed, cost=at_once_with(_counts_to(job.n).__getitem__))
 
 
 def _permutations(paths: Array) -> Array:
     rows = np.empty((len(paths), paths.shape[1] // 2 + 1), np.uint16)
     kernel.from_paths(paths, rows)
     return rows
+
+
+PLANS = {Count: _count, Counts: _counts, Sample: _sample}

@@ -12,25 +12,23 @@ from typing import TypeVar
 import numpy as np
 
 from .._patterns.basis import is_classical
-from .._planner.jobs import Cost, Forecast, Job, Plan, Trial, Want
-from .._planner.planner import Planner
+from .._planner.jobs import Reach
+from .._planner.plans import Cost, Forecast, Plan, Trial
+from .._rows.construction import Construction, Part, rank_dtype
+from .._rows.gradual import Gradual
+from .._rows.table import ByRanks
 from .._rules import slot_ranks as kernel
 from .._rules.slot_sizes import SlotSizes
 from .._rules.threats import Threats
-from .._rules.views import TreeKind, View
 from .._runtime import costs, work
 from .._runtime.progress import progress_bar
 from .._runtime.threads import cut
 from .._runtime.types import Array, Classical
 from .._runtime.wide import from_words, to_words, words_for
-from .._statistics.sources import source_of
-from .._succession import Succession
+from .._sets.recipes import recipe_in_order
 from .._trees.son_order import SonOrder
-from .._trees.stepwise import Stepwise
 from .._walk.engine import Engine
 from .._walk.walked import LONGEST_WALKED, Walked, paths_of
-from .._writer.construction import Construction, Part, rank_dtype
-from .._writer.table import Table
 
 T = TypeVar("T")
 _RANKS_IN_A_TURN = 64
@@ -38,19 +36,16 @@ _RANKS_IN_A_TURN = 64
 _GROWTH, _SMALL_BYTES = 3, 256 << 20
 
 
-def plans(job: Job, planner: Planner) -> Iterator[Plan]:
-    basis, n, order = job.avoid, job.n, job.order
-    if isinstance(basis, Succession) or not is_classical(basis) or (1,) in basis:
+def _reach(job: Reach, planner: object) -> Iterator[Plan[Construction]]:
+    basis, n, order, ranks = job.members.plain_basis, job.n, job.order, job.starts
+    if basis is None or not is_classical(basis) or (1,) in basis or order.prefix:
         return
-    if job.want != Want.ROWS or order is None or order.prefix or job.only:
-        return
-    source = source_of(basis, (), View(TreeKind.INSERTION))
-    assert source
+    recipe = recipe_in_order(job.members, order)
+    assert recipe
     begun = job.begun if isinstance(job.begun, SlotRanked) else None
-    ranks = job.ranks if job.members is None else len(job.members)
 
     def at_length(length: int) -> "SlotRanked":
-        return SlotRanked(length, basis, source.threats, order.sons)
+        return SlotRanked(length, basis, recipe.threats, order.sons)
 
     def cost(forecast: Forecast, length: int) -> Cost:
         whole = forecast(length)
@@ -62,17 +57,17 @@ def plans(job: Job, planner: Planner) -> Iterator[Plan]:
         return Cost(whole.work * share + using, whole.peak_bytes * min(share, _GROWTH), whole.rows)
 
     trial = Trial(
-        ("slot ranks", source.reading),
+        ("slot ranks", recipe.reading),
         lambda length: at_length(length).known_count,
         costs.WALK_LEVEL,
-        source.setup_work,
-        min(source.longest_pattern, n),
+        recipe.setup_work,
+        min(recipe.longest_pattern, n),
     )
     action = "finds the sizes of subtrees from the slot tree"
     yield Plan(action, lambda: begun or at_length(n), trial, cost, costs.LONGEST_DERIVED)
 
 
-class SlotRanked(Stepwise, Part[Engine]):
+class SlotRanked(Gradual, Part[Engine]):
     """Threads share its sizes, and take turns at them."""
 
     def __init__(self, n: int, basis: Classical, threats: Threats, order: SonOrder) -> None:
@@ -152,26 +147,7 @@ class SlotRanked(Stepwise, Part[Engine]):
                 return use(self)
             with work.Meter(costs.TRIVIAL_WORK + rows * costs.slot_rank(self.length)):
                 return use(self)
-        return use(_ByRanks(self, first + rows))
+        return use(ByRanks(self, first + rows))
 
 
-class _ByRanks(Construction):
-    """The same rows, to be written up to a rank."""
-
-    def __init__(self, ranked: SlotRanked, end: int) -> None:
-        super().__init__(ranked.length)
-        self._ranked, self._end = ranked, min(end, ranked.known_count)
-
-    @property
-    def known_count(self) -> int:
-        return self._end
-
-    def part_at(self, rank: int) -> tuple[Construction, int] | None:
-        ranks = np.array(range(rank, min(rank + _RANKS_IN_A_TURN, self._end)), object)
-        return (Table(self.rows_at(ranks)), rank) if len(ranks) else None
-
-    def rows_at(self, ranks: Array) -> Array:
-        return self._ranked.rows_at(ranks)
-
-    def rank(self, rows: Array) -> Array:
-        return self._ranked.rank(rows)
+PLANS = {Reach: _reach}

@@ -2,66 +2,104 @@
 and for huge bases."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, TypeVar
 
 from .._patterns.basis import is_classical
-from .._planner.jobs import Cost, Forecast, Job, Listed, Plan, Trial, Want
-from .._planner.planner import Planner
+from .._planner.jobs import Count, CountOn, Counts, Job, Listed, Locate, Open, Reach, Sample, Scan
+from .._planner.plans import Cost, Forecast, Plan, Trial, at_once
+from .._rows.construction import Construction
+from .._rows.gradual import SHORT_WALK
 from .._runtime import costs
-from .._succession import Succession
 from .._trees.son_order import SonOrder
-from .._trees.stepwise import SHORT_WALK
 from .._walk.walked import LONGEST_WALKED, Walked
 
+T = TypeVar("T")
+_ACTION = "walks the class"
 _TYPICAL_LENGTH = 20  # further on, the ratio of two forecasts is mostly their errors
 
 
-def plans(job: Job, planner: Planner) -> Iterator[Plan]:
-    basis, n = job.avoid, job.n
-    if (
-        isinstance(basis, Succession)
-        or not is_classical(basis)
-        or n < 2
-        or (1,) in basis
-        or () in basis
-    ):
-        return
-    if isinstance(job.begun, Walked):
-        walked = job.begun
-    elif job.want in (Want.COUNT, Want.COUNTS, Want.SAMPLE, Want.STREAM):
-        walked = Walked(n, basis, SonOrder())
-    elif job.want == Want.ROWS and job.order and job.stop == 0 and not job.order.prefix:
-        walked = Walked(n, basis, job.order.sons)
-    else:
-        return
+def _walk(job: Job[Any], order: SonOrder) -> Walked | None:
+    basis = job.members.plain_basis
+    if basis is None or not is_classical(basis) or min([job.n, *map(len, basis)]) < 2:
+        return None
+    return Walked(job.n, basis, order)
 
-    def run() -> object:
-        if job.want == Want.COUNT:
-            return walked.count_up_to(job.stop, job.workers)
-        if job.want == Want.COUNTS:
-            shorter = [walked.count_at(length) for length in range(2, n)]
-            return [1, 1, *shorter, walked.count_up_to(None, job.workers)]
-        if job.members is None:
-            walked.walk_to(job.stop, job.workers)
-        return walked if job.want == Want.ROWS else Listed(walked)
 
+def _plan(
+    walked: Walked,
+    run: Callable[[], T],
+    stop: int | None = None,
+    written: float = 0,
+    share: float = 1,  # of the class that lies ahead
+) -> Plan[T]:
     def cost(forecast: Forecast, length: int) -> Cost:
-        if job.stop == 0 and not job.written:
-            return Cost()
         whole, typical = forecast(length), forecast(min(length, _TYPICAL_LENGTH))
         if whole.work == math.inf:
             return whole
-        row_work = typical.work / max(1, typical.rows)
-        ahead = whole.work
-        if job.members is not None:
-            ahead *= walked.share_before(job.members)
-        elif job.stop is not None:
-            ahead = min(ahead, row_work * max(0, min(job.stop, 1 << 200) - walked.rows_seen))
+        row_work, ahead = typical.work / max(1, typical.rows), whole.work * share
+        if stop is not None:
+            ahead = min(ahead, row_work * max(0, min(stop, 1 << 200) - walked.rows_seen))
         if whole.rows > SHORT_WALK and not walked.rows_seen:
             ahead += min(2 * ahead, costs.WALK_FRONTIER)
-        written = whole.rows if job.want == Want.STREAM else job.written
-        written = min(written, whole.rows)
-        return Cost(ahead + written * (row_work + costs.walked_row(length)), 0, whole.rows)
+        writing = min(written, whole.rows) * (row_work + costs.walked_row(length))
+        return Cost(ahead + writing, 0, whole.rows)
 
-    trial = Trial(("walk", basis), walked.count_at, costs.WALK_LEVEL)
-    yield Plan("walks the class", run, trial, cost, LONGEST_WALKED, costs.LONGEST_WALK)
+    trial = Trial(("walk", walked.basis), walked.count_at, costs.WALK_LEVEL)
+    return Plan(_ACTION, run, trial, cost, LONGEST_WALKED, costs.LONGEST_WALK)
+
+
+def _count(job: Count, planner: object) -> Iterator[Plan[int]]:
+    if walked := _walk(job, SonOrder()):
+        yield _plan(walked, lambda: walked.count_up_to(None, job.workers))
+
+
+def _count_on(job: CountOn, planner: object) -> Iterator[Plan[int]]:
+    if walked := job.begun if isinstance(job.begun, Walked) else _walk(job, SonOrder()):
+        yield _plan(walked, lambda: walked.count_up_to(job.stop, job.workers), job.stop)
+
+
+def _counts(job: Counts, planner: object) -> Iterator[Plan[list[int]]]:
+    if walked := _walk(job, SonOrder()):
+        shorter, last = range(2, job.n), partial(walked.count_up_to, None, job.workers)
+        yield _plan(walked, lambda: [1, 1, *map(walked.count_at, shorter), last()])
+
+
+def _listed(job: Sample | Scan, planner: object) -> Iterator[Plan[Listed]]:
+    def run() -> Listed:
+        walked.walk_to(None, job.workers)
+        return Listed(walked)
+
+    if found := _walk(job, SonOrder()):
+        walked = found
+        yield _plan(walked, run, written=math.inf if isinstance(job, Scan) else 0)
+
+
+def _open(job: Open, planner: object) -> Iterator[Plan[Construction]]:
+    if job.n <= LONGEST_WALKED and not job.order.prefix and (walked := _walk(job, job.order.sons)):
+        yield Plan(_ACTION, lambda: walked, cost=at_once)
+
+
+def _reach(job: Reach, planner: object) -> Iterator[Plan[Construction]]:
+    def run() -> Construction:
+        walked.walk_to(job.stop, job.workers)
+        return walked
+
+    if isinstance(job.begun, Walked):
+        walked = job.begun
+        if isinstance(job, Locate):
+            yield _plan(walked, lambda: walked, share=walked.share_before(job.rows))
+        else:
+            yield _plan(walked, run, job.stop, job.written)
+
+
+PLANS = {
+    Count: _count,
+    CountOn: _count_on,
+    Counts: _counts,
+    Sample: _listed,
+    Scan: _listed,
+    Open: _open,
+    Reach: _reach,
+}

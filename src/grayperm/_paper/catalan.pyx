@@ -25,4 +25,4 @@ cdef class CatalanWalker(ProductWalker):
         return row[hole.value + hole.size - 1] - hole.position + 1
 
     cdef void describe(self, Block* block) noexcept nogil:
-        self.add_slots(block, 0)
+        self.add_movers(block, 0)

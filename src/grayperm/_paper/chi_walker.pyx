@@ -64,8 +64,8 @@ cdef class ChiWalker(TreeWalker):
         return directions_below(self) << 16 | self.labels[self.depth] << 8 | self.n - self.depth
 
     cdef void describe(self, Block* block) noexcept nogil:
-        cdef int first = self.depth + 1 - <int>self.labels[self.depth], slot
+        cdef int first = self.depth + 1 - <int>self.labels[self.depth], mover
         block.width = block.choices = self.n - first
-        for slot in range(block.width):
-            block.positions[slot] = first + slot
-            block.values[slot] = self.row[first + slot]
+        for mover in range(block.width):
+            block.positions[mover] = first + mover
+            block.values[mover] = self.row[first + mover]

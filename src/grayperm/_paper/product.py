@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._rows.construction import Unranking
 from .._runtime.types import Array
 from .._runtime.wide import from_words, to_words, words_for
-from .._writer.construction import Unranking
 from . import product_ranks as kernel
 from .catalan import CatalanWalker
 from .product_walker import ProductWalker

@@ -31,7 +31,7 @@ cdef class ProductWalker(BlockWalker):
     cdef void restart(self) noexcept nogil
     cdef void split(self, int i) noexcept nogil
     cdef Hole* push(self, Hole* hole, Hole* rest) noexcept nogil
-    cdef void add_slots(self, Block* block, int reserved) noexcept nogil
+    cdef void add_movers(self, Block* block, int reserved) noexcept nogil
 
 
 cdef inline void divide(

@@ -95,7 +95,7 @@ cdef class ProductWalker(BlockWalker):
             hole = hole.next
         return shape
 
-    cdef void add_slots(self, Block* block, int reserved) noexcept nogil:
+    cdef void add_movers(self, Block* block, int reserved) noexcept nogil:
         """Describe the holes of an inverse permutation whose first `reserved` entries are apart."""
         cdef Hole* hole = self.heads[self.depth]
         cdef int entry, width = reserved

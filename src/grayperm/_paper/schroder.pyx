@@ -82,4 +82,4 @@ cdef class PhiWalker(ProductWalker):
 
     cdef void describe(self, Block* block) noexcept nogil:
         block.positions[0], block.values[0] = 0, self.row[0]
-        self.add_slots(block, 1)
+        self.add_movers(block, 1)

@@ -11,7 +11,7 @@ from .._runtime.types import Classical, Pattern
 from .mesh import AnyPattern, Basis, Mesh, cells_of, entries_of, in_order, spell_pattern
 from .notations import EmptyPattern, Shaded
 from .parser import parse_patterns, read_patterns, warn_of
-from .search_steps import avoiding, plans
+from .search_steps import avoiding, compile_search
 
 P = TypeVar("P", bound=AnyPattern)
 
@@ -39,7 +39,9 @@ def _reduced(patterns: list[Pattern | Shaded]) -> Basis:
     needed = [
         mesh
         for mesh in meshes
-        if avoiding(np.array([mesh.pattern], np.uint16) - 1, plans(up_to_length(kept, len(mesh))))
+        if avoiding(
+            np.array([mesh.pattern], np.uint16) - 1, compile_search(up_to_length(kept, len(mesh)))
+        )
     ]
     return in_order([*kept, *needed]) if needed else kept
 
@@ -51,10 +53,10 @@ def _by_length(patterns: Iterable[Pattern]) -> Iterator[tuple[int, list[Pattern]
 
 def _minimal(patterns: list[Pattern]) -> Classical:
     kept: list[Pattern] = []
-    steps, planned = plans([]), 0
+    steps, planned = compile_search([]), 0
     for _, group in _by_length(patterns):
         if kept:
-            steps, planned = np.concatenate([steps, plans(kept[planned:])]), len(kept)
+            steps, planned = np.concatenate([steps, compile_search(kept[planned:])]), len(kept)
             verdicts = avoiding(np.array(group, np.uint16) - 1, steps)
             group = [pattern for pattern, avoids in zip(group, verdicts, strict=True) if avoids]
         kept += group
@@ -117,7 +119,9 @@ def is_right_justified(basis: Basis) -> bool:
             swapped.append((*pattern[: at - 1], pattern[at], pattern[at - 1], *pattern[at + 1 :]))
     members = set(basis)
     return not any(
-        avoiding(np.array(group, np.uint16) - 1, plans(up_to_length(basis, length - 1))).any()
+        avoiding(
+            np.array(group, np.uint16) - 1, compile_search(up_to_length(basis, length - 1))
+        ).any()
         for length, group in _by_length(set(swapped) - members)
     )
 

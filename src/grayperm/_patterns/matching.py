@@ -13,7 +13,7 @@ from .column_matcher import ColumnMatcher
 from .matcher import Matcher
 from .mesh import AnyPattern, Basis, Mesh, cells_of, entries_of, runs
 from .permutations import as_columns, from_zero, is_short
-from .search_steps import avoiding, plans
+from .search_steps import avoiding, compile_search
 from .symmetry import SYMMETRIES, Symmetry
 
 _MANY_ROWS = 256
@@ -57,7 +57,7 @@ class Membership:
 
     def __init__(self, basis: Basis) -> None:
         self._basis = basis
-        self._steps = plans(classical_part(basis))
+        self._steps = compile_search(classical_part(basis))
         self._meshes = [matcher_tables(pattern) for pattern in basis if isinstance(pattern, Mesh)]
 
     def __call__(self, matrix: Array, first: int, end: int) -> Array:
@@ -88,7 +88,7 @@ class Membership:
     def _for_long_rows(self) -> tuple[list[tuple[Symmetry, int]], Array]:
         models = {pattern: _for_one_pass(pattern) for pattern in classical_part(self._basis)}
         searched = (pattern for pattern, model in models.items() if model is None)
-        return [*filter(None, models.values())], plans(searched)
+        return [*filter(None, models.values())], compile_search(searched)
 
     @lazy
     def _all_tables(self) -> list[tuple[Array, Array]]:

@@ -13,7 +13,7 @@ _EVERY_CANDIDATE, _RECORDS_FROM_LEFT, _RECORDS_FROM_RIGHT = range(3)
 _FIELDS = 12
 
 
-def plans(patterns: Iterable[Pattern], *, top_two_to_come: bool = False) -> Array:
+def compile_search(patterns: Iterable[Pattern], *, top_two_to_come: bool = False) -> Array:
     """A row for each entry. The engine looks for patterns whose two largest are yet to come."""
     steps = [step for pattern in patterns for step in _steps(pattern, 2 * top_two_to_come)]
     return np.array(steps, np.int32).reshape(-1, _FIELDS)

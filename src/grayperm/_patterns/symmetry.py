@@ -74,6 +74,8 @@ def _image(symmetry: Symmetry, basis: Basis) -> Basis:
 IDENTITY, INVERSE = Symmetry(), Symmetry(inverse=True)
 REVERSE, COMPLEMENT = Symmetry(reverse=True), Symmetry(complement=True)
 TURN = Symmetry(reverse=True, complement=True)
+OTHER_DIAGONAL = INVERSE.then(TURN)
+DIAGONALS = (INVERSE, OTHER_DIAGONAL, TURN)  # the reflections in them, and their product
 # In the order in which they are tried, which fixes the rows of every listing.
 SYMMETRIES = tuple(
     Symmetry(inverse, reverse, complement)

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from .._runtime.progress import hiding_bars
 from .._runtime.work import Meter
-from .jobs import UNKNOWN, Cost, Trial
+from .plans import UNKNOWN, Cost, Trial
 
 _FIRST_LENGTH = 5
 _WORK_STEP = 3  # from one trial to the next

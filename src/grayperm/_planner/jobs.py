@@ -1,102 +1,134 @@
-"""What is asked of the planner, and what a method offers it."""
+"""What can be asked of the planner: a type for each job, with the type of its answer."""
 
-import math
-from collections.abc import Callable, Hashable
-from enum import Enum
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
 
-from .._orders import Order
-from .._patterns.mesh import Basis
 from .._patterns.symmetry import IDENTITY, Symmetry
-from .._runtime import checks, costs
-from .._runtime.types import Array, Only
-from .._succession import Succession
-from .._writer.construction import Construction
+from .._rows.construction import Construction
+from .._rows.gradual import SHORT_WALK
+from .._rows.ranges import Rows
+from .._runtime import costs
+from .._runtime.types import Array, DType
+from .._sets.members import Members
+from .._sets.orders import Order
 
 if TYPE_CHECKING:
     from .._statistics.quantities import Quantity
 
-
-class Want(Enum):
-    """The value names it in a refusal, and the comment is the type of the answer."""
-
-    COUNT = "a count"  # int; it may be the job's `stop`, if the count is no less
-    COUNTS = "the counts"  # list of int, for the lengths from 0
-    SAMPLE = "a sample"  # Listed: any order, counted, and ready for any rank
-    STREAM = "a pass over the rows"  # Listed: likewise, and ready to write runs of rows
-    ROWS = "a rank this far into this order"  # Construction, ready for the job's `stop`
-    DISTRIBUTION = "this distribution"  # Array with an axis for each of `of`
-    HEATMAP = "an exact heat map"  # Array
-
-
-class Job(NamedTuple):
-    want: Want
-    n: int
-    avoid: Basis | Succession  # with no pattern longer than n
-    only: Only = ()
-    of: "tuple[Quantity, ...]" = ()
-    workers: int | None = None
-    # For a listing:
-    order: Order | None = None
-    stop: int | None = None  # the rank to get as far as; None for the end
-    written: int = 0  # rows that will then be written
-    ranks: int = 0  # single ones, anywhere up to the stop, whose rows are wanted
-    members: Array | None = None  # rows whose ranks are wanted, in place of a stop
-    begun: Construction | None = None  # what has found its rows so far
+T = TypeVar("T")
 
 
 class Listed(NamedTuple):
+    """All the members, counted, in any order."""
+
     construction: Construction
-    symmetry: Symmetry = IDENTITY  # from its rows to the class's
+    symmetry: Symmetry = IDENTITY  # from its rows to the set's
 
     @property
     def nbytes(self) -> int:
         return self.construction.nbytes
 
-
-class Cost(NamedTuple):
-    work: float = 0
-    peak_bytes: float = 0
-    rows: float = 0  # of the whole class
-
-    def plus(self, work: float, peak_bytes: float = 0) -> "Cost":
-        return Cost(self.work + work, self.peak_bytes + peak_bytes, self.rows)
+    def rows(self, lowest: int, dtype: DType) -> Rows:
+        return Rows(self.construction, self.symmetry, lowest, dtype)
 
 
-UNKNOWN = Cost(math.inf, math.inf, math.inf)
-Forecast: TypeAlias = Callable[[int], Cost]  # of a trial, at any length
+class Job(Generic[T]):
+    subject: ClassVar[str]  # in a refusal
+    is_repeatable = False  # the same plan must be chosen on every machine
+    has_other_lengths = True  # at which it would be the same call
+    limit = costs.LONGEST_WALK
+
+    def __init__(self, members: Members, n: int, workers: int | None = None) -> None:
+        self.members, self.n, self.workers = members.at_length(n), n, workers
 
 
-class Trial(NamedTuple):
-    """A plan's work at a shorter length, which is metered. It returns the number of rows."""
-
-    key: Hashable  # equal keys have equal costs, whatever the job
-    run: Callable[[int], float]
-    level_work: float  # Python's part, which says nothing of the growth
-    setup_work: float = 0
-    settled: int = 0  # nor do lengths below this
+class Count(Job[int]):
+    subject = "a count"
 
 
-def as_forecast(forecast: Forecast, n: int) -> Cost:
-    return forecast(n)
+class Counts(Job[list[int]]):
+    """For the lengths 0 to n, of a set without restrictions."""
+
+    subject = "the counts"
 
 
-def at_once(forecast: Forecast, n: int) -> Cost:
-    return Cost()
+class Sample(Job[Listed]):
+    """A list that is ready for any rank."""
+
+    subject, is_repeatable = "a sample", True
 
 
-def at_once_with(rows: Callable[[int], int]) -> Callable[[Forecast, int], Cost]:
-    """For a plan that knows the count at each length."""
-    return lambda forecast, n: Cost(rows=min(rows(n), 10**200))
+class Scan(Job[Listed]):
+    """A list that is ready to write all its rows, in runs."""
+
+    subject = "a pass over the rows"
 
 
-class Plan(NamedTuple):
-    """One way to do a job."""
+class Heatmap(Job[Array]):
+    subject = "an exact heat map"
 
-    action: str  # "walks the class"
-    run: Callable[[], Any]
-    trial: Trial | None = None
-    cost: Callable[[Forecast, int], Cost] = as_forecast  # of the job, were it at that length
-    longest: int = checks.MAX_N
-    limit: float = costs.LONGEST_WORK
-    method: str = ""  # its name in the table, which the planner fills in
+
+class Distribution(Job[Array]):
+    """An array with an axis for each quantity."""
+
+    subject = "this distribution"
+
+    def __init__(
+        self, members: Members, n: int, workers: int | None, of: "tuple[Quantity, ...]"
+    ) -> None:
+        super().__init__(members, n, workers)
+        self.of = of
+
+
+class Open(Job[Construction]):
+    """A list in one order, which need know nothing yet of its rows."""
+
+    subject, has_other_lengths = "a listing", False
+
+    def __init__(self, members: Members, n: int, order: Order) -> None:
+        super().__init__(members, n)
+        self.order = order
+
+
+class CountOn(Count):
+    """The count of a list that has begun. It may answer `stop`, if the count is no less."""
+
+    def __init__(
+        self, listing: Open, begun: Construction, stop: int | None, workers: int | None
+    ) -> None:
+        super().__init__(listing.members, listing.n, workers)
+        self.listing, self.begun, self.stop = listing, begun, stop
+        self.has_other_lengths = stop is None
+
+
+class Reach(Job[Construction]):
+    """A list in one order that has found its rows up to `stop`, or all of them.
+
+    `begun` has found some. Then `written` rows are wanted, from so many `starts`.
+    """
+
+    subject = "a rank this far into this order"
+
+    def __init__(
+        self,
+        listing: Open,
+        begun: Construction | None = None,
+        *,
+        stop: int | None = None,
+        written: int = 0,
+        starts: int = 0,
+        workers: int | None = None,
+    ) -> None:
+        super().__init__(listing.members, listing.n, workers)
+        self.listing, self.order, self.begun = listing, listing.order, begun
+        self.stop, self.written, self.starts = stop, written, starts
+        self.has_other_lengths = stop is None
+        if stop == 0 and written <= SHORT_WALK:
+            self.limit = costs.LONGEST_OPENING
+
+
+class Locate(Reach):
+    """Likewise, but as far as some of its rows, whose ranks are wanted."""
+
+    def __init__(self, listing: Open, begun: Construction, rows: Array) -> None:
+        super().__init__(listing, begun, starts=len(rows))
+        self.rows, self.has_other_lengths = rows, False

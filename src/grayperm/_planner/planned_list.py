@@ -2,30 +2,30 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
+from .._rows.construction import Construction, Part, leading_trues
+from .._rows.gradual import SHORT_WALK, Gradual
 from .._runtime import costs, recent
-from .._runtime.late import loading
 from .._runtime.lazy import lazy
 from .._runtime.types import Array
 from .._runtime.work import Meter
-from .._trees.stepwise import SHORT_WALK, Stepwise
-from .._writer.construction import Construction, Part
-from .jobs import Job, Want
+from .._sets.members import Tester
+from .jobs import CountOn, Locate, Open, Reach
 from .planner import Planner
 
 T = TypeVar("T")
 _EVERY_RANK = 1 << 60
-_ROW_ALLOWANCE = 100  # a stepwise list that takes more for a row is worth planning again
 
 
 class PlannedList(Construction):
     """Threads share it. `_direct` and `_count` are each set in one step, and never unset, and a
     call that acts on an older reading of them only does work that is metered."""
 
-    def __init__(self, planner: Planner, job: Job) -> None:
+    def __init__(self, planner: Planner, job: Open) -> None:
         super().__init__(job.n)
         self._planner, self._job = planner, job
         self._direct: Construction | None = None
@@ -35,15 +35,11 @@ class PlannedList(Construction):
 
     @lazy
     def _begun(self) -> Construction:
-        begun: Construction = self._planner.solve(self._job._replace(stop=0))
-        return begun
+        return self._planner.solve(self._job)
 
     @lazy
-    def _members(self) -> Callable[[Array, int, int], Array]:
-        with loading:
-            from .._statistics.restrictions import membership
-
-        return membership(self._job.avoid, self._job.only)
+    def _belong(self) -> Tester:
+        return self._job.members.tester()
 
     @property
     def lister(self) -> Construction:
@@ -65,26 +61,24 @@ class PlannedList(Construction):
         count = self.known_count
         if count is None:
             begun = self._begun
-            if limit is not None and isinstance(begun, Stepwise) and begun.is_near(limit):
+            if limit is not None and isinstance(begun, Gradual) and begun.is_near(limit):
                 with Meter(costs.TRIVIAL_WORK):
                     return begun.count_up_to(limit)
-            job = self._job._replace(want=Want.COUNT, stop=limit, begun=begun, workers=workers)
-            count = self._planner.solve(job)
+            count = self._planner.solve(CountOn(self._job, begun, limit, workers))
             if count != limit:
                 self._count = count
         return count if limit is None else min(count, limit)
 
     def count_for_rows(self) -> int:
-        if isinstance(self.lister, Stepwise) and self.lister.known_count is None:
-            self._solve(lambda lister: None)
+        if isinstance(self.lister, Gradual) and self.lister.known_count is None:
+            self._solve(lambda lister: None, self._reach())
         return self.count_up_to(None)
 
     def expect_writing(self, first: int, end: int, workers: int | None = None) -> None:
         """A rule that serves the rows gives their count too, which then needs no plan."""
-        if isinstance(self.lister, Stepwise) and self.length > costs.SHORT_LENGTH:
-            job = self._job._replace(begun=self.lister, stop=end, written=end - first)
-            most_work = costs.EARLY_RULE_WORK
-            if found := self._planner.solve_within(job._replace(workers=workers), most_work):
+        if isinstance(self.lister, Gradual) and self.length > costs.SHORT_LENGTH:
+            job = self._reach(stop=end, written=end - first, workers=workers)
+            if found := self._planner.solve_within(job, costs.EARLY_RULE_WORK):
                 self._adopt(found)
 
     def prepare(
@@ -94,39 +88,38 @@ class PlannedList(Construction):
             return
         self._review(math.inf, workers)
         lister = self.lister
-        if (
-            rows
-            and isinstance(lister, Stepwise)
-            and (rows > SHORT_WALK or not lister.is_near(rank))
-        ):
-            ranks = rows if scattered else 1
-            self._solve(lambda lister: None, stop=rank, written=rows, ranks=ranks, workers=workers)
+        if rows and isinstance(lister, Gradual) and (rows > SHORT_WALK or not lister.is_near(rank)):
+            job = self._reach(
+                stop=rank, written=rows, starts=rows if scattered else 1, workers=workers
+            )
+            self._solve(lambda lister: None, job)
 
     def serve(self, use: Callable[[Construction], T], first: int, rows: int) -> T:
         if self.length <= costs.SHORT_LENGTH:  # where even the whole list is soon found
             return self.lister.serve(use, first, rows)
         self._review(costs.STREAM_RULE_WORK, 1)
-        details = {"stop": first, "written": rows, "ranks": 1, "workers": 1}
-        return self._metered(lambda lister: lister.serve(use, first, rows), rows, **details)
+        job = partial(self._reach, stop=first, written=rows, starts=1, workers=1)
+        return self._metered(lambda lister: lister.serve(use, first, rows), rows, job)
 
     def rows_at(self, ranks: Array) -> Array:
-        details = {"stop": int(ranks.max()), "ranks": len(ranks)}
-        return self._metered(lambda lister: lister.rows_at(ranks), len(ranks), **details)
+        job = partial(self._reach, stop=int(ranks.max()), starts=len(ranks))
+        return self._metered(lambda lister: lister.rows_at(ranks), len(ranks), job)
 
     def rank(self, rows: Array) -> Array:
         self._review(math.inf, None)
-        if isinstance(self.lister, Stepwise):  # which would search to its end for a stranger
-            rows = rows[: np.argmin(np.append(self._members(rows, 0, len(rows)), False))]
+        if isinstance(self.lister, Gradual):  # which would search to its end for a stranger
+            rows = rows[: leading_trues(self._belong(rows, 0, len(rows)))]
         if not len(rows):
             return np.empty(0, np.uint64)
-        return self._metered(lambda lister: lister.rank(rows), len(rows), members=rows)
+        job = partial(Locate, self._job, self.lister, rows)
+        return self._metered(lambda lister: lister.rank(rows), len(rows), job)
 
     def contains(self, row: Array) -> bool:
-        return bool(self._members(row, 0, 1)[0])
+        return bool(self._belong(row, 0, 1)[0])
 
     def make_direct(self, most_work: float = math.inf, workers: int | None = None) -> None:
         """If that is less work than so much."""
-        job = self._job._replace(ranks=_EVERY_RANK, workers=workers)
+        job = Reach(self._job, starts=_EVERY_RANK, workers=workers)
         if found := self._planner.solve_within(job, most_work):
             self._adopt(found)
 
@@ -137,30 +130,31 @@ class PlannedList(Construction):
             self._next_review = 2 * self._stepped
             self.make_direct(min(self._stepped, most_work), workers)
 
-    def _metered(self, use: Callable[[Construction], T], rows: int, **details: Any) -> T:
+    def _metered(self, use: Callable[[Construction], T], rows: int, job: Callable[[], Reach]) -> T:
         lister, n = self.lister, self.length
-        if not isinstance(lister, Stepwise):
+        if not isinstance(lister, Gradual):
             return use(lister)
-        with Meter(costs.SHORT_LENGTH_WORK + _ROW_ALLOWANCE * rows) as meter:
+        with Meter(costs.SHORT_LENGTH_WORK + costs.ROW_ALLOWANCE * rows) as meter:
             answer = use(lister)
         self._stepped += meter.work + rows * (costs.walked_row(n) - costs.ruled_row(n))
-        return self._solve(use, **details) if meter.overran else answer
+        return self._solve(use, job()) if meter.overran else answer
 
-    def _solve(self, use: Callable[[Construction], T], **details: Any) -> T:
+    def _reach(self, **goal: Any) -> Reach:
+        return Reach(self._job, self.lister, **goal)
+
+    def _solve(self, use: Callable[[Construction], T], job: Reach) -> T:
         def adopt_and_use(lister: Construction) -> T:
             self._adopt(lister)
             return use(lister)
 
-        job = self._job._replace(begun=self.lister, **details)
-        answer: T = self._planner.solve(job, adopt_and_use)
-        return answer
+        return self._planner.solve_and(job, adopt_and_use)
 
     def _adopt(self, lister: Construction) -> None:
-        if lister is not self._begun and not (self._direct and isinstance(lister, Stepwise)):
+        if lister is not self._begun and not (self._direct and isinstance(lister, Gradual)):
             self._direct = lister
             recent.trim()
 
 
 def _is_walk(lister: Construction) -> bool:
     """Even if it knows every rank, a rule would be quicker."""
-    return isinstance(lister, Stepwise) and isinstance(lister, Part)
+    return isinstance(lister, Gradual) and isinstance(lister, Part)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from .._runtime import costs, memory
 from .._runtime.checks import OutOfReach
@@ -10,13 +10,16 @@ from .._runtime.late import load
 from .._runtime.progress import announce, progress_bar
 from .._runtime.work import Meter
 from .growth import Growth
-from .jobs import UNKNOWN, Cost, Job, Plan, Want
+from .jobs import Job
+from .plans import UNKNOWN, Cost, Plan
 
+T = TypeVar("T")
+U = TypeVar("U")
 _UNITS = [("days", 86_400), ("hours", 3600), ("minutes", 60), ("seconds", 1)]
 
 
 class Estimate(NamedTuple):
-    plan: Plan
+    plan: Plan[Any]
     cost: Cost
 
     def __str__(self) -> str:
@@ -28,8 +31,9 @@ class Estimate(NamedTuple):
 
 
 class _Option:
-    def __init__(self, plan: Plan, growth: Growth | None, n: int) -> None:
-        self.plan, self.growth, self._n = plan, growth, n
+    def __init__(self, plan: Plan[Any], growth: Growth | None, job: Job[Any]) -> None:
+        self.plan, self.growth, self._n = plan, growth, job.n
+        self.limit = min(plan.limit, job.limit)
         self.least_work = 0.0  # as a run has shown
         self.update()
 
@@ -42,52 +46,59 @@ class _Option:
         cost = self.at(self._n)
         self.cost = cost._replace(work=max(cost.work, self.least_work))
 
-    def fits(self, room: float) -> bool:
-        return (
-            self.cost.work < self.plan.limit and costs.MEMORY_MARGIN * self.cost.peak_bytes < room
-        )
+    def fits(self, room: float, n: int | None = None) -> bool:
+        cost = self.cost if n is None else self.at(n)
+        return cost.work < self.limit and costs.MEMORY_MARGIN * cost.peak_bytes < room
 
 
 class Planner:
-    """Each of `methods` is a module of the package, with the jobs that may concern it."""
+    """Each of `methods` is a module of the package, with a test of the jobs that may concern it.
 
-    def __init__(self, package: str, **methods: Callable[[Job], bool]) -> None:
-        self._package, self._methods = package, methods
-        self._loaded: dict[str, Any] = {}
+    Its table PLANS has, for each type of job that it does, a function that yields the plans.
+    """
 
-    def plans(self, job: Job) -> Iterator[Plan]:
-        """What the methods offer. One that builds on another's plans asks for them here."""
-        for name, concerns in self._methods.items():
+    def __init__(self, package: str, **methods: Callable[[Job[Any]], bool]) -> None:
+        self._package, self.methods = package, methods
+        self._tables: dict[str, dict[type, Callable[..., Iterator[Plan[Any]]]]] = {}
+
+    def plans(self, job: Job[T]) -> Iterator[Plan[T]]:
+        """What the methods offer. One that builds on another job's plans asks for them here."""
+        for name, concerns in self.methods.items():
             if concerns(job):
-                if name not in self._loaded:
-                    self._loaded[name] = load(f"{self._package}.{name}")
-                for plan in self._loaded[name].plans(job, self):
-                    yield plan._replace(method=name)
+                if name not in self._tables:
+                    self._tables[name] = load(f"{self._package}.{name}").PLANS
+                if offer := next(
+                    filter(None, map(self._tables[name].get, type(job).__mro__)), None
+                ):
+                    yield from (plan._replace(method=name) for plan in offer(job, self))
 
-    def candidates(self, job: Job) -> Iterator[Plan]:
+    def candidates(self, job: Job[T]) -> Iterator[Plan[T]]:
         """What is chosen from. A test narrows this, to ask for a method."""
         return self.plans(job)
 
-    def solve(self, job: Job, then: Callable[[Any], Any] = lambda answer: answer) -> Any:
-        """The job's answer, or what `then` makes of it as part of the same work."""
+    def solve(self, job: Job[T]) -> T:
+        return self.solve_and(job, lambda answer: answer)
+
+    def solve_and(self, job: Job[T], then: Callable[[T], U]) -> U:
+        """What `then` makes of the answer, as part of the same work."""
         choosing = _Choosing(job, self.candidates(job))
         for answer in choosing.answers(then):
             return answer
         raise choosing.refusal()
 
-    def solve_within(self, job: Job, most_work: float) -> Any:
+    def solve_within(self, job: Job[T], most_work: float) -> T | None:
         """The answer, or None unless that seems less work than so much."""
         choosing = _Choosing(job, self.candidates(job), most_work)
         return next(choosing.answers(lambda answer: answer), None)
 
-    def estimate(self, job: Job) -> Estimate:
+    def estimate(self, job: Job[Any]) -> Estimate:
         """How `solve` would begin."""
         choosing = _Choosing(job, self.candidates(job))
         if option := choosing.trivial() or choosing.cheapest():
             return Estimate(option.plan, option.cost)
         raise choosing.refusal()
 
-    def can_name(self, job: Job, most_work: float = math.inf) -> bool:
+    def can_name(self, job: Job[Any], most_work: float = math.inf) -> bool:
         """Whether the job is so far within reach that it may be offered instead of another."""
         choosing = _Choosing(job, self.candidates(job), min(most_work, costs.NAMED_WORK))
         option = choosing.trivial() or choosing.cheapest()
@@ -97,15 +108,17 @@ class Planner:
 class _Choosing:
     """The choices for one job. Nothing in it is shared with another call."""
 
-    def __init__(self, job: Job, plans: Iterator[Plan], most_work: float = math.inf) -> None:
+    def __init__(
+        self, job: Job[Any], plans: Iterator[Plan[Any]], most_work: float = math.inf
+    ) -> None:
         self._job, self._unseen, self._most_work = job, plans, most_work
         self._options: list[_Option] = []
         self._growths: dict[Hashable, Growth] = {}
         self._wasted = 0.0  # on runs that overran
         # A seed must draw the same rows on every machine, so memory may refuse but not choose.
-        self._repeatable = job.want == Want.SAMPLE
+        self._repeatable = job.is_repeatable
 
-    def answers(self, then: Callable[[Any], Any]) -> Iterator[Any]:
+    def answers(self, then: Callable[[Any], U]) -> Iterator[U]:
         """One, or none if the job is out of reach."""
         option = self.trivial()
         while option := option or self.cheapest():
@@ -113,9 +126,9 @@ class _Choosing:
             try:
                 with Meter(self._allowance(option)) as meter:
                     answer = then(option.plan.run())
-            except MemoryError as error:
-                if memory.is_too_large(error):
-                    raise
+            except memory.AnswerTooLarge as error:
+                raise MemoryError(*error.args) from None
+            except MemoryError:
                 if self._repeatable:
                     return
                 option.least_work = math.inf
@@ -140,19 +153,19 @@ class _Choosing:
                 return option
         return None
 
-    def _add(self, plan: Plan) -> _Option:
+    def _add(self, plan: Plan[Any]) -> _Option:
         growth = None
         if plan.trial:
             longest = min(self._job.n, plan.longest)
             growth = self._growths.setdefault(plan.trial.key, Growth(plan.trial, longest))
-        self._options.append(_Option(plan, growth, self._job.n))
+        self._options.append(_Option(plan, growth, self._job))
         return self._options[-1]
 
     def _allowance(self, option: _Option) -> float:
         """Less where another plan would soon be the better, or the estimate rests on no trial."""
         ours = max(option.cost.work, costs.TRIVIAL_WORK)
         others = (other.cost.work for other in self._options if other is not option)
-        next_best = min([self._most_work, option.plan.limit, *others]) if option.growth else ours
+        next_best = min([self._most_work, option.limit, *others]) if option.growth else ours
         return min(costs.MOST_OVERRUN * ours, 2 * max(ours, next_best))
 
     def cheapest(self) -> _Option | None:
@@ -198,16 +211,19 @@ class _Choosing:
 
     def refusal(self) -> OutOfReach:
         job, room = self._job, memory.available()
-        # At another length, a rank or a row would not be the same call.
-        lengths = range(job.n - 1, 0, -1) if job.stop is None and job.members is None else ()
+        lengths = range(job.n - 1, 0, -1) if job.has_other_lengths else range(0)
         options = [option for option in self._options if option.least_work < math.inf]
-        named = (m for m in lengths for option in options if _can_be_named(option.at(m), room))
-        reach = next(named, None)
-        hint = f"; about n = {reach} is in reach" if reach else ""
-        want = Want.ROWS if job.stop is not None else job.want
+        soon = (m for m in lengths for option in options if _can_be_named(option.at(m), room))
+        hint = ""
+        if reach := next(soon, None):
+            late = (m for m in lengths for option in options if option.fits(room, m))
+            if (furthest := next(late, reach)) > reach:
+                hint = f"; perhaps n = {furthest} can just be done"
+            hint += f"; in a minute or so, about n = {reach} is in reach"
+        time = "some minutes" if job.limit < costs.LONGEST_WORK else "some hours"
         return OutOfReach(
-            f"out of reach: by its growth so far, {want.value} at n = {job.n} would take more "
-            f"than some hours or than the {memory.spell_bytes(room)} of memory available{hint}",
+            f"out of reach: by its growth so far, {job.subject} at n = {job.n} would take more "
+            f"than {time} or than the {memory.spell_bytes(room)} of memory available{hint}",
             reach,
         )
 

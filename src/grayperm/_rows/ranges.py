@@ -9,9 +9,9 @@ from .._patterns.symmetry import Symmetry
 from .._runtime import checks, memory
 from .._runtime.threads import Pieces, check_workers, share, worth_using
 from .._runtime.types import Array, DType
-from .._writer.construction import Construction
-from .._writer.cursor import Cursor
 from .._writer.writer import STREAMING_PAYS
+from .construction import Construction
+from .cursor import Cursor
 from .recycler import Recycler
 
 CHUNK_BYTES = 1 << 20  # stays in the cache, yet hides the turn that each chunk takes in Python

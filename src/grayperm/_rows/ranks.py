@@ -11,7 +11,7 @@ from .._patterns.permutations import from_zero, name_row, piece_rows
 from .._runtime import checks, memory
 from .._runtime.threads import Pieces, share, worth_using
 from .._runtime.types import Array
-from .._writer.construction import rank_dtype
+from .construction import rank_dtype
 from .ranges import Rows, check_bounds
 
 _ENTRIES_PER_THREAD = 1 << 16

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.types import Classical, Pattern
-from .threats import LONGEST_COVERED, Threats, check_kinds
-from .views import TreeKind
+from .._trees.readers import TreeKind
+from .threats import LONGEST_COVERED, Threats
 
-_LONGEST_PATTERN = 127  # whose intervals a threat can hold
+LONGEST_PATTERN = 127  # whose intervals a threat can hold
 
 
 class _Kind(NamedTuple):
@@ -33,8 +33,6 @@ def _without(rest: Pattern, position: int) -> _Kind:
 
 def compile_boxes(patterns: Classical) -> Threats:
     longest = max(map(len, patterns), default=0)
-    if longest > _LONGEST_PATTERN:
-        raise MemoryError(f"a pattern has more than {_LONGEST_PATTERN} entries")
     wholes = [_Kind(len(p), True, tuple(value - 1 for value in p)) for p in patterns]
     shorter: dict[_Kind, list[_Kind]] = {}  # without the leftmost entry, and without the lowest
     waiting = wholes.copy()
@@ -42,7 +40,6 @@ def compile_boxes(patterns: Classical) -> Threats:
         if (kind := waiting.pop()).length and kind not in shorter:
             shorter[kind] = [_without(kind.rest, 0), _without(kind.rest, kind.rest.index(0))]
             waiting += shorter[kind]
-            check_kinds(len(shorter))
     number = {kind: at for at, kind in enumerate(sorted(shorter))}
 
     table, code = [], list[int]()

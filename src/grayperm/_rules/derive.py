@@ -11,14 +11,14 @@ from .._runtime.progress import progress_bar
 from .._runtime.threads import Pieces, share, worth_using
 from .._runtime.types import Array
 from .._trees.levels import DEAD, NO_MASKS
+from .._trees.readers import TreeKind, letters_of
 from .dead_ends import dead_ends
 from .expander import Expander
 from .involution_steps import InvolutionSteps
 from .labels import Labels
-from .marks import Marks, letters_of
+from .marks import Marks
 from .steps import Steps
 from .threats import Threats
-from .views import TreeKind
 
 _PIECE_WORDS = 1 << 14  # of the sons that a thread holds at one time
 _PIECES_PER_THREAD = 2

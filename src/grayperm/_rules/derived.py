@@ -8,6 +8,7 @@ from .._runtime import costs, memory, work
 from .._runtime.types import Array
 from .._runtime.wide import from_words
 from .._trees.levels import NO_MASKS, ROOT, SMALL, Level
+from .._trees.readers import TreeKind
 from .._trees.sized import SizedTree
 from .._trees.son_order import SonOrder
 from .._trees.tree import Tree, TreeWalker
@@ -18,7 +19,6 @@ from .insertion_walker import InsertionWalker
 from .involution_walker import InvolutionWalker
 from .prefix_walker import PrefixWalker
 from .slot_walker import SlotWalker
-from .views import TreeKind
 
 _NO_SONS = np.zeros(0, np.uint32)
 _WALKERS = {

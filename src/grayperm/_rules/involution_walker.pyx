@@ -78,7 +78,7 @@ cdef class InvolutionWalker(TreeWalker):
         return <uint64_t>self.labels[self.depth] << 8 | self.n - self.depth
 
     cdef void describe(self, Block* block) noexcept nogil:
-        cdef int slot
+        cdef int mover
         block.width = block.choices = self.n - self.depth
-        for slot in range(block.width):
-            block.positions[slot] = block.values[slot] = self.indices[self.depth + slot]
+        for mover in range(block.width):
+            block.positions[mover] = block.values[mover] = self.indices[self.depth + mover]

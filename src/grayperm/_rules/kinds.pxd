@@ -5,7 +5,7 @@
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
 cdef enum:
-    PREFIX, INSERTION, SLOT, INVOLUTION  # as in views.py
+    PREFIX, INSERTION, SLOT, INVOLUTION  # as in readers.py
 
 cdef enum:
     TOP = 255

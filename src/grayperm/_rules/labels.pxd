@@ -36,8 +36,8 @@ cdef class Labels:
     cdef size_t used
     cdef Buffer words
     cdef Buffer starts
-    cdef Buffer slots
-    cdef int slot_bits
+    cdef Buffer buckets
+    cdef int bucket_bits
     cdef uint64_t warmed  # keeps the compiler from dropping the reads
 
     cdef int64_t number(self, const uint64_t* label, uint64_t hashed) except -1 nogil

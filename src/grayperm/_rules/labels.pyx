@@ -10,14 +10,14 @@ import numpy as np
 
 from .._runtime.memory import require
 
-# A slot holds where its label starts, under the top of its hash, which also says where the slot
+# A bucket holds where its label starts, under the top of its hash, which also says where the bucket
 # belongs. A stored head holds the label's number in its upper half, so that a look-up touches two
 # cache lines.
 cdef uint64_t START = (<uint64_t>1 << 36) - 1
 
 
-cdef inline size_t home_of(uint64_t hashed, int slot_bits) noexcept nogil:
-    return (hashed & ~START) >> (64 - slot_bits)
+cdef inline size_t home_of(uint64_t hashed, int bucket_bits) noexcept nogil:
+    return (hashed & ~START) >> (64 - bucket_bits)
 
 
 @cython.final
@@ -35,7 +35,7 @@ cdef class Labels:
     def __dealloc__(self):
         free(self.words.data)
         free(self.starts.data)
-        free(self.slots.data)
+        free(self.buckets.data)
 
     @property
     def nbytes(self):
@@ -74,19 +74,19 @@ cdef class Labels:
         return words.copy(), ends - starts[first]
 
     cdef int64_t number(self, const uint64_t* label, uint64_t hashed) except -1 nogil:
-        cdef uint64_t* slots = <uint64_t*>self.slots.data
+        cdef uint64_t* buckets = <uint64_t*>self.buckets.data
         cdef uint64_t* stored
-        cdef size_t slot = home_of(hashed, self.slot_bits), words = words_in(label), j
-        cdef size_t last_slot = (<size_t>1 << self.slot_bits) - 1
-        while slots[slot]:
-            stored = <uint64_t*>self.words.data + (slots[slot] & START)
-            if not (slots[slot] ^ hashed) & ~START and <uint32_t>stored[0] == <uint32_t>label[0]:
+        cdef size_t bucket = home_of(hashed, self.bucket_bits), words = words_in(label), j
+        cdef size_t last_bucket = (<size_t>1 << self.bucket_bits) - 1
+        while buckets[bucket]:
+            stored = <uint64_t*>self.words.data + (buckets[bucket] & START)
+            if not ((buckets[bucket] ^ hashed) & ~START or <uint32_t>(stored[0] ^ label[0])):
                 for j in range(1, words):
                     if stored[j] != label[j]:
                         break
                 else:
                     return stored[0] >> 32
-            slot = (slot + 1) & last_slot
+            bucket = (bucket + 1) & last_bucket
 
         if self.count == UINT32_MAX or self.used > START:
             raise MemoryError("a level has too many labels")
@@ -95,38 +95,38 @@ cdef class Labels:
         stored = <uint64_t*>self.words.data + self.used
         memcpy(stored, label, words * sizeof(uint64_t))
         stored[0] = <uint64_t>self.count << 32 | <uint32_t>label[0]
-        slots[slot] = hashed & ~START | self.used
+        buckets[bucket] = hashed & ~START | self.used
         self.used += words
         self.count += 1
         (<int64_t*>self.starts.data)[self.count] = self.used
-        if 2 * self.count > last_slot:
+        if 2 * self.count > last_bucket:
             self.rehash()
         return self.count - 1
 
     cdef void warm(self, const uint64_t* hashes, size_t count) noexcept nogil:
         """Read what some look-ups will need, so that their cache misses overlap."""
-        cdef const uint64_t* slots = <const uint64_t*>self.slots.data
+        cdef const uint64_t* buckets = <const uint64_t*>self.buckets.data
         cdef const uint64_t* words = <const uint64_t*>self.words.data
         cdef uint64_t seen = 0
         cdef size_t start
         cdef size_t j
         for j in range(count):
-            start = slots[home_of(hashes[j], self.slot_bits)] & START
+            start = buckets[home_of(hashes[j], self.bucket_bits)] & START
             seen += words[start] + words[min(start + 8, self.used - 1)]
         self.warmed += seen
 
     cdef int rehash(self) except -1 nogil:
-        cdef int bits = max(6, self.slot_bits + 1)
-        cdef size_t size = <size_t>1 << bits, old, slot
-        cdef const uint64_t* old_slots = <const uint64_t*>self.slots.data
+        cdef int bits = max(6, self.bucket_bits + 1)
+        cdef size_t size = <size_t>1 << bits, old, bucket
+        cdef const uint64_t* old_buckets = <const uint64_t*>self.buckets.data
         cdef Buffer larger = Buffer(NULL, 0)
         reserve(&larger, size * sizeof(uint64_t))
-        cdef uint64_t* slots = <uint64_t*>memset(larger.data, 0, size * sizeof(uint64_t))
-        for old in range(size // 2 if old_slots else 0):
-            slot = home_of(old_slots[old], bits)
-            while old_slots[old] and slots[slot]:
-                slot = (slot + 1) & (size - 1)
-            slots[slot] |= old_slots[old]
-        free(self.slots.data)
-        self.slots, self.slot_bits = larger, bits
+        cdef uint64_t* buckets = <uint64_t*>memset(larger.data, 0, size * sizeof(uint64_t))
+        for old in range(size // 2 if old_buckets else 0):
+            bucket = home_of(old_buckets[old], bits)
+            while old_buckets[old] and buckets[bucket]:
+                bucket = (bucket + 1) & (size - 1)
+            buckets[bucket] |= old_buckets[old]
+        free(self.buckets.data)
+        self.buckets, self.bucket_bits = larger, bits
         return 0

@@ -53,8 +53,8 @@ cdef class PrefixWalker(TreeWalker):
         return <uint64_t>self.labels[self.depth] << 8 | self.n - self.depth
 
     cdef void describe(self, Block* block) noexcept nogil:
-        cdef int slot
+        cdef int mover
         block.width = block.choices = self.n - self.depth
-        for slot in range(block.width):
-            block.positions[slot] = self.depth + slot
-            block.values[slot] = self.row[self.depth + slot]
+        for mover in range(block.width):
+            block.positions[mover] = self.depth + mover
+            block.values[mover] = self.row[self.depth + mover]

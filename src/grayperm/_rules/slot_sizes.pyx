@@ -16,7 +16,7 @@ from .kinds cimport TOP
 from .labels cimport Labels, choices_in, hash_of, head_of, words_in
 from .steps cimport KILLED_WORDS, Steps
 
-from .views import TreeKind
+from .._trees.readers import TreeKind
 
 cdef enum:
     ANY_NUMBER = 1 << 20  # of entries to come, so that a label serves for all

@@ -13,9 +13,8 @@ import numpy as np
 
 from .._patterns.mesh import AnyPattern, cells_of, entries_of, runs
 from .._runtime.types import Array
-from .views import TreeKind
+from .._trees.readers import TreeKind
 
-MAX_KINDS = 1 << 16
 LONGEST_COVERED = 7  # a longer rest has too many parts to try
 _EDGE = -1
 
@@ -122,11 +121,6 @@ def _source(entry: int, below: int, above: int, needed: bool) -> list[int]:
     return [entry, lies_above, not_below, needed]
 
 
-def check_kinds(count: int) -> None:
-    if count > MAX_KINDS:
-        raise MemoryError(f"the patterns have more than {MAX_KINDS:,} different endings")
-
-
 def compile_threats(patterns: Sequence[AnyPattern], tree: TreeKind) -> Threats:
     wholes = list(dict.fromkeys(_whole(pattern, tree) for pattern in patterns))
     moves = {}
@@ -134,7 +128,6 @@ def compile_threats(patterns: Sequence[AnyPattern], tree: TreeKind) -> Threats:
         while kind not in moves:
             moves[kind] = list(_moves(kind))
             kind = moves[kind][0][0] if kind.rest else kind
-    check_kinds(len(moves))
     # A threat that covers another sorts before it.
     kinds = sorted(moves, key=lambda kind: (len(kind.rest), kind.shaded, kind.standing, kind))
     number = {kind: at for at, kind in enumerate(kinds)}

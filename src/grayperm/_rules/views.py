@@ -1,23 +1,15 @@
 """The ways to look at a class: one of the trees, under a symmetry. Their rules differ vastly."""
 
-from enum import IntEnum
 from typing import NamedTuple
 
-from .._patterns.basis import is_classical, is_tame_pattern
+from .._patterns.basis import is_classical, is_tame_pattern, up_to_length
 from .._patterns.mesh import Basis, Mesh, in_order
 from .._patterns.symmetry import COMPLEMENT, IDENTITY, INVERSE, Symmetry
+from .._trees.readers import TreeKind
+from .boxes import LONGEST_PATTERN
 
 # An insertion tree takes the values in order, and counts its sites from the right.
 _BY_VALUES_LEFTWARD = INVERSE.then(COMPLEMENT)
-
-
-class TreeKind(IntEnum):
-    """docs/rules.md defines them, and kinds.pxd has the same numbers."""
-
-    PREFIX = 0
-    INSERTION = 1
-    SLOT = 2
-    INVOLUTION = 3
 
 
 class View(NamedTuple):
@@ -36,8 +28,12 @@ class View(NamedTuple):
         if self.tree == TreeKind.SLOT:
             return INVERSE.of_basis(canonical)
         if self.tree == TreeKind.INVOLUTION:
-            with_inverses = {*canonical, *INVERSE.of_basis(canonical)}
-            return in_order(list(with_inverses)) if is_classical(basis) else None
+            keeps_them = self.symmetry.reverse == self.symmetry.complement
+            if not (
+                keeps_them and is_classical(basis) and basis == up_to_length(basis, LONGEST_PATTERN)
+            ):
+                return None
+            return in_order(list({*canonical, *INVERSE.of_basis(canonical)}))
         if all(is_tame_pattern(p) for p in canonical if isinstance(p, Mesh)):
             return _BY_VALUES_LEFTWARD.of_basis(canonical)
         return None

@@ -4,12 +4,16 @@ Work is in rough nanoseconds of one core. It is counted and never timed, so ever
 same choices. docs/limits.md states the limits for users.
 """
 
+from collections.abc import Iterable
+
 # Limits
 LONGEST_WORK = 2e13  # some hours
 LONGEST_WALK = 2e15  # some weeks: a walk needs no memory, and gains from every core
 STREAM_RULE_WORK = 5e8  # the largest rule for a stream, which promises bounded memory
 EARLY_RULE_WORK = 2e8  # the largest that is derived before its matrix is known to fit
+LONGEST_OPENING = 3e11  # some minutes, for the first rows of a list
 LONGEST_BARREN = 5e9  # that a list in sections goes on without finding a row
+BLIND_BARREN = 4e8  # likewise for its first row, unless that is forecast to come
 MEMORY_MARGIN = 1.5  # by which a forecast must fit
 LONGEST_DERIVED = 250  # n of a listing beyond the paper: a byte holds every choice
 FORMULA_SEARCH = 1.2e10  # the counting for one formula, unless a length is given
@@ -29,6 +33,8 @@ SMALL_SEARCH = 3e7
 LONGEST_SEARCH = 1e9
 MOST_OVERRUN = 8  # times its estimate, at which a plan hands back control
 ANNOUNCED_WORK = 1e10
+ROW_ALLOWANCE = 100  # a gradual list that takes more for a row is worth planning again
+THREAD_WORK = 1e6  # that is worth a thread of its own
 
 # Prices
 WALK_LEVEL = 8_000  # Python's part, for each level of a trial
@@ -41,12 +47,31 @@ MARKED_EDGE = 25
 CHECKED_EDGE = 3
 SUMMED_WORD = 0.7
 SECTION = 4e7  # the work on one, which bounds its memory
-SECTION_LEVEL = 100_000
+SECTION_LEVEL = 150_000
 SECTION_ROW = 4
 SIEVED_ENTRY = 8
 NEW_SIZES = 0.03  # those for one rank, as a share of those for the count; later ranks need fewer
 SORTED_ENTRY = 30
 SAMPLED_ENTRY = 50
+FREE_EDGE = 25  # of the rules of all involutions and all derangements
+KEPT_ARC = 10
+POLYNOMIAL_VISIT = 4
+COLUMN_ENTRY = 0.25  # in a statistic of short rows
+MEASURED_ENTRY = 5  # and of long ones
+USERS_ENTRY = 2
+CHAINED_ENTRY = 30
+MATCHED_SUBSET = 0.05
+TALLIED_ENTRY = 3
+
+
+def compiled_threats(lengths: Iterable[int]) -> float:
+    entries = sum(k * (1 + k / 8) for k in lengths)
+    return entries * (1 + entries / 2000) * PATTERN_ENTRY
+
+
+def added_term(count: int) -> float:
+    """Of a polynomial whose terms add up to this. It is smooth, for the sake of forecasts."""
+    return 1 + count.bit_length() / 40
 
 
 def ruled_row(n: int) -> float:

@@ -28,15 +28,8 @@ _CGROUP_FILES = {
 }
 
 
-def too_large(message: str) -> MemoryError:
-    """For an answer that does not itself fit, so that the planner tries no other method."""
-    error = MemoryError(message)
-    vars(error)["is_of_the_answer"] = True
-    return error
-
-
-def is_too_large(error: MemoryError) -> bool:
-    return "is_of_the_answer" in vars(error)
+class AnswerTooLarge(Exception):
+    """No other plan could help. The planner makes a MemoryError of it."""
 
 
 def allocate(shape: tuple[int, ...], dtype: DType, *, or_more: bool = False) -> Array:
@@ -49,7 +42,7 @@ def check_room(rows: int, row_bytes: int, what: str, *, or_more: bool = False) -
     if rows * row_bytes > UNCHECKED_BYTES or or_more:
         room = available()
         if rows * row_bytes > room or or_more:
-            raise too_large(
+            raise MemoryError(
                 f"{what} {spell_need(rows, row_bytes, or_more)}, and {spell_bytes(room)} of "
                 f"memory is available; {_WAY_OUT}"
             )

@@ -13,4 +13,3 @@ Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 DType: TypeAlias = np.dtype[Any]
 Pattern: TypeAlias = tuple[int, ...]  # of the values 1..k
 Classical: TypeAlias = tuple[Pattern, ...]  # a sorted and minimal basis without mesh patterns
-Only: TypeAlias = tuple[str, ...]  # restrictions, sorted, each in its one spelling

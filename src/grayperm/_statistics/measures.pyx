@@ -1,5 +1,5 @@
 # cython: infer_types=True
-"""The statistics. A new one is a function here, and a line in the table at the end.
+"""The compiled statistics: a function for each, and a line in the table at the end.
 
 A function takes the n columns of some permutations from 0, and gives a column of results. Short
 rows come many at a time, and a long one by itself, so that its columns are its entries.
@@ -167,14 +167,12 @@ ctypedef Entry (*OfLong)(Entry*, int) noexcept nogil  # which has n more entries
 
 @cython.final
 cdef class Measure:
-    """A function, applied to the reverse or the complement of each row if need be."""
+    """A function, which can be applied to the reverse or the complement of each row."""
 
     cdef OfShort short_function
     cdef OfLong long_function
-    cdef bint reverse
-    cdef bint complement
 
-    def of_columns(self, uint8_t[:, :, ::1] batches, int64_t[::1] out):
+    def of_columns(self, uint8_t[:, :, ::1] batches, int64_t[::1] out, bint reverse, bint flip):
         """The batches are used up."""
         cdef int n = <int>batches.shape[1], j, r
         cdef uint8_t top = <uint8_t>(n - 1)
@@ -184,16 +182,16 @@ cdef class Measure:
         with nogil:
             for batch in range(batches.shape[0]):
                 p = <Lanes*>&batches[batch, 0, 0]
-                for j in range(n // 2 * self.reverse):
+                for j in range(n // 2 * reverse):
                     p[j], p[n - 1 - j] = p[n - 1 - j], p[j]
-                for j in range(n * self.complement):
+                for j in range(n * flip):
                     for r in range(lanes(p)):
                         p[j].of[r] = top - p[j].of[r]
                 column = self.short_function(p, n)
                 for r in range(min(LANES, out.shape[0] - batch * LANES)):
                     out[batch * LANES + r] = column.of[r]
 
-    def of_rows(self, const uint16_t[:, ::1] rows, int64_t[::1] out):
+    def of_rows(self, const uint16_t[:, ::1] rows, int64_t[::1] out, bint reverse, bint flip):
         cdef int n = <int>rows.shape[1], j, value
         cdef uint32_t[::1] p = np.empty(2 * n + 1, np.uint32)
         cdef Watch watch = Watch(0, 0)
@@ -201,34 +199,26 @@ cdef class Measure:
         with nogil:
             for index in range(rows.shape[0]):
                 for j in range(n):
-                    value = rows[index, n - 1 - j if self.reverse else j]
-                    p[j] = n - 1 - value if self.complement else value
+                    value = rows[index, n - 1 - j if reverse else j]
+                    p[j] = n - 1 - value if flip else value
                 out[index] = self.long_function(<Entry*>&p[0], n).of[0]
                 tick(&watch, 10 * n)
 
 
-MEASURES = {}
+cdef Measure measure(OfShort of_short, OfLong of_long):
+    cdef Measure made = Measure()
+    made.short_function, made.long_function = of_short, of_long
+    return made
 
 
-cdef enter(str name, OfShort of_short, OfLong of_long, bint reverse=False, bint complement=False):
-    cdef Measure measure = Measure()
-    measure.short_function, measure.long_function = of_short, of_long
-    measure.reverse, measure.complement = reverse, complement
-    MEASURES[name] = measure
-
-
-enter("inversions", inversions, long_inversions)
-enter("descents", descents[Lanes], descents[Entry])
-enter("ascents", descents[Lanes], descents[Entry], reverse=True)
-enter("major_index", major_index[Lanes], major_index[Entry])
-enter("peaks", peaks[Lanes], peaks[Entry])
-enter("valleys", peaks[Lanes], peaks[Entry], reverse=False, complement=True)
-enter("fixed_points", fixed_points[Lanes], fixed_points[Entry])
-enter("excedances", excedances[Lanes], excedances[Entry])
-enter("cycles", cycles, long_cycles)
-enter("left_to_right_maxima", records[Lanes], records[Entry])
-enter("left_to_right_minima", records[Lanes], records[Entry], reverse=False, complement=True)
-enter("right_to_left_maxima", records[Lanes], records[Entry], reverse=True)
-enter("right_to_left_minima", records[Lanes], records[Entry], reverse=True, complement=True)
-enter("longest_increasing", increasing, long_increasing)
-enter("longest_decreasing", increasing, long_increasing, reverse=True)
+MEASURES = {
+    "inversions": measure(inversions, long_inversions),
+    "descents": measure(descents[Lanes], descents[Entry]),
+    "major_index": measure(major_index[Lanes], major_index[Entry]),
+    "peaks": measure(peaks[Lanes], peaks[Entry]),
+    "fixed_points": measure(fixed_points[Lanes], fixed_points[Entry]),
+    "excedances": measure(excedances[Lanes], excedances[Entry]),
+    "cycles": measure(cycles, long_cycles),
+    "records": measure(records[Lanes], records[Entry]),
+    "increasing": measure(increasing, long_increasing),
+}

@@ -4,9 +4,9 @@ from abc import abstractmethod
 
 import numpy as np
 
+from .._rows.construction import Unranking
 from .._runtime.types import Array
 from .._runtime.wide import from_words, to_words
-from .._writer.construction import Unranking
 from . import ranks as kernel
 from .tree import Tree, TreeWalker
 

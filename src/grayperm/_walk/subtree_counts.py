@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._rows.table import as_keys
 from .._runtime.lazy import lazy
 from .._runtime.progress import progress_bar
 from .._runtime.threads import Pieces, share, worth_using
 from .._runtime.types import Array
-from .._writer.table import as_keys
 from .engine import Engine, Frontier
 
 MAX_NODES = 1 << 16  # bounds the memory, whatever the count

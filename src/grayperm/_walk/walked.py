@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from .._patterns.basis import is_right_justified, is_tame
-from .._patterns.search_steps import plans
+from .._patterns.search_steps import compile_search
 from .._patterns.symmetry import SYMMETRIES
+from .._rows.construction import Unranking
+from .._rows.gradual import SHORT_WALK, Gradual
+from .._rows.table import as_keys
 from .._runtime.lazy import lazy
 from .._runtime.types import Array, Classical
 from .._trees.son_order import SonOrder
-from .._trees.stepwise import SHORT_WALK, Stepwise
-from .._writer.construction import Unranking
-from .._writer.table import as_keys
 from . import engine as kernel
 from .subtree_counts import FROM_THE_ROOT, SubtreeCounts
 
@@ -20,12 +20,12 @@ LONGEST_WALKED = 64  # the bits of a mask
 _ALL_ROWS = (1 << 64) - 1
 
 
-class Walked(Stepwise, Unranking[kernel.Engine]):
+class Walked(Gradual, Unranking[kernel.Engine]):
     """For n >= 2 and patterns of lengths 2 to n."""
 
     def __init__(self, n: int, basis: Classical, order: SonOrder) -> None:
         super().__init__(n)
-        self._basis = basis
+        self.basis = basis
         self._order = order._asdict()
         self._count: int | None = None
         self._at_least = 0
@@ -37,15 +37,15 @@ class Walked(Stepwise, Unranking[kernel.Engine]):
     @lazy
     def _engines(self) -> Callable[..., kernel.Engine]:
         """Makes one for a length. It does not refer to this object, so that no circle does."""
-        steps = plans((p for p in self._basis if len(p) > 2), top_two_to_come=True)
-        first_sites = ((2, 1) not in self._basis) | ((1, 2) not in self._basis) << 1
+        steps = compile_search((p for p in self.basis if len(p) > 2), top_two_to_come=True)
+        first_sites = ((2, 1) not in self.basis) | ((1, 2) not in self.basis) << 1
         order = self._order
         return lambda n, inverse=False: kernel.Engine(n, order, steps, first_sites, inverse)
 
     @lazy
     def _always_branches(self) -> bool:
         """Each level is at least twice the last, in this tree and so in those of its images."""
-        images = [symmetry.of_basis(self._basis) for symmetry in SYMMETRIES]
+        images = [symmetry.of_basis(self.basis) for symmetry in SYMMETRIES]
         return any(map(is_tame, images)) or any(map(is_right_justified, images))
 
     def walker(self, inverse: bool) -> kernel.Engine:

@@ -20,8 +20,8 @@ cdef class BlockWalker(Walker):
     cdef Table* tables
     cdef int hash_bits
     cdef size_t table_count
-    cdef uint8_t slot_of_position[MAX_LENGTH]
-    cdef uint8_t slot_of_value[MAX_LENGTH]
+    cdef uint8_t mover_of_position[MAX_LENGTH]
+    cdef uint8_t mover_of_value[MAX_LENGTH]
 
     # What a construction defines, all about the current node:
     cdef int children(self) noexcept nogil

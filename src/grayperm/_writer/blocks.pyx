@@ -1,6 +1,6 @@
 """Walks a recursion only down to subtrees of a few thousand rows, and takes those from tables.
 
-Subtrees of one shape rearrange their slots in the same way wherever they stand, so each shape's
+Subtrees of one shape rearrange their movers in the same way wherever they stand, so each shape's
 table is built once, from the tables of its children.
 """
 from libc.stdint cimport uint8_t, uint16_t, uint64_t
@@ -29,7 +29,7 @@ cdef inline void single_row(Block* block) noexcept nogil:
     block.rows = 1
 
 
-cdef inline void mirror_slots(Block* block) noexcept nogil:
+cdef inline void mirror_movers(Block* block) noexcept nogil:
     reverse(block.positions, block.width)
     reverse(block.values, block.choices)
 
@@ -51,7 +51,7 @@ cdef class BlockWalker(Walker):
         """Move to the father from a node whose rows have all been listed."""
 
     cdef int block_rows(self) noexcept nogil:
-        """The number of rows below, or 0 past BLOCK_ROWS rows or MAX_WIDTH slots."""
+        """The number of rows below, or 0 past BLOCK_ROWS rows or MAX_WIDTH movers."""
         return 0
 
     cdef uint64_t shape(self) noexcept nogil:
@@ -59,7 +59,7 @@ cdef class BlockWalker(Walker):
         return 0
 
     cdef void describe(self, Block* block) noexcept nogil:
-        """Set the block's slots, from left to right where that is possible."""
+        """Set the block's movers, from left to right where that is possible."""
 
     cdef void pass_over(self) noexcept nogil:
         """Turn the directions below as a walk of the subtree would have."""
@@ -113,7 +113,7 @@ cdef class BlockWalker(Walker):
         block.rows = self.block_rows()
         self.describe(block)
         if self.reverse:
-            mirror_slots(block)
+            mirror_movers(block)
         shape = self.shape()
         table = self.find_table(shape)
         if table.shape:
@@ -125,7 +125,7 @@ cdef class BlockWalker(Walker):
         return 0
 
     cdef int build_table(self, const Block* block, uint8_t* lines) except -1 nogil:
-        """A table is the subtree's rows, with slots for positions and values: encode them."""
+        """A table is the subtree's rows, with movers for positions and values: encode them."""
         cdef uint16_t row[MAX_WIDTH]
         cdef uint8_t space[2 * (MAX_WIDTH + ROW_MARGIN)]
         cdef Layout layout = Layout(
@@ -134,23 +134,23 @@ cdef class BlockWalker(Walker):
         )
         cdef Encoder encoder
         cdef Block part
-        cdef int child, slot
+        cdef int child, mover
         open_encoder(&encoder, layout, lines, block.width, space)
         part.row = row
         part.length = block.width
         for child in range(self.children()):
             self.descend(child)
             self.take_block(&part)
-            for slot in range(block.width):
-                self.slot_of_position[block.positions[slot]] = <uint8_t>slot
-            for slot in range(block.choices):
-                self.slot_of_value[block.values[slot]] = <uint8_t>slot
-            for slot in range(block.width):
-                row[slot] = self.slot_of_value[self.row[block.positions[slot]]]
-            for slot in range(part.width):
-                part.positions[slot] = self.slot_of_position[part.positions[slot]]
-            for slot in range(part.choices):
-                part.values[slot] = self.slot_of_value[part.values[slot]]
+            for mover in range(block.width):
+                self.mover_of_position[block.positions[mover]] = <uint8_t>mover
+            for mover in range(block.choices):
+                self.mover_of_value[block.values[mover]] = <uint8_t>mover
+            for mover in range(block.width):
+                row[mover] = self.mover_of_value[self.row[block.positions[mover]]]
+            for mover in range(part.width):
+                part.positions[mover] = self.mover_of_position[part.positions[mover]]
+            for mover in range(part.choices):
+                part.values[mover] = self.mover_of_value[part.values[mover]]
             encode_rows(&encoder, &part, part.rows)
             self.ascend()
         close_encoder(&encoder)

@@ -26,9 +26,9 @@ cdef extern from "shuffle.h" nogil:
     void stream_fence "gp_stream_fence"()
 
 cdef struct Block:
-    const uint16_t* row  # counted from 0, with the values in the slots in any order
+    const uint16_t* row  # counted from 0, with the values in the movers in any order
     int length
-    int width  # the number of slots
+    int width  # the number of movers
     int choices  # the number of values, which is the width in a permutation
     uint16_t positions[MAX_WIDTH]
     uint16_t values[MAX_WIDTH]

@@ -1,12 +1,12 @@
 """Turns blocks into their final bytes.
 
-A block is a run of rows that differ only in a few entries, its slots. A table says which value
-each slot takes in each row:
+A block is a run of rows that differ only in a few entries, its movers. A table says which value
+each mover takes in each row:
 
     row[positions[s]] = values[line[s]]    for each line of the table
 
 An encoder settles symmetry, base and dtype once for the block. Then a vector of the output costs a
-few shuffles and a store (shuffle.h), and fewest if the slots come in the order of the output.
+few shuffles and a store (shuffle.h), and fewest if the movers come in the order of the output.
 """
 from libc.stdint cimport uint8_t, uint16_t
 from libc.stdlib cimport abs
@@ -73,18 +73,18 @@ cdef void encode_rows(Encoder* encoder, const Block* block, int rows) noexcept n
     cdef const uint8_t* table = block.table
     cdef Shuffle* shuffle = &encoder.shuffle
     cdef uint8_t* to = shuffle.to
-    cdef int high_byte = encoder.layout.high_byte, width = block.width, slot
+    cdef int high_byte = encoder.layout.high_byte, width = block.width, mover
     cdef uint8_t first = shuffle.fixed[encoder.offsets[0]]
     if encoder.layout.vectorised:
         shuffle_rows(shuffle, table, rows)
         return
     while rows:
         memcpy(to, shuffle.fixed, shuffle.row_bytes)
-        for slot in range(width):
-            to[encoder.offsets[slot]] = first ^ shuffle.values[table[slot]]
+        for mover in range(width):
+            to[encoder.offsets[mover]] = first ^ shuffle.values[table[mover]]
         if high_byte:
-            for slot in range(width):
-                to[encoder.offsets[slot] + high_byte] = encoder.high_values[table[slot]]
+            for mover in range(width):
+                to[encoder.offsets[mover] + high_byte] = encoder.high_values[table[mover]]
         to += shuffle.row_bytes
         table += width
         rows -= 1

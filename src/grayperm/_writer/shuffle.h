@@ -85,11 +85,11 @@ GP_INLINE void gp_write_recipe(gp_recipe *recipe, const gp_shuffle *shuffle, gp_
 GP_INLINE gp_vector gp_follow_recipe(const gp_recipe *recipe, const uint8_t *table,
                                      const gp_vector *values, gp_sizes sizes) {
     const uint8_t *windows = table + recipe->offset;
-    gp_vector slots = gp_splat(0);
+    gp_vector movers = gp_splat(0);
     for (int window = 0; window < sizes.windows; window++)
-        slots = gp_xor(slots, gp_pick(gp_load_group(windows + window * GP_GROUP),
+        movers = gp_xor(movers, gp_pick(gp_load_group(windows + window * GP_GROUP),
                                       recipe->indices[window]));
-    return gp_xor(recipe->fixed, gp_look_up(values, sizes.groups, slots));
+    return gp_xor(recipe->fixed, gp_look_up(values, sizes.groups, movers));
 }
 
 GP_INLINE void gp_put(uint8_t *to, gp_vector bytes, int streaming) {

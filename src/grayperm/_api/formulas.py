@@ -1,0 +1,148 @@
+"""Formulas: of given terms, or of a class that is counted further and further until one fits."""
+
+import dataclasses
+from collections.abc import Iterable, Iterator, Mapping, Set
+from contextlib import suppress
+from itertools import islice
+from typing import TypeVar
+
+from .._formulas.expansions import MOST_TERMS, load_flint
+from .._formulas.formula import Formula
+from .._formulas.guessing import HELD_OUT, MARGIN, MOST_FITTED, simplest
+from .._methods import PLANNER
+from .._planner.jobs import Count, Counts, Job
+from .._rules.derived import root_size, sizes_upward
+from .._runtime import checks, costs
+from .._runtime.progress import hiding_bars, progress_bar, showing_bars
+from .._runtime.work import Meter
+from .._sets.members import Members, members_of
+from .._sets.recipes import recipes
+from .._trees.readers import TreeKind
+
+T = TypeVar("T")
+_FIRST_LENGTH = 16
+_FORESEEN = 160  # terms of a recurrence, that show whether a simpler kind is worth counting for
+
+
+def guess(terms: Iterable[int]) -> Formula | None:
+    """The simplest kind of formula that fits the integers a(0), a(1), ..., or None.
+
+    It is a conjecture. This needs the `formula` extra.
+    """
+    load_flint()
+    terms = checks.items_of(terms, "terms")
+    if isinstance(terms, str | bytes | Set | Mapping) or not isinstance(terms, Iterable):
+        raise TypeError(f"terms must be a sequence of integers, not {checks.show(terms)}")
+    given = [
+        checks.integer(term, f"term {n}") for n, term in enumerate(islice(terms, MOST_TERMS + 1))
+    ]
+    if len(given) > MOST_TERMS:
+        raise ValueError(f"there may be {MOST_TERMS:,} terms at most")
+    return simplest(given)
+
+
+def formula(
+    avoid: object, *, only: object = None, up_to: int | None = None, progress: bool = False
+) -> Formula | None:
+    """The simplest kind of formula that fits the counts of a class, or None.
+
+    It counts to the length `up_to` at most, by default as far as some seconds of work give. Unless
+    the result is `proved`, it is a conjecture. This needs the `formula` extra.
+    """
+    load_flint()
+    last = MOST_FITTED - 1 if up_to is None else checks.integer(up_to, "up_to", least=0)
+    members = members_of(avoid, only)
+    if last > checks.MAX_N:
+        raise ValueError(f"up_to must be at most {checks.MAX_N}, not {checks.show(last)}")
+    found = None
+    with showing_bars(progress), progress_bar(desc="counting", unit=" terms") as bar:
+        counter = _Counter(members, costs.FORMULA_SEARCH if up_to is None else costs.LONGEST_WORK)
+        for terms in counter.more_and_more(last):
+            if bar is not None:
+                bar.update(len(terms) - bar.n)
+            found, before = simplest(terms), found
+            if found is None:
+                continue
+            is_confirmed = before is not None and before.coefficients == found.coefficients
+            if not is_confirmed and (proof := _proved(found, members)):
+                return proof
+            if not _has_a_simpler_kind(found):
+                if is_confirmed:
+                    break
+                counter.spend_little_more()
+    return found
+
+
+class _Counter:
+    def __init__(self, members: Members, most_work: float) -> None:
+        self._members, self._left, self._spent = members, most_work, 0.0
+        self._terms: list[int] = []
+
+    def spend_little_more(self) -> None:
+        self._left = min(self._left, 2 * self._spent + costs.FORMULA_SEARCH / 50)
+
+    def more_and_more(self, last: int) -> Iterator[list[int]]:
+        """No list ends before the patterns and the restrictions have had their say."""
+        lengths = map(len, self._members.basis or ())
+        least = max([0, *lengths, *(each.value for each in self._members.only)]) + MARGIN + HELD_OUT
+        n, too_far = min(last, max(_FIRST_LENGTH, least)), last + 1
+        while len(self._terms) <= n < too_far:
+            if not self._count_to(n):
+                too_far = n
+            elif n >= min(least, last):
+                yield self._terms
+            done = len(self._terms) - 1
+            n = done + max(
+                1, min(2 + done // 5, (too_far - done) // 2 if too_far <= last else last)
+            )
+            n = min(n, max(last, done + 1))
+
+    def _count_to(self, n: int) -> bool:
+        members = self._members
+        if not (members.only or members.is_empty_at(n)):
+            counts = self._answer(Counts(members, n))
+            self._terms = counts or self._terms
+            return counts is not None
+        for length in range(len(self._terms), n + 1):
+            if (count := self._answer(Count(members, length))) is None:
+                return False
+            self._terms = [*self._terms, count]
+        return True
+
+    def _answer(self, job: Job[T]) -> T | None:
+        answer = None
+        with hiding_bars(), Meter(self._left) as meter:
+            answer = PLANNER.solve_within(job, self._left)
+        spent = meter.work + job.n * costs.MARKED_LEVEL
+        self._left, self._spent = max(1, self._left - spent), self._spent + spent
+        return answer
+
+
+def _has_a_simpler_kind(found: Formula) -> bool:
+    """A recurrence often needs fewer terms than an equation does. This only steers the search."""
+    try:
+        foreseen = found.terms(_FORESEEN) if found.kind == "recurrence" else []
+    except ValueError:
+        return True  # it is wrong, so the search must go on
+    return bool(foreseen) and simplest(foreseen, ["rational", "algebraic"]) is not None
+
+
+def _proved(found: Formula, members: Members) -> Formula | None:
+    """A finite rule of L labels gives a quotient of polynomials of degree L at most. Two quotients
+    of degrees L and d are equal if their first L + d + 1 terms are."""
+    if found.kind != "rational" or members.is_empty_at(0):
+        return None
+    for recipe in recipes(members, [TreeKind.SLOT]):
+        if recipe.conditions:
+            continue
+        rule = None
+        with suppress(MemoryError), hiding_bars(), Meter(costs.FINITE_RULE):
+            rule = recipe.derivation(checks.MAX_N).rule()
+        if not (rule and rule.finite):
+            continue
+        if (needed := len(rule.leaves) + len(found.coefficients[0])) < MOST_TERMS:
+            with Meter(costs.FORMULA_SEARCH / 4):
+                sizes = sizes_upward(rule._replace(levels=rule.levels[-1:] * needed))
+                if list(map(root_size, sizes))[1:] == found.terms(needed)[1:]:
+                    return dataclasses.replace(found, proved=True)
+    return None

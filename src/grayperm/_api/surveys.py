@@ -1,0 +1,134 @@
+"""Many bases at once: their symmetries, and the groups that their counts fall into."""
+
+import os
+from collections.abc import Generator, Iterable, Mapping
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from contextlib import closing
+from itertools import islice
+from typing import TypeAlias
+
+from .._patterns.basis import parse_basis, spell_basis
+from .._patterns.mesh import Basis, cells_of, entries_of
+from .._patterns.symmetry import SYMMETRIES, Symmetry
+from .._runtime import checks
+from .._runtime.progress import hiding_bars, progress_bar, showing_bars
+from .._runtime.threads import cut, raise_if_cancelled, stopped_by
+from .._sets.members import Members, Only, restrictions_of
+from .classes import counts_of
+
+Counts: TypeAlias = tuple[int, ...]
+_LARGEST_BATCH = 64
+_FEWEST_BATCHES = 32  # where there are bases enough, so that every worker has some
+_BATCHES_UNDER_WAY = 1024
+# Of each survey that this process is running. A batch in a thread finds its own, and stops with it.
+_errors: dict[bytes, list[BaseException]] = {}
+
+
+def symmetries(avoid: object) -> list[Basis]:
+    """The distinct images of a basis, sorted. The first stands for them all."""
+    return _images(parse_basis(avoid), SYMMETRIES)
+
+
+def _images(basis: Basis, kept: Iterable[Symmetry]) -> list[Basis]:
+    def in_order(image: Basis) -> list[object]:
+        return [(entries_of(pattern), sorted(cells_of(pattern))) for pattern in image]
+
+    # Equal images give way to the first, which is the basis as it was read.
+    return sorted(dict.fromkeys(symmetry.of_basis(basis) for symmetry in kept), key=in_order)
+
+
+def wilf_classes(
+    bases: Iterable[object],
+    n: int,
+    *,
+    only: object = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> dict[Counts, list[Basis]]:
+    """For each list of counts from length 0 to n, the bases that have it, in the order given.
+
+    Equal counts up to n are evidence that two classes are Wilf-equivalent, and no proof.
+    """
+    n, kept = checks.length(n), restrictions_of(only)
+    bases = checks.items_of(bases, "bases", across=False)
+    if isinstance(bases, str | bytes | Mapping) or not isinstance(bases, Iterable):
+        raise TypeError(
+            f"bases must be a list such as ['231', '123 321'], not {checks.show(bases)}"
+        )
+    if not (executor is None or isinstance(executor, Executor)):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor, such as Dask's client.get_executor(), "
+            f"not {checks.show(executor)}"
+        )
+    read = [read_basis(typed, f"basis {at}") for at, typed in enumerate(bases)]
+    keeping = [each for each, image in Members((), kept).preimages() if image.only == kept]
+    # Each is counted as the first of its images that was given, so that an error names it so.
+    first_given: dict[Basis, Basis] = {}
+    models = [first_given.setdefault(_images(basis, keeping)[0], basis) for basis in read]
+    with showing_bars(progress), progress_bar(total=len(first_given), unit=" bases") as bar:
+        counts: dict[Basis, Counts] = {}
+        with closing(_counted(list(first_given.values()), n, kept, executor)) as batches:
+            for found in batches:
+                counts |= found
+                if bar is not None:
+                    bar.update(len(found))
+    groups: dict[Counts, list[Basis]] = {}
+    for basis, model in zip(read, models, strict=True):
+        groups.setdefault(counts[model], []).append(basis)
+    return groups
+
+
+def read_basis(typed: object, place: str) -> Basis:
+    try:
+        return parse_basis(typed)
+    except (ValueError, TypeError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"{place}: {error}") from None
+
+
+def _counted(
+    bases: list[Basis], n: int, only: Only, executor: Executor | None
+) -> Generator[dict[Basis, Counts], None, None]:
+    if executor is None:
+        yield from (_count_batch([basis], n, only, None) for basis in bases)
+        return
+    waiting = cut(0, len(bases), max(1, min(_LARGEST_BATCH, len(bases) // _FEWEST_BATCHES)))
+    under_way: set[Future[dict[Basis, Counts]]] = set()
+    survey = os.urandom(16)
+    _errors[survey] = []
+    try:
+        while True:
+            for first, end in islice(waiting, _BATCHES_UNDER_WAY - len(under_way)):
+                task = survey, bases[first:end], n, list(map(str, only))
+                under_way.add(executor.submit(_count_for_survey, *task))
+            if not under_way:
+                return
+            # On Windows a wait without a timeout ignores Ctrl-C.
+            done, under_way = wait(under_way, 0.1, FIRST_COMPLETED)
+            yield from (future.result() for future in done)
+    finally:
+        _errors.pop(survey).append(CancelledError())
+        for future in under_way:
+            future.cancel()
+
+
+def _count_for_survey(
+    survey: bytes, bases: list[Basis], n: int, only: list[str]
+) -> dict[Basis, Counts]:
+    with stopped_by(_errors.get(survey, [])):
+        return _count_batch(bases, n, restrictions_of(only), 1)
+
+
+def _count_batch(
+    bases: list[Basis], n: int, only: Only, workers: int | None
+) -> dict[Basis, Counts]:
+    found = {}
+    for basis in bases:
+        raise_if_cancelled()
+        try:
+            with hiding_bars():
+                found[basis] = tuple(counts_of(Members(basis, only), n, workers))
+        except checks.OutOfReach as refusal:
+            # Another basis may reach less far, so no length is promised for the whole survey.
+            raise checks.OutOfReach(f"{spell_basis(basis)[:200]} is {refusal}") from None
+    return found

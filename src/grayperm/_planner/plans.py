@@ -1,0 +1,70 @@
+"""What a method offers the planner."""
+
+import math
+from collections.abc import Callable, Hashable
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
+
+from .._runtime import checks, costs
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+
+class Cost(NamedTuple):
+    work: float = 0
+    peak_bytes: float = 0
+    rows: float = 0  # of the whole class
+
+    def plus(self, work: float, peak_bytes: float = 0) -> "Cost":
+        return Cost(self.work + work, self.peak_bytes + peak_bytes, self.rows)
+
+
+UNKNOWN = Cost(math.inf, math.inf, math.inf)
+Forecast: TypeAlias = Callable[[int], Cost]  # of a trial, at any length
+
+
+class Trial(NamedTuple):
+    """A plan's work at a shorter length, which is metered. It returns the number of rows."""
+
+    key: Hashable  # equal keys have equal costs, whatever the job
+    run: Callable[[int], float]
+    level_work: float  # Python's part, which says nothing of the growth
+    setup_work: float = 0
+    settled: int = 0  # nor do lengths below this
+
+
+def as_forecast(forecast: Forecast, n: int) -> Cost:
+    return forecast(n)
+
+
+def at_once(forecast: Forecast, n: int) -> Cost:
+    return Cost()
+
+
+def at_once_with(rows: Callable[[int], int], work: float = 0) -> Callable[[Forecast, int], Cost]:
+    """For a plan that knows the count at each length."""
+    return lambda forecast, n: Cost(work, rows=min(rows(n), 10**200))
+
+
+class Plan(NamedTuple, Generic[T]):
+    """One way to do a job."""
+
+    action: str  # "walks the class"
+    run: Callable[[], T]
+    trial: Trial | None = None
+    cost: Callable[[Forecast, int], Cost] = as_forecast  # of the job, were it at that length
+    longest: int = checks.MAX_N
+    limit: float = costs.LONGEST_WORK
+    method: str = ""  # its name in the table, which the planner fills in
+
+    def then(
+        self, action: str, finish: Callable[[T], U], more: Callable[[Cost, int], Cost], longest: int
+    ) -> "Plan[U]":
+        """A plan that goes on from this one's answer. `more` adds to its cost, at any length."""
+        return Plan(
+            f"{self.action} and {action}",
+            lambda: finish(self.run()),
+            self.trial,
+            lambda forecast, n: more(self.cost(forecast, n), n),
+            min(self.longest, longest),
+        )

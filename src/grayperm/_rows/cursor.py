@@ -1,0 +1,102 @@
+"""Drives a walker through the writer, and keeps a few idle walkers for the next call."""
+
+from typing import Any
+
+import numpy as np
+
+from .._patterns.symmetry import Symmetry
+from .._runtime.types import Array
+from .._writer import writer
+from .._writer.walker import Walker
+from .construction import Construction, Part
+from .table import Table
+
+_MAX_IDLE = 8
+_COPIED_ROWS = 1 << 12
+_TABLE_BYTES = 12 << 20  # the budget of all the threads of a call, and of all idle walkers
+_PLACED_BYTES = 18 << 20  # the most that placed tables take, likewise
+_IDLE_RULE_BYTES = 32 << 20  # of the rules that idle walkers keep alive
+# An idle walker has its block tables built, and may stand just where the next call starts. There
+# is no lock for a fork to leave held: a walker belongs to the thread that pops it.
+_idle: dict[int, tuple[object, Walker, int]] = {}
+
+
+class Cursor:
+    """Writes any rows of one list. It is a context manager, for one of `threads`."""
+
+    def __init__(
+        self, construction: Construction, symmetry: Symmetry, lowest: int, threads: int
+    ) -> None:
+        self._table_budget = max(_TABLE_BYTES // max(2, threads), 1 << 19)
+        self._table_room = max(_PLACED_BYTES // threads, _PLACED_BYTES // 64)
+        self._construction, self._symmetry, self._lowest = construction, symmetry, lowest
+        self._held: tuple[Part[Any], Walker] | None = None
+
+    def write(self, out: Array, start: int, streaming: bool = False) -> int:
+        """Fill a matrix from a rank that exists or follows the last. Return the rows written."""
+        if not out.size:
+            return len(out)
+
+        def write_from(lister: Construction) -> int:
+            done = 0
+            while done < len(out) and (found := lister.part_at(start + done)):
+                part, within = found[0], start + done - found[1]
+                if isinstance(part, Part):
+                    rows = self._write_part(part, out[done:], within, streaming)
+                else:
+                    rows = self._copy(part, out[done:], within)
+                if not rows:
+                    break
+                done += rows
+            return done
+
+        return self._construction.serve(write_from, start, len(out))
+
+    def _copy(self, table: Construction, out: Array, start: int) -> int:
+        assert isinstance(table, Table)
+        rows = table.rows[start : start + min(len(out), _COPIED_ROWS)].astype(np.uint16)
+        out[: len(rows)] = self._symmetry.of_rows(rows) + np.uint16(self._lowest)
+        return len(rows)
+
+    def _write_part(self, part: Part[Any], out: Array, start: int, streaming: bool) -> int:
+        held, self._held = self._held, None
+        walker = held[1] if held and held[0] is part else self._borrow(part, start)
+        walker.table_budget, walker.table_room = self._table_budget, self._table_room
+        if walker.rank != start:
+            part.seek(walker, start)
+            walker.rank = start
+        rows = writer.fill(walker, out.view(np.uint8), streaming)
+        self._held = part, walker  # one that was interrupted is in no state to be used again
+        return rows
+
+    def _kind(self, part: Part[Any]) -> object:
+        return part.token, self._symmetry, self._lowest
+
+    def _borrow(self, part: Part[Any], start: int) -> Walker:
+        wanted = self._kind(part)
+        ours = [walker for kind, walker, _ in _idle.copy().values() if kind == wanted]
+        for walker in sorted(ours, key=lambda walker: walker.rank != start):
+            if _idle.pop(id(walker), None):
+                return walker
+        fresh: Walker = part.walker(self._symmetry.inverse)
+        fresh.write_as(self._symmetry.reverse, self._symmetry.complement, self._lowest)
+        return fresh
+
+    def __enter__(self) -> "Cursor":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        held, self._held = self._held, None
+        if held and (nbytes := held[0].nbytes) <= _IDLE_RULE_BYTES:
+            part, walker = held
+            _idle[id(walker)] = self._kind(part), walker, nbytes
+            _trim_idle()
+
+
+def _trim_idle() -> None:
+    table_bytes = rule_bytes = 0
+    for age, (key, (_, walker, nbytes)) in enumerate(reversed(_idle.copy().items())):
+        rule_bytes += nbytes
+        if age >= _MAX_IDLE or table_bytes > _TABLE_BYTES or rule_bytes > _IDLE_RULE_BYTES:
+            _idle.pop(key, None)
+        table_bytes += walker.table_bytes

@@ -1,0 +1,143 @@
+"""Lists that are found as they are read, so that a far rank costs the work of getting there.
+
+They charge that work to the meter, and may be stopped by it at any time without harm.
+"""
+
+from abc import abstractmethod
+from bisect import bisect
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._runtime import costs, work
+from .._runtime.progress import progress_bar
+from .._runtime.types import Array
+from .construction import Construction
+
+SHORT_WALK = 1 << 16  # rows that are sooner walked than thought about
+_MAX_STARTS = 2048
+_MAX_KEPT = 4
+
+
+class Gradual(Construction):
+    """`rank` takes members only."""
+
+    batch_rows = 1 << 18
+
+    @property
+    @abstractmethod
+    def rows_seen(self) -> int:
+        """It can start at any rank below this with little work."""
+
+    def is_near(self, rank: int) -> bool:
+        return rank <= self.rows_seen + SHORT_WALK
+
+
+class Start(NamedTuple):
+    first: int  # the rank
+    place: Any  # from which the section can be made again
+
+
+class Section(NamedTuple):
+    start: Start
+    part: Construction
+    end: int
+    work: float
+    barren_work: float = 0  # since the last row
+
+
+class InSections(Gradual):
+    """A list made a section at a time. It gives up after its `patience`, in work without a row."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__(n)
+        self.patience: float = costs.BLIND_BARREN
+        self._starts: list[Start] = []  # ascending, and thinned out as they grow many
+        self._kept: list[Section] = []
+        self._count: int | None = None
+        self._rows_seen = 0
+        self.work_per_row: float = costs.SECTION_ROW
+
+    @abstractmethod
+    def _open(self, start: Start | None) -> Section:
+        """With None, the first."""
+
+    @abstractmethod
+    def _following(self, section: Section) -> Section | None:
+        """The next, or a longer one with the same start."""
+
+    @property
+    def nbytes(self) -> int:
+        return sum(section.part.nbytes for section in self._kept)
+
+    @property
+    def known_count(self) -> int | None:
+        return self._count
+
+    @property
+    def rows_seen(self) -> int:
+        return self._rows_seen
+
+    def count_up_to(self, limit: int | None, workers: int | None = None) -> int:
+        if limit is not None and (limit <= self._rows_seen or self._holding(limit - 1)):
+            return limit
+        self._holding(None)
+        return super().count_up_to(limit)
+
+    def part_at(self, rank: int) -> tuple[Construction, int] | None:
+        section = self._holding(rank)
+        return section and (section.part, section.start.first)
+
+    def rows_at(self, ranks: Array) -> Array:
+        order = np.argsort(ranks)
+        ascending, done = ranks[order].astype(object), 0
+        rows = np.empty((len(ranks), self.length), np.uint16)
+        while done < len(ranks) and (section := self._holding(ascending[done])):
+            end = bisect(ascending, section.end - 1)
+            rows[order[done:end]] = section.part.rows_at(ascending[done:end] - section.start.first)
+            done = end
+        return rows
+
+    def _holding(self, rank: int | None) -> Section | None:
+        """The section with a rank, or None past the end."""
+        goal = float("inf") if rank is None else rank
+        if self._count is not None and goal >= self._count:
+            return None
+        starts = self._starts
+        start = starts[bisect(starts, goal, key=lambda start: start.first) - 1] if starts else None
+        before = [kept for kept in reversed(self._kept) if kept.start.first <= goal]
+        section = max(before, key=lambda kept: kept.end, default=None)
+        if section is None or (start and start.first > section.end):
+            section = self._keep(self._open(start), None)
+        if section.end > goal:
+            return section
+        with progress_bar(unit=" rows", unit_scale=True, delay=1, leave=False, miniters=0) as bar:
+            while section.end <= goal:
+                if not (following := self._following(section)):
+                    self._count = section.end
+                    return None
+                if bar is not None:
+                    bar.update(following.end - section.end)
+                section = self._keep(following, section)
+                if section.barren_work > self.patience:
+                    work.expect(float("inf"))
+        return section
+
+    def _keep(self, section: Section, before: Section | None) -> Section:
+        if before:
+            since_a_row = before.barren_work + section.work
+            if section.end == before.end:
+                section = section._replace(barren_work=since_a_row)
+            else:
+                latest = since_a_row / (section.end - before.end)
+                self.work_per_row += (latest - self.work_per_row) / 4
+        with_rows = [kept for kept in self._kept if kept.end > kept.start.first]
+        self._kept = [*with_rows[1 - _MAX_KEPT :], section]
+        self._rows_seen = max(self._rows_seen, section.end)
+        if section.end:
+            self.patience = max(self.patience, costs.LONGEST_BARREN)
+        starts, first = self._starts, section.start.first
+        if section.end > first and not (starts and starts[-1].first > first):
+            earlier = starts[:-1] if starts and starts[-1].first == first else starts
+            self._starts = [*earlier[:: 1 + (len(earlier) >= _MAX_STARTS)], section.start]
+        return section

@@ -1,0 +1,59 @@
+"""The rows of a larger list that pass a test."""
+
+from bisect import bisect
+from collections.abc import Callable
+
+import numpy as np
+
+from .._patterns.permutations import piece_rows
+from .._runtime import costs, work
+from .._runtime.types import Array
+from .gradual import InSections, Section, Start
+from .ranges import Rows
+from .table import Table
+
+
+class Sieve(InSections):
+    """A section is what is kept of a stretch of the larger list, and its place is a rank there."""
+
+    def __init__(self, larger: Rows, is_kept: Callable[[Array, int, int], Array]) -> None:
+        """To rank rows, the larger list must have no symmetry."""
+        super().__init__(larger.length)
+        self._larger, self._is_kept, self._stretch = larger, is_kept, 2 * piece_rows(larger.length)
+
+    def _open(self, start: Start | None) -> Section:
+        start, rows = start or Start(0, 0), np.empty((self._stretch, self.length), np.uint16)
+        with self._larger.cursor() as cursor:
+            rows = rows[: cursor.write(rows, start.place)]
+        spent = rows.size * costs.SIEVED_ENTRY
+        work.spend(spent)
+        kept = Table(rows[self._is_kept(rows, 0, len(rows))])
+        return Section(start, kept, start.first + kept.known_count, spent)
+
+    def _following(self, section: Section) -> Section | None:
+        was_whole = section.work == self._stretch * self.length * costs.SIEVED_ENTRY
+        return (
+            self._open(Start(section.end, section.start.place + self._stretch))
+            if was_whole
+            else None
+        )
+
+    def rank(self, rows: Array) -> Array:
+        places, ranks = self._larger.construction.rank(rows), np.empty(len(rows), np.uint64)
+        order = np.argsort(places)
+        ascending, done = places[order].tolist(), 0
+        if self.known_count is None:
+            furthest = self._starts[-1].place if self._starts else 0
+            work.expect(min(ascending[-1] - furthest, 1 << 200) * self.length * costs.SIEVED_ENTRY)
+        section = None
+        while done < len(rows):
+            starts = self._starts
+            nearest = bisect(starts, ascending[done], key=lambda start: start.place)
+            known = starts[nearest - 1].first if nearest else 0
+            section = self._holding(max(known, section.end if section else 0))
+            assert section
+            end = bisect(ascending, section.start.place + self._stretch - 1)
+            found = section.part.rank(rows[order[done:end]])
+            ranks[order[done:end]] = found + np.uint64(section.start.first)
+            done = max(done, end)
+        return ranks

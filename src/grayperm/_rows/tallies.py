@@ -1,0 +1,75 @@
+"""Adds something up over all the rows of a list, in threads and in constant memory."""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from .._patterns.permutations import piece_rows
+from .._runtime import memory
+from .._runtime.progress import progress_bar
+from .._runtime.threads import Pieces, cut, raise_if_cancelled, share, worth_using
+from .._runtime.types import Array
+from .ranges import Rows
+
+_PIECES_PER_THREAD = 64
+
+
+def tally_cells(rows: Array) -> Array:
+    """For rows from 1."""
+    n = rows.shape[1]
+    return np.bincount((rows + (n * np.arange(n) - 1)).ravel(), minlength=n * n).reshape(n, n)
+
+
+def tally_values(values: Sequence[Array]) -> Array:
+    """An axis for each line of values."""
+    shape = tuple(int(line.max(initial=-1)) + 1 for line in values)
+    _check_room(shape)
+    cells = values[0]
+    for extent, line in zip(shape[1:], values[1:], strict=True):
+        cells = cells * extent + line
+    return np.bincount(cells, minlength=math.prod(shape)).reshape(shape)
+
+
+def _check_room(shape: tuple[int, ...]) -> None:
+    try:
+        memory.require(24 * math.prod(shape))
+    except MemoryError as error:
+        values = " and ".join(f"{extent - 1:,}" for extent in shape)
+        raise memory.AnswerTooLarge(f"values up to {values} are too large for a list") from error
+
+
+def _padded(total: Array, shape: tuple[int, ...]) -> Array:
+    larger = tuple(map(max, total.shape, shape))
+    if larger == total.shape:
+        return total
+    _check_room(larger)
+    return np.pad(total, [(0, new - old) for new, old in zip(larger, total.shape, strict=True)])
+
+
+def sum_over(rows: Rows, count: int, tally: Callable[[Array], Array], workers: int | None) -> Array:
+    """The sum of the tallies of all chunks, the smaller padded with zeros."""
+    size = 2 * piece_rows(rows.length)
+    threads = worth_using(workers, count // size // 4)
+    piece = size * -(-max(1, count) // (size * _PIECES_PER_THREAD * threads))
+    total, adding = tally(np.empty((0, rows.length), rows.dtype)), threading.Lock()
+
+    def run(pieces: Pieces) -> None:
+        nonlocal total
+        chunk = np.empty((min(size, count), rows.length), rows.dtype)
+        with rows.cursor(threads) as cursor:
+            for first, end in (span for large in pieces for span in cut(*large, size)):
+                raise_if_cancelled()
+                cursor.write(chunk[: end - first], first)
+                found = tally(chunk[: end - first])
+                with adding:
+                    total = _padded(total, found.shape)
+                    total[tuple(map(partial(slice, 0), found.shape))] += found
+                    if bar is not None:
+                        bar.update(end - first)
+
+    with progress_bar(total=count, unit=" rows", unit_scale=True) as bar:
+        share(run, count, piece, threads)
+    return total

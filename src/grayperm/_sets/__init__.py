@@ -1,0 +1,1 @@
+"""The value that describes a set of permutations, with its orders and its rules."""

@@ -1,0 +1,189 @@
+"""One value for a set of permutations. It is made at the entrance, and answers for itself."""
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias, cast
+
+import numpy as np
+
+from .._paper.chi_functions import Chi, every_site, paper_chi
+from .._paper.chi_tree import ChiTree
+from .._patterns.basis import is_empty_at, is_tame, parse_basis, spell_basis, up_to_length
+from .._patterns.mesh import Basis, Mesh, spell_cells
+from .._patterns.permutations import from_zero
+from .._patterns.symmetry import IDENTITY, SYMMETRIES, Symmetry
+from .._rows.construction import Construction
+from .._runtime import costs
+from .._runtime.checks import show
+from .._runtime.late import loading
+from .._runtime.types import Array
+from .succession import Succession
+
+if TYPE_CHECKING:
+    from .bounds import Restriction
+
+Only: TypeAlias = "tuple[Restriction, ...]"  # sorted by their spellings
+Tester: TypeAlias = Callable[[Array, int, int], Array]  # which rows first..end-1 of a matrix belong
+
+
+def members_of(avoid: object, only: object = None) -> "Members":
+    if isinstance(avoid, Succession):
+        return Generated(avoid, restrictions_of(only))
+    return Members(parse_basis(avoid), restrictions_of(only))
+
+
+def restrictions_of(only: object) -> Only:
+    if only is None:
+        return ()
+    with loading:
+        from .restrictions import parse_only
+    return parse_only(only)
+
+
+class _Description(NamedTuple):
+    source: Any
+    only: Only = ()
+
+
+class Members(_Description):
+    """The permutations, of every length, that avoid a basis and meet some restrictions."""
+
+    __slots__ = ()
+
+    @property
+    def basis(self) -> Basis | None:
+        return cast(Basis, self.source)
+
+    @property
+    def plain_basis(self) -> Basis | None:
+        """If there is nothing more to the set."""
+        return None if self.only else self.basis
+
+    @property
+    def chi(self) -> Chi | None:
+        """If the set, just as it stands, is the tree of a succession function."""
+        return None if self.only else paper_chi(self.source) if self.source else every_site
+
+    @property
+    def is_tame(self) -> bool:
+        return not self.only and is_tame(self.source)
+
+    @property
+    def are_involutions(self) -> bool:
+        return any(restriction.is_involution for restriction in self.only)
+
+    def is_worth_keeping(self, n: int) -> bool:
+        """Whether its answers may be kept for the next call, in little memory."""
+        longest = max(map(len, self.source), default=0)
+        return n <= costs.LONGEST_DERIVED and len(self.source) * longest <= 20_000
+
+    def image(self, symmetry: Symmetry) -> "Members":
+        only = tuple(restriction.image(symmetry) for restriction in self.only)
+        return Members(symmetry.of_basis(self.source), only)
+
+    def preimages(self) -> Iterator[tuple[Symmetry, "Members"]]:
+        """Each symmetry, with the set that it turns into this one."""
+        return ((symmetry, self.image(symmetry.undone())) for symmetry in SYMMETRIES)
+
+    def restricted_to(self, only: Only) -> Self:
+        return type(self)(self.source, only)
+
+    def at_length(self, n: int) -> "Members":
+        """A set with the same members of length n, without what says nothing of those."""
+        return Members(up_to_length(self.source, n), self._open_restrictions(n))
+
+    def _open_restrictions(self, n: int) -> Only:
+        return self.only and tuple(each for each in self.only if not each.verdict(n))
+
+    def is_empty_at(self, n: int) -> bool:
+        """Whether that can be seen at once."""
+        if is_empty_at(self.basis or (), n) or any(each.verdict(n) is False for each in self.only):
+            return True
+        facts = {fact for each in self._open_restrictions(n) for fact in each.facts(n)}
+        return len(dict(facts)) < len(facts)
+
+    def tester(self) -> Tester:
+        """For permutations that are no shorter than any of the patterns."""
+        with loading:
+            from .._patterns.matching import Membership
+        avoids = Membership(self.source)
+
+        def belong(matrix: Array, first: int, end: int) -> Array:
+            rows, verdicts = from_zero(matrix, first, end), np.ones(end - first, np.bool_)
+            for restriction in self.only:
+                verdicts[verdicts] = restriction.holds(rows if verdicts.all() else rows[verdicts])
+            if self.source and len(kept := matrix[first:end][verdicts]):
+                verdicts[verdicts] = avoids(kept, 0, len(kept))
+            return verdicts
+
+        return belong if self.only else avoids
+
+    @property
+    def spelled(self) -> str:
+        """Its basis, as an argument."""
+        return repr(spell_basis(self.source))
+
+    @property
+    def title(self) -> str:
+        return f"Av({spell_basis(self.source)})"
+
+    def _name(self) -> str:
+        return show(spell_basis(self.source))
+
+    def __str__(self) -> str:
+        """For a message."""
+        return self._name() + f" with only {', '.join(map(str, self.only))}" * bool(self.only)
+
+    def stored(self, construction: Construction) -> object:
+        """Its basis, as a listing's pickle and partial file have it. It must not change."""
+        if self.source == ((),):  # as a plain tuple, the empty pattern would not be read back
+            return spell_basis(self.source)
+        return tuple(spell_cells(p) if isinstance(p, Mesh) else p for p in self.source)
+
+
+class Generated(Members):
+    """The nodes of a user's Succession that meet some restrictions. It has no known patterns."""
+
+    __slots__ = ()
+
+    @property
+    def basis(self) -> None:
+        return None
+
+    @property
+    def chi(self) -> Chi | None:
+        return None if self.only else cast(Succession, self.source).chi
+
+    @property
+    def is_tame(self) -> bool:
+        return False
+
+    def is_worth_keeping(self, n: int) -> bool:
+        return False  # a user's function may change
+
+    def image(self, symmetry: Symmetry) -> Members:
+        raise TypeError(f"{self.source!r} has no images")
+
+    def preimages(self) -> Iterator[tuple[Symmetry, Members]]:
+        yield IDENTITY, self
+
+    def at_length(self, n: int) -> Members:
+        return self.restricted_to(self._open_restrictions(n))
+
+    def tester(self) -> Tester:
+        raise TypeError(
+            f"{self.source!r} has no patterns to avoid; use `perm in Listing(n, avoid)`"
+        )
+
+    @property
+    def spelled(self) -> str:
+        return "Succession(...)"
+
+    @property
+    def title(self) -> str:
+        return "a Succession"
+
+    def _name(self) -> str:
+        return self.title
+
+    def stored(self, construction: Construction) -> object:
+        return cast(ChiTree, construction).chi.astype("<u2").tobytes()

@@ -1,0 +1,139 @@
+"""The table of orders, which of them fit a set, and which sets the paper lists."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeAlias
+
+from .._paper import product
+from .._paper.chi_tree import ChiTree
+from .._patterns.basis import is_classical, is_right_justified
+from .._patterns.symmetry import Symmetry
+from .._runtime.checks import show
+from .._trees.son_order import SonOrder
+from .members import Members
+from .succession import tabulate
+
+Test: TypeAlias = Callable[[Members], bool]
+
+
+class NoGrayCodeWarning(UserWarning):
+    """No Gray code is known for the basis, so it is listed in tree or lexicographic order."""
+
+
+class Order(NamedTuple):
+    name: str
+    # Tests of a canonical set. Each is tried under every symmetry before the next.
+    fits: tuple[Test, ...]
+    # A list of its own for each n >= 1, or the order of the sons in the generating tree.
+    source: Callable[[int], product.Product] | SonOrder
+    max_distance: int | None
+    circular: bool = False
+    prefix: bool = False  # the tree is that of prefixes, not that of inserted maxima
+
+    @property
+    def sons(self) -> SonOrder:
+        assert isinstance(self.source, SonOrder)
+        return self.source
+
+
+class Fit(NamedTuple):
+    order: Order
+    symmetry: Symmetry  # from the canonical list to the set's
+    canonical: Members
+
+    @property
+    def max_distance(self) -> int | None:
+        # With nothing to avoid, every jump is an adjacent transposition.
+        is_plain = self.order.name == "jump" and _is_everything(self.canonical)
+        return 2 if is_plain else self.order.max_distance
+
+    def from_the_paper(self, n: int) -> product.Product | ChiTree | None:
+        if not isinstance(source := self.order.source, SonOrder):
+            return source(n) if n else product.catalan(0)
+        chi = self.canonical.at_length(n).chi
+        is_in_order = not self.order.prefix or n == 0
+        return ChiTree(n, tabulate(chi, n), source) if chi and is_in_order else None
+
+
+def _is_231(members: Members) -> bool:
+    return members.plain_basis == ((2, 3, 1),)
+
+
+def _is_schroder(members: Members) -> bool:
+    return members.plain_basis == ((1, 2, 4, 3), (2, 1, 4, 3))
+
+
+def _is_everything(members: Members) -> bool:
+    return members.plain_basis == ()
+
+
+def _has_chi(members: Members) -> bool:
+    return members.chi is not None
+
+
+def _is_justified(members: Members) -> bool:
+    return members.plain_basis is not None and is_right_justified(members.plain_basis)
+
+
+def _is_tame(members: Members) -> bool:
+    return members.is_tame
+
+
+def _is_a_tree(members: Members) -> bool:
+    return _has_chi(members) if members.plain_basis is None else is_classical(members.plain_basis)
+
+
+_JUSTIFIED = (_has_chi, _is_justified)
+ORDERS = {
+    order.name: order
+    for order in [
+        Order("catalan", (_is_231,), product.catalan, 4),
+        Order("schroder", (_is_schroder,), product.schroder_permutations, 3),
+        Order("regular", _JUSTIFIED, SonOrder(unimodal=True, directed=True), 5, circular=True),
+        Order("reflected", _JUSTIFIED, SonOrder(unimodal=True, alternating=True), 3),
+        Order("jump", (_is_tame,), SonOrder(alternating=True), None),
+        Order("tree", (_is_a_tree,), SonOrder(), None),
+        Order("lex", (lambda members: members.basis is not None,), SonOrder(), None, prefix=True),
+    ]
+}
+# With order=None the first of these that fits is taken.
+_IN_THE_PAPER: list[tuple[str, Test]] = [
+    ("catalan", _is_231),
+    ("schroder", _is_schroder),
+    ("jump", _is_everything),
+    ("regular", _has_chi),
+]
+_DEFAULTS = [*_IN_THE_PAPER, ("reflected", _is_justified), ("jump", _is_tame), ("tree", _is_a_tree)]
+
+
+def _first_fit(members: Members, tests: list[tuple[str, Test]]) -> Fit | None:
+    for name, test in tests:
+        for symmetry, canonical in members.preimages():
+            if test(canonical):
+                return Fit(ORDERS[name], symmetry, canonical)
+    return None
+
+
+def _fit(members: Members, name: str) -> Fit | None:
+    return _first_fit(members, [(name, test) for test in ORDERS[name].fits])
+
+
+def orders_of(members: Members) -> Iterator[Fit]:
+    return filter(None, (_fit(members, name) for name in ORDERS))
+
+
+def fit_order(members: Members, name: str | None) -> Fit:
+    if name is None:
+        fit = _first_fit(members, _DEFAULTS) or _fit(members, name := "lex")
+    else:
+        fit = _fit(members, name) if name in ORDERS else None
+    if fit is None:
+        fault = "does not apply" if name in ORDERS else "is unknown"
+        names = ", ".join(each.order.name for each in orders_of(members))
+        offer = f"the orders {names}" if names else "no order"
+        raise ValueError(f"order {show(name)} {fault}; {members} has {offer}")
+    return fit
+
+
+def in_the_paper(members: Members) -> Fit | None:
+    """The default order, if the paper constructs it."""
+    return None if members.only else _first_fit(members, _IN_THE_PAPER)

@@ -1,0 +1,80 @@
+"""A user's own succession function, and any χ as a table."""
+
+import math
+from itertools import repeat
+
+import numpy as np
+
+from .._paper.chi_functions import Chi
+from .._runtime.checks import integer, show
+from .._runtime.late import PublicName, loading
+from .._runtime.types import Array
+
+
+class Succession:
+    """A generating tree given by its succession function, accepted wherever a basis is.
+
+    The permutation (1) has two active sites. If one has k, its son at the i-th from the right has
+    chi(i, k), which must be from 2 to k + 1. A Listing calls chi once for each pair it can reach.
+    """
+
+    __slots__ = ("_chi",)
+
+    def __init__(self, chi: Chi) -> None:
+        if not callable(chi):
+            raise TypeError(f"chi must be a function of i and k, not {show(chi)}")
+        self._chi = chi
+
+    @property
+    def chi(self) -> Chi:
+        return self._chi
+
+    def __repr__(self) -> str:
+        return f"Succession({self._chi!r})"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return PublicName("Succession"), (self._chi,)
+
+
+def tabulate(chi: Chi, n: int) -> Array:
+    """table[k, i - 1] = χ(i, k), for each k that occurs above level n. The empty root has k = 1."""
+    rows = [[], [2]]
+    while len(rows) <= n and len(rows) in rows[-1]:
+        k = len(rows)
+        row = list(map(chi, range(1, k + 1), repeat(k)))
+        if set(map(type, row)) != {int} or min(row) < 2 or max(row) > k + 1:
+            row = [_checked(value, i, k) for i, value in enumerate(row, 1)]
+        rows.append(row)
+    table = np.zeros((len(rows), len(rows)), np.uint16)
+    for k, row in enumerate(rows):
+        table[k, :k] = row
+    return table
+
+
+def _checked(value: object, i: int, k: int) -> int:
+    sites = integer(value, f"chi(i={i}, k={k})")
+    if not 2 <= sites <= k + 1:
+        raise ValueError(f"chi(i={i}, k={k}) must be from 2 to k + 1 = {k + 1}, not {show(sites)}")
+    return sites
+
+
+def pack(table: bytes) -> bytes:
+    """A table's little-endian bytes, made few: for a χ of any regularity, differences are 0."""
+    with loading:
+        import zlib
+
+    entries = _square(table).astype(np.int64)
+    differences = np.diff(np.diff(entries, axis=0, prepend=0), axis=1, prepend=0)
+    return zlib.compress(differences.astype("<i2").tobytes())
+
+
+def unpack(packed: bytes) -> Succession:
+    with loading:
+        import zlib
+
+    table = _square(zlib.decompress(packed)).cumsum(axis=0).cumsum(axis=1)
+    return Succession(lambda i, k: table.item(k, i - 1))
+
+
+def _square(data: bytes) -> Array:
+    return np.frombuffer(data, "<i2").reshape(math.isqrt(len(data) // 2), -1)

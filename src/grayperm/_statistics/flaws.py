@@ -1,0 +1,89 @@
+"""What keeps a row out of a named part. A flaw is 1 on the rows that have it, and 0 on the others,
+and its readers gain something just on the former."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from .._patterns.mesh import Basis, Mesh
+from .._patterns.symmetry import COMPLEMENT, DIAGONALS, IDENTITY, SYMMETRIES
+from .._runtime.types import Array
+from . import readers
+from .named import DESCENTS, PREFIX, SLOT, one_each
+from .statistic import Implied, Statistic
+
+# An interval that holds no smaller one has one of these as its outermost points.
+_LEAST_BLOCKS = [(1, 2), (2, 1), (2, 1, 4, 3), (2, 4, 1, 3), (3, 1, 4, 2), (3, 4, 1, 2)]
+
+
+def _is_unpaired(rows: Array) -> Any:
+    return (np.take_along_axis(rows, rows, axis=1) != np.arange(rows.shape[1])).any(axis=1)
+
+
+def _turns_wrongly(rows: Array) -> Any:
+    return ((rows[:, :-1] > rows[:, 1:]) != (np.arange(1, rows.shape[1]) % 2 == 0)).any(axis=1)
+
+
+def _has_an_interval(rows: Array) -> Any:
+    lows = highs = np.ascontiguousarray(rows.T)
+    found = np.zeros(len(rows), np.bool_)
+    for extent in range(1, rows.shape[1] - 1):
+        lows, highs = np.minimum(lows[:-1], lows[1:]), np.maximum(highs[:-1], highs[1:])
+        found |= (highs - lows == extent).any(axis=0)
+        if found.all():
+            break
+    return found
+
+
+@cache
+def _intervals(_: int) -> Basis:
+    """A least block with the cross around it shaded, and one more point in some corner."""
+    meshes = []
+    for block, right, above in product(_LEAST_BLOCKS, (0, 1), (0, 1)):
+        k = len(block)
+        values, corner = (block, k + 1) if above else (tuple(value + 1 for value in block), 1)
+        pattern = (*values, corner) if right else (corner, *values)
+        columns, rows = range(2 - right, k + 1 - right), range(2 - above, k + 1 - above)
+        grid = product(range(k + 2), repeat=2)
+        meshes.append(Mesh(pattern, [(x, y) for x, y in grid if (x in columns) != (y in rows)]))
+    return tuple(meshes)
+
+
+def _alternating(first_falls: int) -> Callable[[int, int], Implied]:
+    return lambda flaw, n: (
+        {} if flaw else {DESCENTS: (n - 1 + first_falls) // 2, "falls first": first_falls}
+    )
+
+
+_flaw = partial(Statistic, most_gain=one_each)
+UNPAIRED = _flaw(
+    "unpaired",
+    kernel=_is_unpaired,
+    values=lambda n: range(2),
+    kept_by=DIAGONALS,
+    readers=[],  # it has a tree of its own instead
+    witnesses=None,
+    implies=lambda flaw, n: {} if flaw else {"moved, mod 2": 0},
+)
+WRONG_TURN = _flaw(
+    "wrong_turn",
+    kernel=_turns_wrongly,
+    values=lambda n: range(2),
+    kept_by=[],
+    readers=[(PREFIX, IDENTITY, readers.wrong_turns), (SLOT, IDENTITY, readers.slot_wrong_turns)],
+    witnesses=None,
+    implies=_alternating(0),
+)
+INTERVAL = _flaw(
+    "interval",
+    kernel=_has_an_interval,
+    values=lambda n: range(n == 3, 2),
+    kept_by=SYMMETRIES,
+    readers=[],
+    witnesses=_intervals,
+    implies=None,
+)
+OTHER_TURN = WRONG_TURN.of(COMPLEMENT, "other_turn", implies=_alternating(1))

@@ -1,0 +1,89 @@
+"""How often a pattern occurs."""
+
+import math
+from collections import Counter
+from collections.abc import Hashable
+
+import numpy as np
+
+from .._patterns.column_matcher import ColumnMatcher
+from .._patterns.matcher import Matcher
+from .._patterns.matching import matcher_tables
+from .._patterns.mesh import AnyPattern, Mesh, cells_of, spell_pattern
+from .._patterns.permutations import as_columns, from_zero, is_short
+from .._patterns.symmetry import SYMMETRIES, Symmetry
+from .._runtime import costs
+from .._runtime.types import Array
+from .._runtime.wide import from_words, words_for
+from . import chains
+from .quantities import Quantity
+
+
+class Occurrences(Quantity):
+    def __init__(self, pattern: AnyPattern) -> None:
+        self._pattern, self.name = pattern, f"occurrences of {spell_pattern(pattern)}"
+        self._tables = matcher_tables(pattern)
+        self._to_model = None  # an image that is counted without being listed
+        if not isinstance(pattern, Mesh):
+            models = tuple(sorted(pattern)), (1, 3, 2)
+            self._to_model = next((s for s in SYMMETRIES if s.of_pattern(pattern) in models), None)
+
+    @property
+    def key(self) -> Hashable:
+        return self._pattern
+
+    def values(self, n: int) -> range:
+        return range(math.comb(n, len(self._pattern)) + 1)
+
+    def image(self, symmetry: Symmetry) -> Quantity:
+        return Occurrences(*symmetry.of_basis((self._pattern,)))
+
+    def measure(self, matrix: Array, first: int, out: Array) -> None:
+        n, k, end = matrix.shape[1], len(self._pattern), first + len(out)
+        if is_short(n) and k <= n:
+            ColumnMatcher(*self._tables).count(as_columns(matrix, first, end), False, out)
+            return
+        rows = from_zero(matrix, first, end)
+        if k > n:
+            out[:] = 0
+        elif self._to_model is None:
+            out[:] = Matcher(*self._tables).count(rows, False)
+        elif self._pattern in ((1, 3, 2), (2, 1, 3), (2, 3, 1), (3, 1, 2)):
+            out[:] = _count_132(self._to_model.of_rows(rows))
+        else:
+            out[:] = _count_increasing(self._to_model.of_rows(rows), k)
+
+    def work(self, n: int) -> float:
+        k = len(self._pattern)
+        if self._to_model and not is_short(n):
+            return costs.CHAINED_ENTRY * n * k
+        shaded = Counter(column for column, _ in cells_of(self._pattern))
+        adjacent = min(k, list(shaded.values()).count(k + 1))
+        return n + min(math.comb(n, k - adjacent), 10**30) * costs.MATCHED_SUBSET
+
+    def may_overflow(self, n: int) -> bool:
+        """What is listed cannot come near that."""
+        return self._to_model is not None and math.comb(n, len(self._pattern)) >= 1 << 63
+
+
+def _count_increasing(rows: Array, k: int) -> Array:
+    """Each of them is one that a new last and largest entry extends."""
+    count, n = rows.shape
+    rows = np.hstack([rows, np.full((count, 1), n, np.uint16)])
+    weights = np.zeros((count, n + 1, words_for(math.comb(n, k))), np.uint64)
+    weights[:, :, 0] = 1
+    for _ in range(k):
+        if weights.any():
+            chains.extend(rows, weights)  # a sum that wraps is right again once it fits
+    return from_words(weights[:, n])
+
+
+def _count_132(rows: Array) -> Array:
+    """An entry and two larger ones right of it are 123 or 132."""
+    n = rows.shape[1]
+    weights = np.ones((*rows.shape, 1), np.uint64)
+    chains.extend(rows, weights)
+    smaller_left = weights[:, :, 0].view(np.int64)
+    larger_right = n - 1 - np.arange(n) - (rows - smaller_left)
+    counts: Array = (larger_right * (larger_right - 1) // 2 - smaller_left * larger_right).sum(1)
+    return counts

@@ -1,0 +1,103 @@
+"""The record of a statistic, from which its images follow."""
+
+import copy
+from collections.abc import Callable, Hashable, Sequence
+from functools import cache
+from typing import Any
+
+from .._patterns.mesh import Basis
+from .._patterns.permutations import as_columns, from_zero, is_short
+from .._patterns.symmetry import IDENTITY, Symmetry
+from .._runtime import costs
+from .._runtime.types import Array
+from .._trees.readers import Letter, Reader, TreeKind
+from .measures import Measure
+from .quantities import Quantity
+from .readers import MIRRORS
+
+Implied = dict[Quantity | str, int]
+
+
+class Statistic(Quantity):
+    """No fact has a default. They are those of Quantity, and:
+
+    kernel   from measures.pyx, or a NumPy function of uint16 rows from 0
+    kept_by  the symmetries that keep every value, beside the identity
+    readers  each with its tree, and the image of the tree's rows whose statistic it reads
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        kernel: Measure | Callable[[Array], Any],
+        values: Callable[[int], range],
+        kept_by: Sequence[Symmetry],
+        readers: Sequence[tuple[TreeKind, Symmetry, Reader]],
+        most_gain: Callable[[int, int], int],
+        witnesses: Callable[[int], Basis] | None,
+        implies: Callable[[int, int], Implied] | None,
+    ) -> None:
+        self.name = self._model = name
+        self._kernel, self._values, self._kept_by = kernel, values, (IDENTITY, *kept_by)
+        self._readers, self._most_gain = readers, most_gain
+        self._witnesses, self._implies = witnesses, implies
+        self._seen = IDENTITY  # the model is taken of this image of a row
+
+    def of(
+        self, symmetry: Symmetry, name: str, *, implies: Callable[[int, int], Implied] | None
+    ) -> "Statistic":
+        """This statistic, taken of an image of the row."""
+        image = copy.copy(self)
+        image.name, image._implies = name, implies
+        image._seen = self._least(symmetry.then(self._seen))
+        return image
+
+    def _least(self, seen: Symmetry) -> Symmetry:
+        return min(map(seen.then, self._kept_by))
+
+    @property
+    def key(self) -> Hashable:
+        return self._model, self._seen
+
+    def measure(self, matrix: Array, first: int, out: Array) -> None:
+        kernel, end, (inverse, reverse, complement) = self._kernel, first + len(out), self._seen
+        if not isinstance(kernel, Measure):
+            out[:] = kernel(self._seen.of_rows(from_zero(matrix, first, end)))
+        elif is_short(matrix.shape[1]) and not inverse:
+            kernel.of_columns(as_columns(matrix, first, end), out, reverse, complement)
+        else:
+            rows = Symmetry(inverse).of_rows(from_zero(matrix, first, end))
+            kernel.of_rows(rows, out, reverse, complement)
+
+    def work(self, n: int) -> float:
+        return n * (costs.COLUMN_ENTRY if is_short(n) else costs.MEASURED_ENTRY)
+
+    def values(self, n: int) -> range:
+        return self._values(n)
+
+    def image(self, symmetry: Symmetry) -> "Statistic":
+        return self if symmetry == IDENTITY else self.of(symmetry.undone(), self.name, implies=None)
+
+    def reader(self, tree: TreeKind) -> Reader | None:
+        for its_tree, seen, reader in self._readers:
+            if its_tree == tree and self._least(seen) == self._seen:
+                return reader
+            is_mirrored = its_tree == tree and tree in MIRRORS and reader.letter != Letter.SIDE
+            if is_mirrored and self._least(MIRRORS[tree][0].then(seen)) == self._seen:
+                return _mirrored(reader, tree)
+        return None
+
+    def most_gain(self, left: int, n: int) -> int:
+        return self._most_gain(left, n)
+
+    def witnesses(self, value: int) -> Basis | None:
+        return self._seen.undone().of_basis(self._witnesses(value)) if self._witnesses else None
+
+    def implies(self, value: int, n: int) -> Implied:
+        return self._implies(value, n) if self._implies else {}
+
+
+@cache  # so that equal rules have equal keys
+def _mirrored(reader: Reader, tree: TreeKind) -> Reader:
+    return reader._replace(read=MIRRORS[tree][1](reader.read))

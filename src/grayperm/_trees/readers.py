@@ -1,0 +1,46 @@
+"""The kinds of tree, and what it is to read a statistic along the paths of one."""
+
+from collections.abc import Callable
+from enum import Enum, IntEnum
+from typing import Any, NamedTuple, TypeAlias
+
+from .._runtime.types import Array
+
+
+class TreeKind(IntEnum):
+    """docs/rules.md defines them, and kinds.pxd has the same numbers."""
+
+    PREFIX = 0
+    INSERTION = 1
+    SLOT = 2
+    INVOLUTION = 3
+
+
+# The letter of a slot tree's edge is made of these.
+KEEPS_LEFT, KEEPS_RIGHT, FIRST_SLOT, LAST_SLOT = 1, 2, 4, 8
+
+
+class Letter(Enum):
+    """What a reader is told of a step."""
+
+    CHOICE = 0  # in a slot tree, the four bits above
+    SIDE = 1  # the sign of value - position
+
+
+# From arrays of marks and letters, the entries placed and those left: the next marks and the gains.
+Read: TypeAlias = Callable[[Array, Array, int, int], tuple[Any, Any]]
+
+
+class Reader(NamedTuple):
+    """Adds up a statistic along a path of a tree, from the mark 0."""
+
+    read: Read
+    letter: Letter
+
+
+def letters_of(tree: TreeKind, edges: Array, edge_counts: Array) -> Array:
+    """From each edge's number among those of its label."""
+    if tree != TreeKind.SLOT:
+        return edges
+    letters: Array = edges & 3 | FIRST_SLOT * (edges < 4) | LAST_SLOT * (edges >= edge_counts - 4)
+    return letters

@@ -1,0 +1,94 @@
+"""Every plan of every method, for every type of job, against brute force."""
+
+from functools import cache
+from itertools import permutations
+
+import numpy as np
+import oracle
+import pytest
+from cases import as_typed, random_basis, random_meshes, tuples
+from definitions import STATISTICS, meets
+
+from grayperm._methods import PLANNER
+from grayperm._patterns.symmetry import IDENTITY
+from grayperm._planner import jobs
+from grayperm._runtime.late import load
+from grayperm._sets.members import members_of
+from grayperm._sets.orders import orders_of
+from grayperm._statistics.parser import quantity_of
+
+N = 6
+CASES = [
+    *((random_basis(seed, [3, 4, 5], [2, 3, 1]), ()) for seed in range(10)),
+    *((random_meshes(seed), ()) for seed in range(6)),
+    *((oracle.patterns(text), ()) for text in ["231", "2413 3142", "123 321", "1", "12", "1342"]),
+    *(((), (only,)) for only in ["involution", "derangement", "cycles=2"]),
+    (oracle.patterns("1342"), ("cycles=2", "up_down")),
+    (oracle.patterns("2341"), ("involution", "descents=2")),
+]
+
+
+def all_rows(construction, symmetry=IDENTITY):
+    count = construction.count_up_to(None)
+    ranks = np.arange(count, dtype=np.uint64)
+    found = jobs.Listed(construction, symmetry).rows(1, np.dtype("u1")).symmetry
+    return tuples(found.of_rows(construction.rows_at(ranks)) + 1) if count else []
+
+
+def checks(basis, only):
+    """Each job, with a function of its answer and what that must give."""
+    members = members_of(as_typed(basis), only)
+
+    def brute_force(n):
+        everything = permutations(range(1, n + 1))
+        return [p for p in everything if oracle.avoids(p, basis) and all(meets(p, o) for o in only)]
+
+    def written(listed):
+        return sorted(tuples(listed.rows(1, np.dtype("u1")).matrix(0, None)))
+
+    rows = brute_force(N)
+    yield jobs.Count(members, N), int, len(rows)
+    if not only and rows:
+        yield jobs.Counts(members, N), list, [len(brute_force(n)) for n in range(N + 1)]
+    yield jobs.Sample(members, N), lambda listed: sorted(all_rows(*listed)), rows
+    yield jobs.Scan(members, N), written, rows
+    heat = [[sum(row[i] == j + 1 for row in rows) for j in range(N)] for i in range(N)]
+    yield jobs.Heatmap(members, N), np.ndarray.tolist, heat
+    tally = np.bincount(np.array(list(map(STATISTICS["peaks"], rows)), int)).tolist()
+    job = jobs.Distribution(members, N, None, (quantity_of("peaks"),))
+    yield job, lambda found: np.trim_zeros(found.tolist(), "b"), tally
+    for order, symmetry, canonical in orders_of(members):
+        if order.name not in ("catalan", "schroder"):
+            listing = jobs.Open(canonical, N, order)
+            model = all_rows(PLANNER.solve(listing))
+            assert sorted(oracle.apply(symmetry.name, row) for row in model) == rows
+            some = np.array(model[::7], np.uint16).reshape(-1, N) - 1
+            yield listing, all_rows, model
+            yield jobs.CountOn(listing, PLANNER.solve(listing), None, None), int, len(rows)
+            yield jobs.Reach(listing, PLANNER.solve(listing)), all_rows, model
+            if model:
+                job, ranks = jobs.Locate(listing, PLANNER.solve(listing), some), range(len(model))
+                yield job, lambda lister, some=some: lister.rank(some).tolist(), [*ranks[::7]]
+
+
+@cache
+def swept(case):
+    """The methods that ran, each with the type of job for which it has an entry."""
+    ran = set()
+    for job, read, expected in checks(*CASES[case]):
+        for plan in PLANNER.plans(job):
+            assert read(plan.run()) == expected, (plan.action, job.subject)
+            table = load(f"grayperm._methods.{plan.method}").PLANS
+            ran.add((plan.method, next(kind for kind in type(job).__mro__ if kind in table)))
+    return ran
+
+
+@pytest.mark.parametrize("case", range(len(CASES)))
+def test_every_plan_is_right(case):
+    assert swept(case)
+
+
+def test_every_method_is_run_for_every_job_that_it_does():
+    tables = {name: load(f"grayperm._methods.{name}").PLANS for name in PLANNER.methods}
+    offered = {(name, kind) for name, table in tables.items() for kind in table}
+    assert offered - set().union(*map(swept, range(len(CASES)))) == set()
