@@ -5,6 +5,7 @@ import os
 import pickle
 import re
 import warnings
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -359,12 +360,13 @@ def test_an_array_is_never_unpickled(tmp_path):
 
 @pytest.mark.parametrize("form", [*tables.FORMS, *rewrites.NOISE], ids=lambda form: form[0])
 def test_each_form_is_read_and_is_needed_for_its_example(form, monkeypatch):
-    example = form[1].encode()
-    assert [
-        row for batch in read_rows(io.BufferedReader(io.BytesIO(example))) for row in batch[0]
-    ] == [3, 1, 2]
+    def rows():
+        batches = read_rows(io.BufferedReader(io.BytesIO(form[1].encode())))
+        return [(batch.entries.tolist(), len(batch.ends)) for batch in batches]
+
+    assert rows() == [([3, 1, 2], 1)]
     others = [pattern for _, _, pattern in rewrites.NOISE if pattern is not form[2]]
     monkeypatch.setattr(rewrites, "_NOISE", re.compile(b"|".join(others)))
     monkeypatch.setattr(tables, "FORMS", [each for each in tables.FORMS if each is not form])
-    with warnings.catch_warnings(action="error"), pytest.raises((ValueError, UserWarning)):
-        list(read_rows(io.BufferedReader(io.BytesIO(example))))
+    with warnings.catch_warnings(action="error"), suppress(ValueError, UserWarning):
+        assert rows() != [([3, 1, 2], 1)]

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import pytest
 from cases import as_typed, random_basis, random_meshes, tuples
-from plans import plans_run
+from plans import asking_for, plans_run
 
 import grayperm as gp
 from grayperm._methods import PLANNER
@@ -150,8 +150,10 @@ def test_a_first_row_that_will_not_come_is_soon_refused(n, avoid, only):
 
 def test_a_first_row_that_is_forecast_to_come_is_waited_for(monkeypatch):
     monkeypatch.setattr(costs, "BLIND_BARREN", 1e6)
-    rows = gp.Listing(40, "1324", only="cycles=37", order="lex").rows(0, 1)
-    assert gp.statistic(rows, "cycles").tolist() == [37]
+    monkeypatch.setattr(costs, "SECTION", 1e5)
+    with asking_for("subtrees"):
+        rows = gp.Listing(12, "123", only="simple", order="lex").rows(0, 1)
+    assert gp.avoids(rows, "123", only="simple").tolist() == [True]
 
 
 def test_a_class_of_one_row_is_measured_at_any_length():

@@ -1,6 +1,6 @@
 """What can be asked of the planner: a type for each job, with the type of its answer."""
 
-from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from .._patterns.symmetry import IDENTITY, Symmetry
 from .._rows.construction import Construction
@@ -32,7 +32,7 @@ class Listed(NamedTuple):
 
 
 class Job(Generic[T]):
-    subject: ClassVar[str]  # in a refusal
+    subject: str  # in a refusal
     is_repeatable = False  # the same plan must be chosen on every machine
     has_other_lengths = True  # at which it would be the same call
     limit = costs.LONGEST_WALK
@@ -97,7 +97,8 @@ class CountOn(Count):
     ) -> None:
         super().__init__(listing.members, listing.n, workers)
         self.listing, self.begun, self.stop = listing, begun, stop
-        self.has_other_lengths = stop is None
+        if stop is not None:
+            self.subject, self.has_other_lengths = Reach.subject, False
 
 
 class Reach(Job[Construction]):

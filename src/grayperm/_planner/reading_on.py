@@ -58,7 +58,8 @@ class ReadingOn:
             return forecast(n).plus(cost(forecast, n).work + costs.BLIND_BARREN)
 
         yield Plan(self._action, run, cost=cost)
-        if not lister.rows_seen and job.stop is not None and job.n > costs.SHORT_LENGTH:
+        is_impatient = lister.patience < costs.LONGEST_BARREN
+        if is_impatient and job.stop is not None and job.n > costs.SHORT_LENGTH:
             trial = Trial(
                 (self._action, job.members, job.order.name), first_row, costs.SECTION_LEVEL
             )

@@ -51,7 +51,7 @@ class InSections(Gradual):
 
     def __init__(self, n: int) -> None:
         super().__init__(n)
-        self.patience: float = costs.BLIND_BARREN
+        self.patience: float = costs.LONGEST_BARREN
         self._starts: list[Start] = []  # ascending, and thinned out as they grow many
         self._kept: list[Section] = []
         self._count: int | None = None

@@ -53,6 +53,7 @@ class SubtreeRules(InSections):
     ) -> None:
         super().__init__(n)
         self._tree, self._derivation, self._order = tree, derivation, order
+        self.patience = costs.BLIND_BARREN
         self._height = _FIRST_HEIGHT  # of the tallest subtree that is worth a try
 
     def rank(self, rows: Array) -> Array:
