@@ -2,7 +2,18 @@
 
 import argparse
 
-from . import any_basis, chart, headline, high_n, overheads, reach, row_statistics, surveys, sweep
+from . import (
+    any_basis,
+    chart,
+    conditions,
+    headline,
+    high_n,
+    overheads,
+    reach,
+    row_statistics,
+    surveys,
+    sweep,
+)
 from .timing import machine
 
 PARTS = {
@@ -10,6 +21,7 @@ PARTS = {
     "high-n": high_n,
     "any-basis": any_basis,
     "reach": reach,
+    "conditions": conditions,
     "surveys": surveys,
     "statistics": row_statistics,
     "overheads": overheads,

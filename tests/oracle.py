@@ -62,7 +62,7 @@ def brute_force(n, basis):
     return {perm for perm in permutations(range(1, n + 1)) if avoids(perm, basis)}
 
 
-# SubtreeRules 2 and 3. Entries count from 1, as in the paper.
+# Sections 2 and 3. Entries count from 1, as in the paper.
 
 
 @cache

@@ -92,3 +92,12 @@ def test_values_pickle_by_their_public_names():
 def test_a_pickled_succession_opens():
     assert pickle.loads((STORED / "succession-v1.pickle").read_bytes()).chi is odd_chi
     assert pickle.loads(pickle.dumps(gp.Succession(odd_chi))).chi is odd_chi
+
+
+def test_stored_conditions_open():
+    assert pickle.loads((STORED / "conditions-v1.pickle").read_bytes()) == [
+        gp.Listing(9, "2413", only="231<=2 or avoids 132 1342", dtype="int16"),
+        gp.Listing(
+            8, [], only=["2-31>1", "not simple", "pop(3; 1>3)!=4", "contains 12"], order="lex"
+        ),
+    ]

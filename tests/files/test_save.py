@@ -290,3 +290,12 @@ def test_an_export_is_resumed_only_under_its_own_restriction(only, path, monkeyp
     listing, kept = gp.Listing(6, "231", only=only, order="lex"), 40 * (only == "even")
     assert rows_written_by(lambda: listing.save(path), monkeypatch) == len(listing) - kept
     assert_whole(path, listing.rows())
+
+
+@pytest.mark.parametrize("only", ["132<=1 or avoids 2413", "231<=1 or avoids 3142"])
+def test_an_export_is_resumed_only_under_its_own_condition(only, path, monkeypatch):
+    """It holds 40 rows of the first. The second is its reverse, and has as many."""
+    shutil.copy(Path(__file__).parents[1] / "stored" / "partial-conditions-v1", partial(path))
+    listing, kept = gp.Listing(6, [], only=only), 40 * only.startswith("132")
+    assert rows_written_by(lambda: listing.save(path), monkeypatch) == len(listing) - kept
+    assert_whole(path, listing.rows())

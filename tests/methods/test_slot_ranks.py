@@ -26,7 +26,7 @@ pytestmark = pytest.mark.usefixtures("afresh")
 
 def ranked(n, avoid, order):
     basis = parse_basis(avoid)
-    threats = recipe_of(Members(basis), View(TreeKind.INSERTION)).threats
+    threats = recipe_of(Members(basis), View(TreeKind.INSERTION)).threats[0]
     return slot_ranks.SlotRanked(n, basis, threats, ORDERS[order].sons)
 
 

@@ -13,7 +13,7 @@ import grayperm as gp
 @pytest.mark.parametrize(
     ("text", "same", "named"),
     [
-        ("132 | 231", "132 231", "combos.org"),
+        ("132 | 231", "132 231", "combos.org.*only='avoids 132 or avoids 231'"),
         ("Av(132) || Av(231)", "132 231", "'132, 231'"),
         ("321, (12, 213)", "321 12", r"mesh\(12, 213\)"),
         ("(231,24135)", "231", r"mesh\(231, 24135\)"),

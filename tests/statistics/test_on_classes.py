@@ -16,7 +16,7 @@ from processes import measures_memory
 import grayperm as gp
 from grayperm._patterns.symmetry import SYMMETRIES
 
-NOT_READ = {"cycles", "longest_increasing", "longest_decreasing"}
+NOT_READ = {"cycles"}
 CLASSES = [
     *(random_basis(seed, [3, 4, 5], [2, 6, 1]) for seed in range(6)),
     *(as_typed(random_meshes(seed)) for seed in range(6)),

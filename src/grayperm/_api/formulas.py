@@ -83,8 +83,12 @@ class _Counter:
 
     def more_and_more(self, last: int) -> Iterator[list[int]]:
         """No list ends before the patterns and the restrictions have had their say."""
-        lengths = map(len, self._members.basis or ())
-        least = max([0, *lengths, *(each.value for each in self._members.only)]) + MARGIN + HELD_OUT
+        bounds = [bound for each in self._members.only for bound in each.bounds]
+        witnesses = (bound.quantity.witnesses(1) or ((), 0) for bound in bounds)
+        lengths = [
+            len(p) for patterns, _ in [(self._members.basis or (), 0), *witnesses] for p in patterns
+        ]
+        least = max([0, *lengths, *(bound.high for bound in bounds)]) + MARGIN + HELD_OUT
         n, too_far = min(last, max(_FIRST_LENGTH, least)), last + 1
         while len(self._terms) <= n < too_far:
             if not self._count_to(n):
@@ -133,7 +137,7 @@ def _proved(found: Formula, members: Members) -> Formula | None:
     if found.kind != "rational" or members.is_empty_at(0):
         return None
     for recipe in recipes(members, [TreeKind.SLOT]):
-        if recipe.conditions:
+        if not recipe.is_plain:
             continue
         rule = None
         with suppress(MemoryError), hiding_bars(), Meter(costs.FINITE_RULE):

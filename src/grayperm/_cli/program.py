@@ -49,7 +49,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"grayperm {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     which = f"a pattern, or one of {', '.join(STATISTICS)}"
-    parts = f"one of {', '.join(PARTS)}, or such as inversions=10"
+    parts = f"one of {', '.join(PARTS)}, or such as 1324=1 or 'contains 231'"
 
     def command(
         name: str, run: Callable[[argparse.Namespace], int | None], options: str

@@ -9,15 +9,17 @@ import numpy as np
 from .._planner.jobs import Count, Job, Listed, Open, Reach, Sample, Scan
 from .._planner.plans import Plan, at_once_with
 from .._rows.construction import Construction, Translated
-from .._rules.derive import Edges, Rule
+from .._rules.derive import Rule
 from .._rules.derived import Derived
+from .._rules.expansion import Edges
 from .._runtime import costs
 from .._runtime.types import Array
-from .._sets.restrictions import PARTS
+from .._sets.restrictions import parse_only
 from .._trees.readers import TreeKind
 from .._trees.son_order import SonOrder
 
 T = TypeVar("T")
+_DERANGEMENTS = parse_only("derangement")
 _FREE, _BOUND = 1, 2  # the second is within a pair or a cycle
 
 
@@ -27,7 +29,7 @@ def _plans(
     """Only the involutions come in `lex` and in runs."""
     n, involutions, is_counting = job.n, job.members.are_involutions, isinstance(job, Count)
     is_unordered = is_counting or isinstance(job, Sample)
-    if involutions or (is_unordered and job.members.only == (PARTS["derangement"],)):
+    if involutions or (is_unordered and job.members.only == _DERANGEMENTS):
         counts = [1, int(involutions)]
         for m in range(2, n + 1):
             counts.append((1 if involutions else m - 1) * counts[-1] + (m - 1) * counts[-2])

@@ -34,9 +34,10 @@ class _Paths(NamedTuple):
     subject: str
     key: Hashable
     codes: Callable[[int, int | None], Codes]  # from a length and the threads
-    readers: Sequence[Reader]
+    readers: Sequence[Reader | list[int]]  # as a Recipe has its readings
     symmetry: Symmetry
     setup_work: float = 0
+    level_work: float = 0
     longest: int = checks.MAX_N
 
 
@@ -50,14 +51,15 @@ def _all_paths(job: Job[Array], trees: list[TreeKind], of: Sequence[Quantity]) -
                 yield _Paths(
                     "a succession function", object(), _from_chi(job.n, chi), readers, seen
                 )
-    for recipe in recipes(job.members, trees, of):
+    for recipe in recipes(job.members, trees, of, job.n):
         yield _Paths(
             f"the rule of {recipe.view}",
             (*recipe.key, recipe.view, *of),
             partial(_from_rule, recipe),
-            recipe.readers,
+            recipe.readings,
             recipe.view.symmetry,
             recipe.setup_work,
+            recipe.level_work,
             recipe.longest,
         )
 
@@ -81,7 +83,12 @@ def _plan(
     return Plan(
         f"reads it off {paths.subject}",
         lambda: read(paths.codes(job.n, job.workers), job.workers),
-        Trial((job.subject, paths.key), at_length, costs.POLYNOMIAL_LEVEL, paths.setup_work),
+        Trial(
+            (job.subject, paths.key),
+            at_length,
+            max(costs.POLYNOMIAL_LEVEL, paths.level_work),
+            paths.setup_work,
+        ),
         longest=paths.longest,
     )
 
@@ -98,14 +105,19 @@ def _heatmap(job: Heatmap, planner: object) -> Iterator[Plan[Array]]:
 
 
 def _tally(
-    readers: Sequence[Reader], of: Sequence[Quantity], codes: Codes, workers: int | None
+    readers: Sequence[Reader | list[int]], of: Sequence[Quantity], codes: Codes, workers: int | None
 ) -> Array:
     """Several statistics are the digits of one, and the widest is the last digit."""
     extents = [quantity.values(codes.length).stop for quantity in of]
     digits = np.argsort(extents, kind="stable")
     shape = [extents[axis] for axis in digits]
     weights = [math.prod(shape[place + 1 :]) for place in np.argsort(digits)]
-    found = codes.tally(readers, weights)
+    pairs = list(zip(readers, weights, strict=True))
+    counted = [
+        codes.occurrences[at] * w for each, w in pairs if isinstance(each, list) for at in each
+    ]
+    read = [(each, weight) for each, weight in pairs if isinstance(each, Reader)]
+    found = codes.tally(read, ends=np.sum(counted, axis=0) if counted else None)
     cells = np.zeros(math.prod(shape), object)
     cells[: len(found)] = found
     return cells.reshape(shape).transpose(np.argsort(digits))
@@ -118,7 +130,7 @@ def _heat_map(symmetry: Symmetry, codes: Codes, workers: int | None) -> Array:
     def follow(values: Pieces) -> None:
         for value, mark in values:
             with hiding_bars():
-                places = codes.tally([position], [1], mark)
+                places = codes.tally([(position, 1)], mark)
             heat[: len(places), value] = places
             if bar is not None:
                 bar.update()

@@ -10,6 +10,7 @@ from .._planner.jobs import Count, Counts, Listed, Reach, Sample, Scan
 from .._planner.plans import Cost, Forecast, Plan, Trial
 from .._rows.construction import Construction
 from .._rows.table import ByRanks
+from .._rules.derive import PlainDerivation
 from .._rules.derived import Derived, root_size, sizes_upward
 from .._runtime import costs
 from .._sets.recipes import Recipe, recipe_in_order, recipes
@@ -54,8 +55,9 @@ def _count(job: Count, planner: object) -> Iterator[Plan[int]]:
 
 def _counts(job: Counts, planner: object) -> Iterator[Plan[list[int]]]:
     def run(recipe: Recipe) -> list[int]:
-        rule = recipe.derivation(job.n, job.workers).rule(every_length=True)
-        return [1, *list(map(root_size, sizes_upward(rule)))[1:]]  # a slot tree has no empty row
+        derivation = PlainDerivation(recipe.threats[0], (), job.n, False, job.workers)
+        derivation.every_length = True
+        return [1, *list(map(root_size, sizes_upward(derivation.rule())))[1:]]
 
     for recipe in recipes(job.members, _ANY_TREE):
         yield _plan(recipe, job.n, partial(run, recipe))

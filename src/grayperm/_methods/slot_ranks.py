@@ -45,7 +45,7 @@ def _reach(job: Reach, planner: object) -> Iterator[Plan[Construction]]:
     begun = job.begun if isinstance(job.begun, SlotRanked) else None
 
     def at_length(length: int) -> "SlotRanked":
-        return SlotRanked(length, basis, recipe.threats, order.sons)
+        return SlotRanked(length, basis, recipe.threats[0], order.sons)
 
     def cost(forecast: Forecast, length: int) -> Cost:
         whole = forecast(length)
@@ -57,7 +57,7 @@ def _reach(job: Reach, planner: object) -> Iterator[Plan[Construction]]:
         return Cost(whole.work * share + using, whole.peak_bytes * min(share, _GROWTH), whole.rows)
 
     trial = Trial(
-        ("slot ranks", recipe.reading),
+        ("slot ranks", recipe.allowances),
         lambda length: at_length(length).known_count,
         costs.WALK_LEVEL,
         recipe.setup_work,

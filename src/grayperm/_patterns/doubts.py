@@ -16,7 +16,8 @@ def doubt_of_a_stroke(spelled: list[str]) -> str:
     shown = [*spelled[:5], "..."][: len(spelled)]
     return (
         f"{' | '.join(shown)} is read as avoiding all of these, though on combos.org it means "
-        f"avoiding any one: write '{', '.join(shown)}' for the first"
+        f"avoiding any one: write '{', '.join(shown)}' for the first, or for the union the "
+        f"basis [] with only='{' or '.join(f'avoids {each}' for each in shown)}'"
     )
 
 

@@ -35,7 +35,14 @@ class _Polynomials(NamedTuple):
 class Codes:
     """A path starts at any label of the first level."""
 
-    def __init__(self, steps: list[_Arcs], count: int, with_sides: bool = False) -> None:
+    def __init__(
+        self,
+        steps: list[_Arcs],
+        count: int,
+        with_sides: bool = False,
+        occurrences: tuple[Array, ...] = (),
+    ) -> None:
+        self.occurrences = occurrences  # as the rule has them
         self.length, self._steps = len(steps), steps
         self._words, self._with_sides = words_for(count), with_sides
         self._term_work = costs.added_term(count)
@@ -43,9 +50,14 @@ class Codes:
         work.spend(costs.KEPT_ARC * sum(len(arcs.sons) for arcs in steps))
 
     def tally(
-        self, readers: Sequence[Reader], weights: Sequence[int], first_mark: int = 0
+        self, readers: Sequence[tuple[Reader, int]], first_mark: int = 0, ends: Array | None = None
     ) -> Array:
-        """Entry k is the number of paths in which the weighted sum of what is read is k."""
+        """Entry k is the number of paths in which the weighted sum of what is read is k. `ends` has
+        what each last label adds to that."""
+        last_sons = self._steps[-1].sons
+        shifts, kinds = np.zeros(1, np.int64), np.zeros_like(last_sons)
+        if ends is not None and len(last_sons):
+            shifts, kinds = np.unique(ends[last_sons], return_inverse=True)
         labels = int(self._steps[0].fathers.max(initial=0)) + 1
         degrees = np.zeros((labels, 1, 2), np.int32)
         degrees[:, 0, 1] = 1
@@ -55,19 +67,24 @@ class Codes:
         with progress_bar(total=self.length, unit=" levels") as bar:
             for m, arcs in enumerate(self._steps):
                 letters = np.arange(int(arcs.letters.max(initial=0)) + 1)[:, None]
-                next_marks, gains, marks = self._moves(readers, weights, marks, letters, m)
-                if m + 1 == self.length:  # all paths meet
-                    arcs, next_marks[:] = arcs._replace(sons=np.zeros_like(arcs.sons)), 0
+                next_marks, gains, marks = self._moves(readers, marks, letters, m)
+                if m + 1 == self.length:  # the paths that add the same meet
+                    arcs, next_marks[:] = arcs._replace(sons=kinds.astype(np.uint32)), 0
                 level = self._advance(level, arcs, next_marks, gains)
                 if bar is not None:
                     bar.update()
-        lowest = int(level.degrees[0, 0, 0]) if len(level.terms) else 0
-        return np.concatenate([np.zeros(lowest, object), from_words(level.terms).astype(object)])
+        terms, found = from_words(level.terms).astype(object), np.zeros(0, object)
+        for shift, ((low, high),), (origin,) in zip(
+            shifts, level.degrees, level.origins, strict=True
+        ):
+            if high:
+                found = np.append(found, np.zeros(max(0, shift + high - len(found)), object))
+                found[shift + low : shift + high] += terms[origin + low : origin + high]
+        return found
 
     def _moves(
         self,
-        readers: Sequence[Reader],
-        weights: Sequence[int],
+        readers: Sequence[tuple[Reader, int]],
         marks: Array,
         letters: Array,
         m: int,
@@ -77,10 +94,12 @@ class Codes:
         choices, sides = divmod(letters, _SIDES) if self._with_sides else (letters, letters)
         following = np.empty((len(readers), len(letters), marks.shape[1]), np.int32)
         gains = np.zeros(following.shape[1:], np.int32)
-        for at, (reader, weight) in enumerate(zip(readers, weights, strict=True)):
+        for at, (reader, weight) in enumerate(readers):
             letter = sides - 1 if reader.letter == Letter.SIDE else choices
             following[at], gain = reader.read(marks[at], letter, m, self.length - m)
             gains += weight * gain
+        if not readers:
+            return gains.copy(), gains, marks
         if len(readers) == 1:
             return following[0], gains, np.arange(following.max() + 1)[None]
         columns, states = np.unique(following.reshape(len(readers), -1), False, True, axis=1)
@@ -125,7 +144,7 @@ def of_rule(rule: Rule) -> Codes:
             letters = _SIDES * letters + sides[starts[fathers] + choices] + 1
         steps.append(_Arcs(fathers, letters.astype(np.uint16, copy=False), found))
         living_below = living
-    return Codes(steps[::-1], root_size(level_sizes), with_sides)
+    return Codes(steps[::-1], root_size(level_sizes), with_sides, rule.occurrences)
 
 
 def of_succession(chi: Array, n: int, count: int) -> Codes:

@@ -82,6 +82,18 @@ cdef inline void drop_by_pairs(
             drop(threats, threat - threats.words, width)
 
 
+cdef inline uint64_t part_of(
+    uint64_t* part, const uint64_t* threat, const int32_t* entries, int size
+) noexcept nogil:
+    """Pack some of its entries. Return the first word."""
+    cdef uint64_t word = 0
+    cdef unsigned entry
+    for entry in reversed(range(<unsigned>size)):
+        word = word << 16 | lane_of(threat, entries[entry])
+        part[entry // LANES] = word
+    return word
+
+
 cdef inline void drop_by_others(
     Threats* threats, size_t first, const int32_t* entries, int size, const uint64_t* others,
     const uint64_t* end, int width,
@@ -89,13 +101,10 @@ cdef inline void drop_by_others(
     """Those from `first` on in which some entries lie within a threat of another kind."""
     cdef uint64_t part[MAX_THREAT_WORDS]
     cdef const uint64_t* threat = threats.words + threats.end
-    cdef uint64_t word = 0
-    cdef unsigned entry
+    cdef uint64_t word
     while threat > threats.words + first:
-        threat, word = threat - width, 0
-        for entry in reversed(range(<unsigned>size)):
-            word = word << 16 | lane_of(threat, entries[entry])
-            part[entry // LANES] = word
+        threat -= width
+        word = part_of(part, threat, entries, size)
         if (
             has_looser(&word, others, end, 1) if size <= LANES
             else has_looser(part, others, end, (size + LANES - 1) // LANES)

@@ -14,7 +14,8 @@ from .._trees.son_order import SonOrder
 from .._trees.tree import Tree, TreeWalker
 from .._writer.blocks import MOST_ROWS
 from . import sums
-from .derive import Edges, Rule
+from .derive import Rule
+from .expansion import Edges
 from .insertion_walker import InsertionWalker
 from .involution_walker import InvolutionWalker
 from .prefix_walker import PrefixWalker

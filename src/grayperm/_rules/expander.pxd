@@ -38,6 +38,7 @@ cdef class Expander:
     cdef Watch watch
 
     cdef const uint64_t* label
+    cdef size_t weighted_words  # at its end, which hold the standing threats too
     cdef Buffer groups
     cdef size_t group_count
     cdef Buffer father  # each threat is its kind and whether it stands, and then its intervals
@@ -54,6 +55,7 @@ cdef class Expander:
     cdef uint64_t* drafted  # a bit for each kind
     cdef Buffer candidates
     cdef size_t candidate_words
+    cdef size_t candidate_room  # in words, for what the father's threats can give
     cdef size_t old_words
 
     cdef Buffer sons

@@ -110,7 +110,7 @@ cdef class Expander:
     cdef int unpack(self, const uint64_t* label) except -1 nogil:
         """Lay out the father's corners and threats, followed by the standing ones."""
         cdef const uint64_t* at = label + 1
-        cdef const uint64_t* end = label + words_in(label)
+        cdef const uint64_t* end = label + words_in(label) - self.weighted_words
         cdef size_t most = words_in(label) + self.standing.shape[0], moves = 0, words, j
         cdef int choices = choices_in(label), kind, side
         self.label = label
@@ -129,9 +129,10 @@ cdef class Expander:
             else:
                 moves += add_group(self, kind, at, words)
             at += words
-        for j in range(<size_t>self.standing.shape[0]):
+        for j in range(0 if self.weighted_words else <size_t>self.standing.shape[0]):
             moves += add_group(self, self.standing[j], NULL, 0)
-        reserve(&self.candidates, moves * (1 + self.most_words) * sizeof(uint64_t))
+        self.candidate_room = moves * (1 + self.most_words)
+        reserve(&self.candidates, self.candidate_room * sizeof(uint64_t))
         self.work += SON_WORK + 2 * choices + MOVE_WORK // 2 * self.threats
         return 0
 

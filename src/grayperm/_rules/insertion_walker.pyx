@@ -179,11 +179,12 @@ cdef class InsertionWalker(TreeWalker):
         bint is_last,
     ) noexcept nogil:
         cdef Nodes sons = self.generations[spaces + (m & 1)]
-        sons.of.count = list_sons(sons, fathers, Step(
-            &self.levels[m], self.order, &self.choices_in_turn[0][0][0], deposits(),
-            self.tree.mask_words, first_is_backward, is_last,
-            self.tree.dead_sons or not (self.order.unimodal or self.order.alternating),
-        ))
+        cdef Step step
+        step.level, step.order, step.words = &self.levels[m], self.order, self.tree.mask_words
+        step.choices, step.deposits = &self.choices_in_turn[0][0][0], deposits()
+        step.first_is_backward, step.is_last = first_is_backward, is_last
+        step.dead_ends = self.tree.dead_sons or not (self.order.unimodal or self.order.alternating)
+        sons.of.count = list_sons(sons, fathers, step)
         inserter.add_generation(m, &sons.of)
         return sons
 

@@ -1,5 +1,5 @@
 # A label is a head word, with its number of choices in the lowest byte and its length in words
-# above that, followed by its threats (expander.pyx). The bit above its length is the tree's own.
+# above that, followed by its threats (expander.pyx). The bit above its length is the step's own.
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from .._runtime.buffers cimport Buffer

@@ -1,4 +1,4 @@
-"""Marks: small numbers kept beside a label, by which a rule reads statistics or kills nodes."""
+"""Marks: small numbers kept beside a label, by which a rule adds up statistics."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -6,43 +6,41 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.types import Array
-from .._trees.readers import Letter, Reader
+from .._trees.readers import MARK_BITS, Letter, Reader, TreeKind, letters_of
 from . import diagonal
 
-_MARK_BITS = 16
 
-
-class Condition(NamedTuple):
-    """What a reader must find."""
-
+class Tally(NamedTuple):
     reader: Reader
-    value: int
+    cap: int  # past which its total no longer matters
     most_gain: Callable[[int, int], int]  # from the entries that are left, and n
 
 
 class Marks:
-    """A node has a word for each condition, with its mark and total, and then the diagonal's."""
+    """A node has a word for each tally, with its mark and total, and then the diagonal's."""
 
-    def __init__(self, conditions: Sequence[Condition], with_sides: bool) -> None:
-        self._conditions = conditions
-        self.with_sides = with_sides or any(c.reader.letter == Letter.SIDE for c in conditions)
+    def __init__(self, tree: TreeKind, tallies: Sequence[Tally], with_sides: bool, n: int) -> None:
+        self._tree, self._tallies, self._n = tree, tallies, n
+        self.with_sides = with_sides or any(t.reader.letter == Letter.SIDE for t in tallies)
+        self.words = len(tallies) + self.with_sides * (n // 64 + 1)
 
-    def at_root(self, n: int) -> Array:
-        return np.zeros(len(self._conditions) + self.with_sides * (n // 64 + 1), np.uint64)
-
-    def advance(self, marks: Array, letters: Array, m: int, n: int) -> tuple[Array, Array]:
-        """Change each line of marks by its letter. Return which may meet the conditions, and the
-        sides."""
+    def advance(self, marks: Array, edges: Array, edge_counts: Array, m: int) -> Array:
+        """Change each line of marks by its edge. Return the sides."""
         sides = np.empty(len(marks) * self.with_sides, np.int8)
         if self.with_sides:
-            diagonal.advance(marks[:, len(self._conditions) :], letters, sides)
-        alive = np.ones(len(marks), np.bool_)
-        for words, condition in zip(marks.view(np.int64).T, self._conditions, strict=False):
-            (read, letter), value, most_gain = condition
-            mark, gain = read(
-                words & (1 << _MARK_BITS) - 1, sides if letter == Letter.SIDE else letters, m, n - m
-            )
-            total = (words >> _MARK_BITS) + gain
-            alive &= (total <= value) & (total >= value - most_gain(n - m - 1, n))
-            words[:] = total << _MARK_BITS | mark
-        return alive, sides
+            diagonal.advance(marks[:, len(self._tallies) :], edges, sides)
+        letters = {Letter.SIDE: sides, Letter.EDGE: edges}
+        for words, ((read, letter), cap, _) in zip(
+            marks.view(np.int64).T, self._tallies, strict=False
+        ):
+            if letter not in letters:
+                letters[letter] = letters_of(self._tree, edges, edge_counts)
+            mark, gain = read(words & (1 << MARK_BITS) - 1, letters[letter], m, self._n - m)
+            words[:] = np.minimum((words >> MARK_BITS) + gain << MARK_BITS | mark, cap << MARK_BITS)
+        return sides
+
+    def bounds(self, marks: Array, left: int) -> tuple[list[Array], list[Array]]:
+        """On where each total will end."""
+        lows = list(marks.view(np.int64).T[: len(self._tallies)] >> MARK_BITS)
+        gains = (tally.most_gain(left, self._n) for tally in self._tallies)
+        return lows, [low + gain for low, gain in zip(lows, gains, strict=True)]

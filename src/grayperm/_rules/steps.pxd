@@ -2,7 +2,7 @@ from libc.stdint cimport uint16_t, uint64_t
 
 from .._runtime.buffers cimport Buffer
 from .expander cimport Expander
-from .kinds cimport TOP, Choice
+from .kinds cimport TOP, Choice, Interval
 
 cdef enum:
     KEEPS_LEFT = 1
@@ -22,8 +22,16 @@ cdef class Steps(Expander):
     cdef int optional  # the first choices of the son, which need get no entry
     cdef bint is_unmoved  # every cut is where it was
     cdef Buffer boxes
+    cdef size_t given_boxes  # the first few, which are there before the father's threats move
     cdef Buffer renumbered
 
     cdef int step(self, int v, int keeps, int left, uint64_t* killed) except -1 nogil
     cdef int decide(self, int v, int left) except -1 nogil
     cdef int inherit(self, int choices, int left) except -1 nogil
+    cdef bint fill_pairs(self, int choices) noexcept nogil
+    cdef void draft_threats(self, int left) noexcept nogil
+    cdef bint pay(self, int choices, uint64_t* killed) noexcept nogil
+
+
+cdef inline bint takes(const Interval* entry, int v) noexcept nogil:
+    return <unsigned>(v - entry.low) < <unsigned>(entry.high - entry.low)

@@ -50,7 +50,7 @@ cdef class Steps(Expander):
             find_kills(self.kills, corners, self.corner_count, choices, 1)
         else:
             find_kills(self.kills, corners, self.corner_count, choices, self.kill_words)
-        self.has_other_fatal = False
+        self.has_other_fatal = self.weighted_words > 0
         for g in range(self.group_count):
             kind = self.program.kinds + (<Group*>self.groups.data)[g].kind
             self.has_other_fatal |= kind.fatal < kind.stored
@@ -100,14 +100,16 @@ cdef class Steps(Expander):
             renumber(self, v, keeps, NO_SITES)
             if not survives(self, remaining, killed):
                 return False
+            if self.weighted_words and not self.pay(remaining, killed):
+                return False
         for word in range(self.kill_words if self.tree == INSERTION else 0):
             remaining -= count_bits(killed[word])
-        if left >= self.fewest_needed:
+        if left >= self.fewest_needed or self.weighted_words:
             if self.tree == INSERTION or not self.has_other_fatal:
                 renumber(self, v, keeps, killed)
             self.is_unmoved = self.tree == SLOT and remaining == choices
             self.pairs_changed = remaining <= choices and not self.is_unmoved
-            return Steps.inherit(self, remaining, left)
+            return self.inherit(remaining, left)
         self.room_for_son(1)[0] = head_of(remaining if left else 0, 1)
         return True
 
@@ -130,6 +132,16 @@ cdef class Steps(Expander):
             return False
         find_threats(self, left)
         self.make_son(choices)
+        return True
+
+    cdef bint fill_pairs(self, int choices) noexcept nogil:
+        return find_pairs(self, choices)
+
+    cdef void draft_threats(self, int left) noexcept nogil:
+        find_threats(self, left)
+
+    cdef bint pay(self, int choices, uint64_t* killed) noexcept nogil:
+        """As `survives`, for the threats that have weights."""
         return True
 
 
@@ -177,10 +189,6 @@ cdef inline void pass_cuts(
     memcpy(passed, found, sizeof(found))
 
 
-cdef inline bint takes(const Interval* entry, int v) noexcept nogil:
-    return <unsigned>(v - entry.low) < <unsigned>(entry.high - entry.low)
-
-
 cdef inline bint survives(Steps self, int choices, uint64_t* killed) noexcept nogil:
     """Find the threats that are now certain. Those of one entry kill the son, or sites."""
     cdef Interval moved[TOP]
@@ -224,8 +232,10 @@ cdef inline bint find_pairs(Steps self, int choices) noexcept nogil:
     cdef const Interval* threat
     cdef const Move* move
     cdef const Kind* kind
-    cdef size_t new = 0, g, t
+    cdef size_t new = self.given_boxes, g, t
     cdef int sides = self.father_sides, words = mask_words(choices), side
+    for t in range(new):
+        sides |= 1 << boxes[t].side
     for g in range(self.group_count):
         group = <const Group*>self.groups.data + g
         kind = self.program.kinds + group.kind

@@ -6,7 +6,7 @@ rank loops take it as they take a whole rule.
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,16 +18,16 @@ from .._runtime.types import Array
 from .._trees.levels import DEAD, ROOT
 from .._trees.readers import TreeKind
 from .._trees.son_order import SonOrder
-from .derive import Derivation, Edges, Nodes
+from .derive import Derivation
 from .derived import Derived
-from .labels import Labels
+from .expansion import Edges
 
 _FIRST_HEIGHT = 9
 
 
 class _Son(NamedTuple):
     choice: int
-    label: Nodes
+    label: Any  # as its derivation has a node
     edges: Edges  # the father's, with every other choice dead
 
 
@@ -49,7 +49,7 @@ class _Place(NamedTuple):
 
 class SubtreeRules(InSections):
     def __init__(
-        self, n: int, tree: TreeKind, derivation: Callable[[], Derivation], order: SonOrder
+        self, n: int, tree: TreeKind, derivation: Callable[[], Derivation[Any]], order: SonOrder
     ) -> None:
         super().__init__(n)
         self._tree, self._derivation, self._order = tree, derivation, order
@@ -143,13 +143,14 @@ class SubtreeRules(InSections):
 
     def _sons(self, node: _Node) -> list[_Son]:
         work.spend(costs.MARKED_LEVEL)
-        edges, labels = self._derivation().sons(node.son.label, node.depth, Labels())
+        derivation = self._derivation()
+        edges, labels = derivation.sons(node.son.label, node.depth)
         sons = []
         for choice in self._order.sites(len(edges.sons), node.backward):
             if (son := int(edges.sons[choice])) != DEAD:
                 only = np.full(len(edges.sons), DEAD, np.uint32)
                 only[choice] = ROOT
-                sons.append(_Son(choice, labels.only(son), edges._replace(sons=only)))
+                sons.append(_Son(choice, derivation.only(labels, son), edges._replace(sons=only)))
         return sons
 
     def _son(self, father: _Node, sons: list[_Son], parity: int, *, is_eldest: bool) -> _Node:

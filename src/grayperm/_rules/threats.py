@@ -15,6 +15,8 @@ from .._patterns.mesh import AnyPattern, cells_of, entries_of, runs
 from .._runtime.types import Array
 from .._trees.readers import TreeKind
 
+MOST_ALLOWED = 1 << 30  # a weight has 32 bits
+LONGEST_WEIGHTED = 200
 LONGEST_COVERED = 7  # a longer rest has too many parts to try
 _EDGE = -1
 
@@ -53,6 +55,7 @@ class Threats(NamedTuple):
     most_stored: int  # in one that a label may hold
     pairs: tuple[int, int] = (-1, -1)  # the kinds 12 and 21, where there are such
     classical: bool = True
+    allowance: int = 0  # of occurrences
 
     @property
     def ways(self) -> int:
@@ -121,10 +124,11 @@ def _source(entry: int, below: int, above: int, needed: bool) -> list[int]:
     return [entry, lies_above, not_below, needed]
 
 
-def compile_threats(patterns: Sequence[AnyPattern], tree: TreeKind) -> Threats:
+def compile_threats(patterns: Sequence[AnyPattern], tree: TreeKind, allowance: int) -> Threats:
     wholes = list(dict.fromkeys(_whole(pattern, tree) for pattern in patterns))
     moves = {}
-    for kind in wholes:
+    pairs = [Kind(2, rest, ((),) * 3) for rest in [(0, 1), (1, 0)]]
+    for kind in wholes + pairs * (allowance > 0):  # a price can become either
         while kind not in moves:
             moves[kind] = list(_moves(kind))
             kind = moves[kind][0][0] if kind.rest else kind
@@ -151,7 +155,7 @@ def compile_threats(patterns: Sequence[AnyPattern], tree: TreeKind) -> Threats:
             code += section
             table[-1].append(len(code))
     longest = max(map(len, patterns), default=0)
-    rising, falling = (number.get(Kind(2, rest, ((),) * 3), -1) for rest in [(0, 1), (1, 0)])
+    rising, falling = (number.get(pair, -1) for pair in pairs)
     return Threats(
         tree,
         np.array(table, np.int32).reshape(-1, 8),
@@ -159,8 +163,9 @@ def compile_threats(patterns: Sequence[AnyPattern], tree: TreeKind) -> Threats:
         np.array([number[kind] for kind in wholes if kind.standing], np.int32),
         np.array(sorted(number[kind] for kind in wholes if not kind.standing), np.int32),
         longest,
-        longest,
+        max(longest, 2),
         max((kind.size for kind in kinds if not kind.standing), default=0),
         (rising, falling),
         not any(map(cells_of, patterns)),
+        allowance,
     )

@@ -38,8 +38,6 @@ class View(NamedTuple):
             return _BY_VALUES_LEFTWARD.of_basis(canonical)
         return None
 
-    def mirror_images(self, reading: Basis) -> frozenset[Basis]:
-        """The same for two readings whose rules only number their choices from opposite ends."""
-        if self.tree == TreeKind.INVOLUTION:
-            return frozenset([reading])
-        return frozenset([reading, COMPLEMENT.of_basis(reading)])
+    def mirrored(self, reading: Basis) -> Basis:
+        """The reading whose rule only numbers its choices from the opposite end."""
+        return reading if self.tree == TreeKind.INVOLUTION else COMPLEMENT.of_basis(reading)

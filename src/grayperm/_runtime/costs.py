@@ -44,6 +44,7 @@ MARKED_LEVEL = 150_000
 POLYNOMIAL_LEVEL = 150_000
 PATTERN_ENTRY = 25_000  # in compiling the threats
 MARKED_EDGE = 25
+SITE_BIT = 30  # for each edge, label and place, where several labels share an insertion tree
 CHECKED_EDGE = 3
 SUMMED_WORD = 0.7
 SECTION = 4e7  # the work on one, which bounds its memory

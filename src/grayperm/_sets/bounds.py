@@ -1,46 +1,127 @@
-"""A restriction as a value: the bounds between which some quantity must lie."""
+"""A restriction as a value: bounds on quantities, of which at least one must hold."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from .._patterns.basis import is_classical, is_tame, spell_basis
+from .._patterns.mesh import Basis
 from .._patterns.symmetry import Symmetry
 from .._runtime.types import Array
 from .._statistics.flaws import UNPAIRED
+from .._statistics.occurrences import Occurrences
 from .._statistics.quantities import Quantity
 
 
-class Restriction(NamedTuple):
+class Bound(NamedTuple):
+    """The quantity lies from `low` to `high`, or if it is `negated` elsewhere.
+
+    Unless they are equal, `low` is 0.
+    """
+
     quantity: Quantity
-    value: int
-    name: str  # as `only=` spells it, and as it is stored
+    low: int
+    high: int
+    negated: bool = False
+    name: str | None = None  # of the part, if it has one
 
     def __str__(self) -> str:
-        return self.name
+        """As it is stored, so it must not change."""
+        quantity, low, high, negated, name = self
+        if isinstance(quantity, Occurrences) and high == 0:
+            if negated and len(quantity.patterns) == 1:
+                return f"contains {spell_basis(quantity.patterns)}"
+            name = f"avoids {spell_basis(quantity.patterns)}"
+        if name:
+            return "not " * negated + name
+        if low == high:
+            return f"{quantity.spelled}{'!=' if negated else '='}{low}"
+        if negated:
+            return f"{quantity.spelled}>={high + 1}"
+        return f"{quantity.spelled}<={high}" if high > 0 else f"{quantity.spelled}<0"
 
-    @property
-    def is_involution(self) -> bool:
-        """These have a tree of their own."""
-        return self.quantity == UNPAIRED and self.value == 0
-
-    def image(self, symmetry: Symmetry) -> "Restriction":
-        return self._replace(quantity=self.quantity.image(symmetry))
+    def opposite(self) -> "Bound":
+        return self._replace(negated=not self.negated)
 
     def holds(self, rows: Array) -> Array:
         """For uint16 permutations from 0."""
-        verdicts: Array = self.quantity.of_rows(rows) == min(self.value, 1 << 62)
-        return verdicts
+        if self.high == 0:
+            inside = self.quantity.is_zero(rows)
+        else:
+            values = self.quantity.of_rows(rows)
+            low, high = (end if values.dtype == object else min(end, 1 << 62) for end in self[1:3])
+            inside = (values >= low) & (values <= high)
+        return ~inside if self.negated else inside
 
     def verdict(self, n: int) -> bool | None:
         """If it is plainly the same for every permutation of a length."""
         if n <= 1:
             return bool(self.holds(np.zeros((1, n), np.uint16))[0])
-        return None if self.value in self.quantity.values(n) else False
+        values = self.quantity.values(n)
+        if self.low <= values.start and values.stop - 1 <= self.high:
+            return not self.negated
+        return self.negated if self.high < values.start or values.stop <= self.low else None
+
+    def terms(self) -> list[list[tuple[Quantity, int, bool]]]:
+        """It holds if in some term each value is reached, or is not, as that term says."""
+        ends = [(self.low, True)] * (self.low > 0) + [(self.high + 1, False)]
+        if self.negated:
+            return [[(self.quantity, value, not is_reached)] for value, is_reached in ends]
+        return [[(self.quantity, value, is_reached) for value, is_reached in ends]]
+
+    @property
+    def is_tame(self) -> bool:
+        """No new maximum at either end can break it, nor can taking the maximum away."""
+        quantity, is_upper = self.quantity, self.low == 0 <= self.high and not self.negated
+        is_of_patterns = isinstance(quantity, Occurrences) and is_classical(quantity.patterns)
+        return is_upper and is_of_patterns and is_tame(cast(Occurrences, quantity).patterns)
+
+
+class Restriction(NamedTuple):
+    bounds: tuple[Bound, ...]
+
+    def __str__(self) -> str:
+        return " or ".join(map(str, self.bounds))
+
+    @property
+    def _equation(self) -> tuple[Quantity, int] | None:
+        (quantity, low, high, negated, _), *others = self.bounds
+        return (quantity, low) if low == high and not (negated or others) else None
+
+    @property
+    def is_involution(self) -> bool:
+        """These have a tree of their own."""
+        return self._equation == (UNPAIRED, 0)
+
+    @property
+    def avoided(self) -> Basis:
+        """The patterns, if all that it says is that they do not occur."""
+        quantity, value = self._equation or (None, None)
+        return quantity.patterns if isinstance(quantity, Occurrences) and value == 0 else ()
+
+    def image(self, symmetry: Symmetry) -> "Restriction":
+        return Restriction(
+            tuple(b._replace(quantity=b.quantity.image(symmetry)) for b in self.bounds)
+        )
+
+    def holds(self, rows: Array) -> Array:
+        verdicts = self.bounds[0].holds(rows)
+        for bound in self.bounds[1:]:
+            verdicts[~verdicts] = bound.holds(rows[~verdicts])
+        return verdicts
+
+    def at_length(self, n: int) -> "Restriction | bool":
+        """Without the bounds that nothing of that length meets; or the verdict, if it is plain."""
+        verdicts = {bound: bound.verdict(n) for bound in self.bounds}
+        left = tuple(bound for bound, verdict in verdicts.items() if verdict is None)
+        return any(verdicts.values()) or (Restriction(left) if left else False)
 
     def facts(self, n: int) -> list[tuple[Quantity | str, int]]:
         """The values that it fixes."""
-        return [(self.quantity, self.value), *self.quantity.implies(self.value, n).items()]
+        if not (equation := self._equation):
+            return []
+        return [equation, *equation[0].implies(equation[1], n).items()]
 
     def consequences(self, n: int) -> list["Restriction"]:
         facts = self.facts(n)[1:]
-        return [Restriction(q, v, f"{q.name}={v}") for q, v in facts if isinstance(q, Quantity)]
+        return [Restriction((Bound(q, v, v),)) for q, v in facts if isinstance(q, Quantity)]

@@ -65,7 +65,8 @@ class Members(_Description):
 
     @property
     def is_tame(self) -> bool:
-        return not self.only and is_tame(self.source)
+        bounds = (bound for restriction in self.only for bound in restriction.bounds)
+        return is_tame(self.source) and all(bound.is_tame for bound in bounds)
 
     @property
     def are_involutions(self) -> bool:
@@ -89,14 +90,20 @@ class Members(_Description):
 
     def at_length(self, n: int) -> "Members":
         """A set with the same members of length n, without what says nothing of those."""
-        return Members(up_to_length(self.source, n), self._open_restrictions(n))
+        basis, only = up_to_length(self.source, n), self._open_restrictions(n)
+        if avoided := [p for each in only for p in up_to_length(each.avoided, n)]:
+            basis = basis if () in basis else parse_basis([*basis, *avoided])
+            only = tuple(each for each in only if not each.avoided)
+        return Members(basis, only)
 
     def _open_restrictions(self, n: int) -> Only:
-        return self.only and tuple(each for each in self.only if not each.verdict(n))
+        """One that nothing meets stays as it is."""
+        found = ((each, each.at_length(n)) for each in self.only)
+        return tuple(left or each for each, left in found if left is not True)
 
     def is_empty_at(self, n: int) -> bool:
         """Whether that can be seen at once."""
-        if is_empty_at(self.basis or (), n) or any(each.verdict(n) is False for each in self.only):
+        if is_empty_at(self.basis or (), n) or not all(each.at_length(n) for each in self.only):
             return True
         facts = {fact for each in self._open_restrictions(n) for fact in each.facts(n)}
         return len(dict(facts)) < len(facts)

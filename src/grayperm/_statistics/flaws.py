@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._patterns.mesh import Basis, Mesh
+from .._patterns.mesh import AnyPattern, Basis, Mesh, in_order
 from .._patterns.symmetry import COMPLEMENT, DIAGONALS, IDENTITY, SYMMETRIES
 from .._runtime.types import Array
 from . import readers
@@ -39,9 +39,9 @@ def _has_an_interval(rows: Array) -> Any:
 
 
 @cache
-def _intervals(_: int) -> Basis:
+def _intervals(value: int) -> Basis:
     """A least block with the cross around it shaded, and one more point in some corner."""
-    meshes = []
+    meshes = list[AnyPattern]()
     for block, right, above in product(_LEAST_BLOCKS, (0, 1), (0, 1)):
         k = len(block)
         values, corner = (block, k + 1) if above else (tuple(value + 1 for value in block), 1)
@@ -49,7 +49,7 @@ def _intervals(_: int) -> Basis:
         columns, rows = range(2 - right, k + 1 - right), range(2 - above, k + 1 - above)
         grid = product(range(k + 2), repeat=2)
         meshes.append(Mesh(pattern, [(x, y) for x, y in grid if (x in columns) != (y in rows)]))
-    return tuple(meshes)
+    return in_order(meshes) if value == 1 else ()
 
 
 def _alternating(first_falls: int) -> Callable[[int, int], Implied]:

@@ -37,7 +37,11 @@ PARITY: Statistic = Statistic(
     kernel=lambda rows: INVERSIONS.of_rows(rows) % 2,
     values=lambda n: range(min(n, 2)),
     kept_by=DIAGONALS,
-    readers=[(PREFIX, IDENTITY, readers.parity), (INVOLUTION, IDENTITY, readers.odd_pairs)],
+    readers=[
+        (PREFIX, IDENTITY, readers.parity),
+        (SLOT, IDENTITY, readers.slot_parity),
+        (INVOLUTION, IDENTITY, readers.odd_pairs),
+    ],
     most_gain=lambda left, n: min(left, 1),
     witnesses=None,
     implies=None,
@@ -155,7 +159,7 @@ INCREASING = Statistic(
     kept_by=DIAGONALS,
     readers=[],
     most_gain=one_each,
-    witnesses=None,
+    witnesses=lambda value: (tuple(range(1, value + 1)),),
     implies=None,
 )
 

@@ -1,18 +1,21 @@
-"""How often a pattern occurs."""
+"""How often patterns occur."""
 
 import math
 from collections import Counter
 from collections.abc import Hashable
+from functools import lru_cache
 
 import numpy as np
 
+from .._patterns.basis import spell_basis, up_to_length
 from .._patterns.column_matcher import ColumnMatcher
 from .._patterns.matcher import Matcher
-from .._patterns.matching import matcher_tables
-from .._patterns.mesh import AnyPattern, Mesh, cells_of, spell_pattern
+from .._patterns.matching import Membership, matcher_tables
+from .._patterns.mesh import AnyPattern, Basis, Mesh, cells_of
 from .._patterns.permutations import as_columns, from_zero, is_short
 from .._patterns.symmetry import SYMMETRIES, Symmetry
 from .._runtime import costs
+from .._runtime.lazy import lazy
 from .._runtime.types import Array
 from .._runtime.wide import from_words, words_for
 from . import chains
@@ -20,23 +23,69 @@ from .quantities import Quantity
 
 
 class Occurrences(Quantity):
+    """Of all the patterns together."""
+
+    def __init__(self, patterns: Basis, spelled: str | None = None) -> None:
+        self.patterns, self.name = patterns, f"occurrences of {spelled or spell_basis(patterns)}"
+
+    @property
+    def key(self) -> Hashable:
+        return self.patterns
+
+    @lazy
+    def _each(self) -> list["_Counter"]:
+        return list(map(_Counter, self.patterns))
+
+    def measure(self, matrix: Array, first: int, out: Array) -> None:
+        self._each[0].measure(matrix, first, out)
+        for counter in self._each[1:]:
+            counter.measure(matrix, first, more := np.empty_like(out))
+            out += more
+
+    def is_zero(self, rows: Array) -> Array:
+        return _search_for(up_to_length(self.patterns, rows.shape[1]))(rows, 0, len(rows))
+
+    def work(self, n: int) -> float:
+        return sum(counter.work(n) for counter in self._each)
+
+    def may_overflow(self, n: int) -> bool:
+        return any(counter.may_overflow(n) for counter in self._each)
+
+    def values(self, n: int) -> range:
+        """No subsequence is an occurrence of two patterns of one length that differ."""
+        tightest: dict[object, int] = {}
+        for pattern in up_to_length(self.patterns, n):
+            kind = pattern if isinstance(pattern, Mesh) else len(pattern)
+            tightest[kind] = _places(pattern, n)
+        return range(sum(tightest.values()) + 1)
+
+    def image(self, symmetry: Symmetry) -> Quantity:
+        return Occurrences(symmetry.of_basis(self.patterns), self.spelled)
+
+    def witnesses(self, value: int) -> tuple[Basis, int]:
+        return self.patterns, value
+
+    def in_patterns(self, n: int) -> list[tuple[Basis, int]]:
+        return [(self.patterns, self.values(n).stop)]
+
+
+_search_for = lru_cache(maxsize=32)(Membership)
+
+
+def _places(pattern: AnyPattern, n: int) -> int:
+    """The subsequences that could be occurrences: a shaded column leaves one entry no choice."""
+    k, shaded = len(pattern), Counter(column for column, _ in cells_of(pattern))
+    tied = min(k, list(shaded.values()).count(k + 1))
+    return math.comb(n - tied, k - tied) if k <= n else 0
+
+
+class _Counter:
     def __init__(self, pattern: AnyPattern) -> None:
-        self._pattern, self.name = pattern, f"occurrences of {spell_pattern(pattern)}"
-        self._tables = matcher_tables(pattern)
+        self._pattern, self._tables = pattern, matcher_tables(pattern)
         self._to_model = None  # an image that is counted without being listed
         if not isinstance(pattern, Mesh):
             models = tuple(sorted(pattern)), (1, 3, 2)
             self._to_model = next((s for s in SYMMETRIES if s.of_pattern(pattern) in models), None)
-
-    @property
-    def key(self) -> Hashable:
-        return self._pattern
-
-    def values(self, n: int) -> range:
-        return range(math.comb(n, len(self._pattern)) + 1)
-
-    def image(self, symmetry: Symmetry) -> Quantity:
-        return Occurrences(*symmetry.of_basis((self._pattern,)))
 
     def measure(self, matrix: Array, first: int, out: Array) -> None:
         n, k, end = matrix.shape[1], len(self._pattern), first + len(out)
@@ -57,9 +106,7 @@ class Occurrences(Quantity):
         k = len(self._pattern)
         if self._to_model and not is_short(n):
             return costs.CHAINED_ENTRY * n * k
-        shaded = Counter(column for column, _ in cells_of(self._pattern))
-        adjacent = min(k, list(shaded.values()).count(k + 1))
-        return n + min(math.comb(n, k - adjacent), 10**30) * costs.MATCHED_SUBSET
+        return n + min(_places(self._pattern, n), 10**30) * costs.MATCHED_SUBSET
 
     def may_overflow(self, n: int) -> bool:
         """What is listed cannot come near that."""

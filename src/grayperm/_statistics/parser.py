@@ -1,9 +1,10 @@
 """Reads a quantity: the name of a statistic, a pattern, or a function."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
-from .._patterns.mesh import Mesh, consecutive
+from .._patterns.mesh import Mesh, consecutive, in_order
 from .._patterns.notations import Shaded
 from .._patterns.parser import parse_patterns
 from .._patterns.symmetry import COMPLEMENT
@@ -21,10 +22,20 @@ _COUNTED_BY = {
 }
 
 
-def nearest_name(typed: str, names: Iterable[str]) -> str:
+_SET_OF_PATTERNS = r"(?i)\s*(?:pop|steps)\s*\([^()]*\)\s*"
+
+
+def nearest_name(typed: str, names: Iterable[str]) -> str | None:
+    """None for a negation, whose nearest name would be its opposite."""
     typed, known = typed[:50].lower(), list(names)
     begun = [name for name in known if name.startswith(typed)]
-    return str(load("difflib").get_close_matches(typed, begun or known, 1, 0)[0])
+    found = load("difflib").get_close_matches(typed, begun or known, 1, 0 if begun else 0.5)
+    is_negation = re.search(r"(?<![a-z])(?:no|un|anti)|^[^a-z]", typed)
+    return found[0] if found and not is_negation else None
+
+
+def suggestion(name: str | None) -> str:
+    return f"; did you mean {name!r}?" if name else "."
 
 
 def statistic_named(name: object) -> Quantity:
@@ -32,26 +43,34 @@ def statistic_named(name: object) -> Quantity:
         raise TypeError(f"the name of a statistic must be text, not {show(name)}")
     if name not in STATISTICS:
         raise ValueError(
-            f"the statistic {show(name)} is unknown; did you mean "
-            f"{nearest_name(name, STATISTICS)!r}? There are {', '.join(STATISTICS)}"
+            f"the statistic {show(name)} is unknown"
+            f"{suggestion(nearest_name(name, STATISTICS))} There are {', '.join(STATISTICS)}"
         )
     return STATISTICS[name]
 
 
-def occurrences_of(typed: object) -> Quantity:
-    patterns = parse_patterns(typed)
-    if len(patterns) != 1:
-        raise ValueError(f"expected one pattern, but {show(typed)} holds {len(patterns)}")
-    (read,) = patterns
-    if not read:
+def patterns_of(typed: object) -> Occurrences:
+    """One pattern, or all those of a pop(...) or of steps(...)."""
+    read, is_a_set = (
+        parse_patterns(typed),
+        isinstance(typed, str) and re.fullmatch(_SET_OF_PATTERNS, typed),
+    )
+    if len(read) != 1 and not is_a_set:
+        raise ValueError(f"expected one pattern, but {show(typed)} holds {len(read)}")
+    if not all(read):
         raise ValueError("the empty pattern occurs once in every permutation; give a longer one")
-    pattern = Mesh(read.pattern, read.cells) if isinstance(read, Shaded) else read
-    return _COUNTED_BY.get(pattern) or Occurrences(pattern)
+    patterns = in_order([Mesh(p.pattern, p.cells) if isinstance(p, Shaded) else p for p in read])
+    return Occurrences(patterns, "".join(str(typed).split()) if len(read) > 1 else None)
+
+
+def occurrences_of(typed: object) -> Quantity:
+    found = patterns_of(typed)
+    return _COUNTED_BY.get(found.patterns[0], found) if len(found.patterns) == 1 else found
 
 
 def quantity_of(typed: Any) -> Quantity:
     """From a name, a pattern or a function."""
-    if isinstance(typed, str) and not any(character.isdigit() for character in typed):
+    if isinstance(typed, str) and not re.search(r"[\d(]", typed):
         return statistic_named(typed)
     # The permutations and patterns of Permuta, Sage and SymPy can be called too.
     if callable(typed) and not (isinstance(typed, Iterable) or hasattr(typed, "shading")):

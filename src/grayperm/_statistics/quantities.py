@@ -20,6 +20,11 @@ class Quantity(ABC):
     name: str
 
     @property
+    def spelled(self) -> str:
+        """In a condition."""
+        return self.name.removeprefix("occurrences of ")
+
+    @property
     @abstractmethod
     def key(self) -> Hashable:
         """Equal keys have equal values on every row."""
@@ -40,6 +45,10 @@ class Quantity(ABC):
     def image(self, symmetry: Symmetry) -> "Quantity":
         """What has the same values on the images of the rows."""
 
+    def is_zero(self, rows: Array) -> Array:
+        verdicts: Array = self.of_rows(rows) == 0
+        return verdicts
+
     def of_rows(self, rows: Array) -> Array:
         values = np.empty(len(rows), object if self.may_overflow(rows.shape[1]) else np.int64)
         if len(rows):
@@ -57,9 +66,14 @@ class Quantity(ABC):
         """That a reader can still add, with so many entries to come."""
         return self.values(n).stop
 
-    def witnesses(self, value: int) -> Basis | None:
-        """Patterns that a row contains one of just if it has this value or more."""
+    def witnesses(self, value: int) -> tuple[Basis, int] | None:
+        """Patterns that occur at least so often just in the rows with this value or more."""
         return None
+
+    def in_patterns(self, n: int) -> list[tuple[Basis, int]] | None:
+        """Its value is the sum of the occurrences of these, each counted up to the number."""
+        found = [self.witnesses(value) for value in range(1, min(self.values(n).stop, n + 1))]
+        return [*filter(None, found)] if found and all(found) else None
 
     def implies(self, value: int, n: int) -> "dict[Quantity | str, int]":
         """What else is known of a row with this value: of other statistics, or of named facts."""

@@ -16,6 +16,7 @@ from .._trees.readers import (
     KEEPS_LEFT,
     KEEPS_RIGHT,
     LAST_SLOT,
+    MARK_BITS,
     Letter,
     Read,
     Reader,
@@ -142,6 +143,18 @@ def slot_wrong_turns(ends: Array, letter: Array, m: int, left: int) -> Found:
 def slot_sum_splits(ends: Array, letter: Array, m: int, left: int) -> Found:
     only_at_the_end = _has(letter, FIRST_SLOT | LAST_SLOT) & (ends == 0)
     return ends | _ends_taken(ends, letter) & _RIGHT_END, only_at_the_end & (m > 0)
+
+
+@partial(Reader, letter=Letter.EDGE)
+def slot_parity(mark: Array, edge: Array, m: int, left: int) -> Found:
+    """Above the parity itself, each slot has a bit for that of the entries on its right."""
+    odd, slots, v = mark & 1, mark >> 1, edge >> 2
+    if v.max(initial=0) > MARK_BITS - 3:
+        raise MemoryError("a mark has too many slots")
+    own, keeps_left, keeps_right = slots >> v & 1, edge & 1, edge >> 1 & 1
+    halves = (own ^ 1) & keeps_left | (own & keeps_right) << keeps_left
+    slots = ~slots & (1 << v) - 1 | (halves | slots >> v + 1 << keeps_left + keeps_right) << v
+    return slots << 1 | odd ^ own, (odd ^ own) * (left == 1)
 
 
 # In the involution tree the mark says that the step is the second of a pair.

@@ -83,7 +83,7 @@ class Statistic(Quantity):
         for its_tree, seen, reader in self._readers:
             if its_tree == tree and self._least(seen) == self._seen:
                 return reader
-            is_mirrored = its_tree == tree and tree in MIRRORS and reader.letter != Letter.SIDE
+            is_mirrored = its_tree == tree and tree in MIRRORS and reader.letter == Letter.CHOICE
             if is_mirrored and self._least(MIRRORS[tree][0].then(seen)) == self._seen:
                 return _mirrored(reader, tree)
         return None
@@ -91,8 +91,10 @@ class Statistic(Quantity):
     def most_gain(self, left: int, n: int) -> int:
         return self._most_gain(left, n)
 
-    def witnesses(self, value: int) -> Basis | None:
-        return self._seen.undone().of_basis(self._witnesses(value)) if self._witnesses else None
+    def witnesses(self, value: int) -> tuple[Basis, int] | None:
+        if self._witnesses is None or value > costs.LONGEST_DERIVED:
+            return None
+        return self._seen.undone().of_basis(self._witnesses(value)), 1
 
     def implies(self, value: int, n: int) -> Implied:
         return self._implies(value, n) if self._implies else {}

@@ -18,13 +18,15 @@ class TreeKind(IntEnum):
 
 # The letter of a slot tree's edge is made of these.
 KEEPS_LEFT, KEEPS_RIGHT, FIRST_SLOT, LAST_SLOT = 1, 2, 4, 8
+MARK_BITS = 40
 
 
 class Letter(Enum):
     """What a reader is told of a step."""
 
     CHOICE = 0  # in a slot tree, the four bits above
-    SIDE = 1  # the sign of value - position
+    EDGE = 1  # its number among those of its label
+    SIDE = 2  # the sign of value - position
 
 
 # From arrays of marks and letters, the entries placed and those left: the next marks and the gains.

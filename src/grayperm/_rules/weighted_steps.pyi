@@ -1,0 +1,3 @@
+from .steps import Steps
+
+class WeightedSteps(Steps): ...
