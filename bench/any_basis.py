@@ -11,6 +11,7 @@ import numpy as np
 
 import grayperm as gp
 from grayperm._patterns.basis import parse_basis, spell_basis
+from grayperm._patterns.mesh import Basis
 from grayperm._planner import growth
 from grayperm._planner.jobs import Job, Reach
 from grayperm._planner.planned_list import PlannedList
@@ -159,13 +160,17 @@ def chosen_over_best(n: int, basis: str) -> float:
     return chosen / min(forced)
 
 
+def random_basis(seed: int, fewest: int, most: int) -> Basis:
+    rng = random.Random(seed)
+    lengths = rng.choices([3, 4, 5], [1, 6, 3], k=rng.randint(fewest, most))
+    return parse_basis([rng.sample(range(k), k) for k in lengths])
+
+
 def random_cases() -> list[tuple[str, int]]:
     """One to four patterns of lengths 3 to 5, each basis at its first n with enough bytes."""
     cases = []
     for seed in count():
-        rng = random.Random(seed)
-        lengths = rng.choices([3, 4, 5], [1, 6, 3], k=rng.randint(1, 4))
-        basis = parse_basis([rng.sample(range(k), k) for k in lengths])
+        basis = random_basis(seed, 1, 4)
         large = (n for n in range(9, 33) if gp.count(n, basis) * n >= LEAST_BYTES)
         if not in_the_paper(Members(basis)) and (n := next(large, None)):
             cases.append((spell_basis(basis), n))

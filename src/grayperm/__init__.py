@@ -11,10 +11,12 @@ if TYPE_CHECKING:
     from ._api.avoids import avoids
     from ._api.classes import count, counts, sample
     from ._api.distributions import distribution, heatmap, joint_distribution
+    from ._api.estimates import estimate
     from ._api.formulas import formula, guess
     from ._api.listing import Listing, generate
     from ._api.on_rows import occurrences, statistic
     from ._api.surveys import symmetries, wilf_classes
+    from ._estimates.estimate import Estimate
     from ._formulas.formula import Formula
     from ._patterns.doubts import AmbiguousBasisWarning
     from ._patterns.mesh import Mesh, consecutive
@@ -26,6 +28,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "AmbiguousBasisWarning",
+    "Estimate",
     "Formula",
     "Listing",
     "Mesh",
@@ -37,6 +40,7 @@ __all__ = [
     "count",
     "counts",
     "distribution",
+    "estimate",
     "families",
     "formula",
     "generate",
@@ -57,10 +61,12 @@ _HOMES = {
     "_api.avoids": ["avoids"],
     "_api.classes": ["count", "counts", "sample"],
     "_api.distributions": ["distribution", "heatmap", "joint_distribution"],
+    "_api.estimates": ["estimate"],
     "_api.formulas": ["formula", "guess"],
     "_api.listing": ["Listing", "generate"],
     "_api.on_rows": ["occurrences", "statistic"],
     "_api.surveys": ["symmetries", "wilf_classes"],
+    "_estimates.estimate": ["Estimate"],
     "_formulas.formula": ["Formula"],
     "_patterns.doubts": ["AmbiguousBasisWarning"],
     "_patterns.mesh": ["Mesh", "consecutive"],

@@ -10,6 +10,7 @@ import numpy as np
 from ._api.classes import checked
 from ._api.distributions import distribution_of, heatmap_of, quantities_of
 from ._api.listing import Listing
+from ._estimates.estimate import Estimate
 from ._patterns.mesh import Mesh
 from ._patterns.notations import Shaded
 from ._patterns.parser import parse_patterns
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 else:  # for typing.get_type_hints
     Axes = Axis = Any
 
-__all__ = ["distribution", "heatmap", "joint_distribution", "listing", "permutation"]
+__all__ = ["distribution", "estimate", "heatmap", "joint_distribution", "listing", "permutation"]
 
 _MAX_ROWS = 1000
 _MAX_BARS = 200
@@ -152,10 +153,22 @@ def heatmap(
     return ax
 
 
-def _shade(cells: Array, first: int, title: str, ax: Axes | None, blank_zeros: bool) -> Axes:
+def estimate(found: Estimate, *, ax: Axes | None = None) -> Axes:
+    """The heat map of a `grayperm.estimate`."""
+    if not isinstance(found, Estimate):
+        raise TypeError(f"expected an Estimate, not {checks.show(found)}")
+    title = f"{found._title[:60]}, n = {found.n}, estimated"
+    ax = _shade(found.heatmap(), 1, title, ax, blank_zeros=False, unit="share of the class")
+    ax.set(xlabel="position", ylabel="value")
+    return ax
+
+
+def _shade(
+    cells: Array, first: int, title: str, ax: Axes | None, blank_zeros: bool, unit: str = ""
+) -> Axes:
     if not cells.any():
         raise ValueError(f"there is nothing to draw for {title}")
-    values, unit = _as_floats(cells.T.ravel().tolist())
+    values, counted = _as_floats(cells.T.ravel().tolist())
     shades = np.reshape(values, cells.T.shape)
     ax = _axes(ax, (5.2, 4.2))
     with loading:
@@ -167,7 +180,7 @@ def _shade(cells: Array, first: int, title: str, ax: Axes | None, blank_zeros: b
         np.ma.masked_equal(shades, 0) if blank_zeros else shades, "magma", norm, origin="lower",
         extent=(low, low + width, low, low + height),
     )  # fmt: skip
-    ax.figure.colorbar(image, ax=ax, label=unit)
+    ax.figure.colorbar(image, ax=ax, label=unit or counted)
     ax.set_title(title)
     _whole_ticks(ax.xaxis, ax.yaxis)
     return ax

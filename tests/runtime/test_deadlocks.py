@@ -70,6 +70,7 @@ FIRST_CALLS = [
     "gp.distribution(9, '231', 'descents', progress=True), gp.heatmap(7, '321', samples=9)",
     "gp.joint_distribution(11, '1324', ['peaks', 'descents']), gp.count(9, '2413 3142')",
     "gp.wilf_classes(['123'], 5), gp.occurrences('2413', '21'), gp.schroder.paths(3)",
+    "gp.estimate(6, '231').mean('21'), gp.generate(9, [], only='231<=1 or avoids 132')",
     "gp.Listing(15, '231').save(sys.argv[1], overwrite=True), gp.generate(15, '231')",
     "gp.Listing(5, gp.Succession(lambda i, k: 2)).__reduce__(), gp.Mesh('12', []).__reduce__()",
 ]

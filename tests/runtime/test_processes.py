@@ -32,6 +32,8 @@ LONG_CALLS = [
     "gp.count(30, '4231', only='involution')",
     "gp.count(19, '1324', only='derangement')",
     "gp.sample(14, [], only='cycles=2')",
+    "gp.estimate(400, '12453', workers=3)",
+    "gp.count(23, [], only='1324=1')",
     "gp.heatmap(150, '231')",
     "gp.occurrences(np.random.default_rng(0).permutation(3000), '2413')",
 ]

@@ -29,6 +29,7 @@ _EXAMPLES = {
     "stat": "grayperm list 6 231 | grayperm stat descents",
     "distribution": "grayperm distribution 15 1324 --of inversions",
     "heatmap": "grayperm heatmap 15 1324 -o heat.png",
+    "estimate": "grayperm estimate 50 1324 --seed 1",
     "formula": "grayperm formula 1342 --terms 30",
     "classify": "printf '123\\n132\\n1234\\n' | grayperm classify 10",
 }
@@ -67,7 +68,7 @@ def _parser() -> argparse.ArgumentParser:
             add("n", type=int, help="the length of the permutations")
         if "which" in wanted:
             add("which", nargs="+", help=which)
-        else:
+        elif "whole" not in wanted:
             add("--only", action="append", metavar="PART", help=f"{parts}; it may be repeated")
         if not {"which", "bases"}.intersection(wanted):
             add("basis", nargs="+", help="the patterns to avoid, such as 1243 2143, or [] for none")
@@ -115,6 +116,9 @@ def _parser() -> argparse.ArgumentParser:
     heatmap = command("heatmap", statistics.heatmap, "n file")
     heatmap.add_argument("--samples", type=int, help="count among so many uniform rows")
     heatmap.add_argument("--seed", type=int, help="for repeatable samples")
+    estimate = command("estimate", statistics.estimate, "n whole file?")
+    estimate.add_argument("--size", type=int, help="the number of members to grow")
+    estimate.add_argument("--seed", type=int, help="for a repeatable estimate")
     formula = command("formula", surveys.formula, "")
     formula.add_argument("--up-to", type=int, metavar="N", help="count to this length at most")
     formula.add_argument("--terms", type=int, metavar="N", help="print its terms to this length")

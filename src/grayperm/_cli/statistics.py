@@ -8,8 +8,9 @@ from itertools import groupby
 import numpy as np
 
 from .. import plot as pictures
-from .._api import distributions
+from .._api import distributions, estimates
 from .._api.on_rows import measure_all
+from .._estimates.estimate import Estimate
 from .._files.batch import Batch
 from .._files.text import format_numbers, format_rows
 from .._runtime.types import Array
@@ -96,3 +97,20 @@ def heatmap(arguments: Namespace) -> None:
         lambda: pictures.heatmap(n, basis, only=arguments.only, samples=samples, rng=seed),
         arguments,
     )
+
+
+def estimate(arguments: Namespace) -> None:
+    """print an estimate of each count from n = 0, with its relative error; -o draws the heat map"""
+
+    def printed() -> Estimate:
+        found = estimates.estimate(
+            arguments.n, basis_of(arguments), size=arguments.size, rng=arguments.seed
+        )
+        for n, (count, error) in enumerate(zip(found.counts, found.errors, strict=True)):
+            output.line(n, f"{count:.4e}" if count else 0, f"{error:.2g}")
+        return found
+
+    if arguments.output is None:
+        printed()
+    else:
+        output.picture(lambda: pictures.estimate(printed()), arguments)

@@ -35,6 +35,7 @@ class Job(Generic[T]):
     subject: str  # in a refusal
     is_repeatable = False  # the same plan must be chosen on every machine
     has_other_lengths = True  # at which it would be the same call
+    can_be_estimated = False  # for a classical basis
     limit = costs.LONGEST_WALK
 
     def __init__(self, members: Members, n: int, workers: int | None = None) -> None:
@@ -42,19 +43,19 @@ class Job(Generic[T]):
 
 
 class Count(Job[int]):
-    subject = "a count"
+    subject, can_be_estimated = "a count", True
 
 
 class Counts(Job[list[int]]):
     """For the lengths 0 to n, of a set without restrictions."""
 
-    subject = "the counts"
+    subject, can_be_estimated = "the counts", True
 
 
 class Sample(Job[Listed]):
     """A list that is ready for any rank."""
 
-    subject, is_repeatable = "a sample", True
+    subject, is_repeatable, can_be_estimated = "a sample", True, True
 
 
 class Scan(Job[Listed]):
@@ -64,7 +65,7 @@ class Scan(Job[Listed]):
 
 
 class Heatmap(Job[Array]):
-    subject = "an exact heat map"
+    subject, can_be_estimated = "an exact heat map", True
 
 
 class Distribution(Job[Array]):
@@ -98,7 +99,8 @@ class CountOn(Count):
         super().__init__(listing.members, listing.n, workers)
         self.listing, self.begun, self.stop = listing, begun, stop
         if stop is not None:
-            self.subject, self.has_other_lengths = Reach.subject, False
+            self.subject = Reach.subject
+            self.has_other_lengths = self.can_be_estimated = False
 
 
 class Reach(Job[Construction]):
@@ -122,7 +124,7 @@ class Reach(Job[Construction]):
         super().__init__(listing.members, listing.n, workers)
         self.listing, self.order, self.begun = listing, listing.order, begun
         self.stop, self.written, self.starts = stop, written, starts
-        self.has_other_lengths = stop is None
+        self.has_other_lengths = self.can_be_estimated = stop is None
         if stop == 0 and written <= SHORT_WALK:
             self.limit = costs.LONGEST_OPENING
 
@@ -132,4 +134,4 @@ class Locate(Reach):
 
     def __init__(self, listing: Open, begun: Construction, rows: Array) -> None:
         super().__init__(listing, begun, starts=len(rows))
-        self.rows, self.has_other_lengths = rows, False
+        self.rows, self.has_other_lengths, self.can_be_estimated = rows, False, False

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
+from .._patterns.basis import is_classical
 from .._runtime import costs, memory
 from .._runtime.checks import OutOfReach
 from .._runtime.late import load
@@ -214,11 +215,13 @@ class _Choosing:
         lengths = range(job.n - 1, 0, -1) if job.has_other_lengths else range(0)
         options = [option for option in self._options if option.least_work < math.inf]
         soon = (m for m in lengths for option in options if _can_be_named(option.at(m), room))
-        hint = ""
+        basis, hint = job.members.plain_basis, ""
+        if job.can_be_estimated and basis is not None and is_classical(basis):
+            hint = "; `estimate` goes further, though not exactly"
         if reach := next(soon, None):
             late = (m for m in lengths for option in options if option.fits(room, m))
             if (furthest := next(late, reach)) > reach:
-                hint = f"; perhaps n = {furthest} can just be done"
+                hint += f"; perhaps n = {furthest} can just be done"
             hint += f"; in a minute or so, about n = {reach} is in reach"
         time = "some minutes" if job.limit < costs.LONGEST_WORK else "some hours"
         return OutOfReach(

@@ -1,0 +1,90 @@
+"""`estimate`, the one call that is not exact."""
+
+import numpy as np
+
+from .._estimates.estimate import Estimate
+from .._estimates.growing import POPULATIONS, grow
+from .._patterns.basis import is_classical
+from .._rows.samples import as_generator
+from .._runtime import checks, memory
+from .._runtime.progress import showing_bars
+from .._runtime.threads import check_workers
+from .._sets.members import members_of
+
+LONGEST_PATTERN = 32  # as board.pxd has it
+MOST_ENTRIES = 5000  # of the whole basis
+LARGEST_SIZE = 10**7
+MOST_CELLS = 10**10  # size * n², which is some hours
+_FEWEST_EFFECTIVE = 12  # of the populations
+
+
+def estimate(
+    n: int,
+    avoid: object,
+    *,
+    size: int | None = None,
+    rng: object = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Estimate:
+    """Estimate the counts, means and heat map of a classical class, with their standard errors.
+
+    `size` is the number of members that are grown, and the errors fall as its square root. A seed
+    repeats within a release, whatever the threads.
+    """
+    n, threads, members = checks.length(n), check_workers(workers), members_of(avoid)
+    if members.basis is None or not is_classical(members.basis):
+        kind = "a Succession" if members.basis is None else "mesh patterns"
+        raise ValueError(
+            f"estimate takes a classical basis, not {kind}: it needs a set that keeps its "
+            "members when any one point is deleted"
+        )
+    basis = members.at_length(n).basis or ()
+    assert is_classical(basis)
+    if max(map(len, basis), default=0) > LONGEST_PATTERN or sum(map(len, basis)) > MOST_ENTRIES:
+        raise ValueError(
+            f"for an estimate, a pattern may have {LONGEST_PATTERN} entries and the basis "
+            f"{MOST_ENTRIES:,} in all, and {members} has more"
+        )
+    size = _checked_size(size, n)
+    seeds = as_generator(rng).integers(1 << 63, size=POPULATIONS)
+    dtype = checks.dtype_for(None, n)
+    # Each of the populations, which may all be growing, has its members twice.
+    if (needed := size * (n * (2 * dtype.itemsize + 6) + 24)) > memory.available():
+        raise MemoryError(
+            f"size={size:,} would take {memory.spell_bytes(needed)}, and "
+            f"{memory.spell_bytes(memory.available())} of memory is available"
+        )
+    rows = np.empty((size, n), dtype)
+    with showing_bars(progress):
+        logs, populations = grow(basis, rows, seeds, threads)
+    living = np.isfinite(logs[-1])[populations]
+    found = Estimate(members.title[:200], logs, populations[living], rows[living])
+    _warn_if_unsure(found, size)
+    return found
+
+
+def _checked_size(size: object, n: int) -> int:
+    if size is None:
+        return max(256, min(2560, 160_000 // (n or 1)))
+    members = checks.integer(size, "size", least=POPULATIONS)
+    if members > (most := min(LARGEST_SIZE, MOST_CELLS // (n * n or 1))):
+        raise ValueError(f"at n = {n}, size must be at most {most:,}, not {checks.show(members)}")
+    return members
+
+
+def _warn_if_unsure(found: Estimate, size: int) -> None:
+    if not len(found.rows):
+        message = (
+            f"every population died out by n = {found.errors.index(np.inf)}, so the count is "
+            "given as 0; that proves nothing, for rare members may have been missed"
+        )
+    else:
+        effective = POPULATIONS / (1 + (POPULATIONS - 1) * found.errors[-1] ** 2)
+        if effective >= _FEWEST_EFFECTIVE:
+            return
+        message = (
+            f"about {effective:.0f} of the {POPULATIONS} populations carry nearly all the weight, "
+            f"so the error is not to be trusted; try size={8 * size}"
+        )
+    checks.warn(message, UserWarning)

@@ -1,0 +1,1 @@
+"""Estimates from weighted populations. No exact answer rests on anything here."""
