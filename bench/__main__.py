@@ -1,6 +1,7 @@
 """Prints grayperm's speed as ratios taken side by side. Run nothing else meanwhile."""
 
 import argparse
+import time
 
 from . import (
     any_basis,
@@ -35,6 +36,7 @@ parser.add_argument("--only", nargs="+", choices=NAMES, default=NAMES)
 parser.add_argument("--chart", metavar="FILE", help="draw the headline figures")
 arguments = parser.parse_args()
 
+began = time.perf_counter()
 print(machine())
 if "headline" in arguments.only:
     classes = headline.run()
@@ -43,3 +45,4 @@ if "headline" in arguments.only:
 for name, part in PARTS.items():
     if name in arguments.only:
         part.run()
+print(f"\nThat took {(time.perf_counter() - began) / 60:.0f} minutes.")

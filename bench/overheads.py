@@ -33,7 +33,7 @@ def run() -> None:
     line("what `import grayperm` adds / `import numpy`", statistics.median(imports))
     calls = [
         lambda: gp.generate(18, "231"),
-        lambda: gp.count(22, "1324"),
+        lambda: gp.count(27, "1324"),
         lambda: gp.Listing(1000, "321").sample(10**5),
         lambda: gp.Listing(1000, "1243 2143").sample(10**5),
     ]

@@ -117,7 +117,7 @@ def run() -> None:
     heading(f"Work (a unit is {unit:.1f} s)", "Basis", "n", "Units", "MB", "Largest n in a unit")
     for title, work, basis, n in _WORKS:
         seconds, megabytes = cold(work.format(n=n, basis=basis))
-        reach = largest(work, basis, n, unit, seconds)
+        reach = largest(work, basis, n, unit, seconds) if work == _COUNT else ""  # it is slow
         line(title, basis, n, seconds / unit, round(megabytes), reach)
 
     heading("From a deep rank of 1324", "Figure")

@@ -22,15 +22,17 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def need_matplotlib_if_it_plots(text):
+def need_its_extras(text):
     if re.search(r"gp\.plot|grayperm plot", text):
         pytest.importorskip("matplotlib").use("Agg")
+    if re.search(r"gp\.(formula|guess)|grayperm formula", text):
+        pytest.importorskip("flint")
 
 
 @pages_with("pycon")
 def test_python_examples(page):
     text = "\n".join(examples(page, "pycon"))
-    need_matplotlib_if_it_plots(text)
+    need_its_extras(text)
     session = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
     failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(session)
     assert attempted
@@ -41,7 +43,7 @@ def test_python_examples(page):
 @pages_with("console")
 def test_shell_examples(page):
     text = "".join(examples(page, "console"))
-    need_matplotlib_if_it_plots(text)
+    need_its_extras(text)
     for step in re.split(r"^\$ ", text, flags=re.M)[1:]:
         command, _, expected = step.partition("\n")
         output = shell(command)

@@ -11,16 +11,20 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, ubuntu-24.04-arm, windows-latest, macos-15-intel, macos-latest]
-        python: ["3.11", "3.14"]
+        python: ["3.11", "3.15"]
+        extras: ["test,plot,dask,formula"]
+        include:
+          - { os: ubuntu-latest, python: "3.14t", extras: test }
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
-      - run: pip install ".[test,plot,dask,formula]"
-      - run: pytest -m "not slow"
+      - run: pip install --prefer-binary ".[${{ matrix.extras }}]"
+      - run: pytest -n auto -m "not slow"
 
+  # .ci/windows and .ci/neon emulate what the job above has real machines for.
   checks:
     strategy:
       fail-fast: false
@@ -32,4 +36,5 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
+      - uses: mamba-org/setup-micromamba@v2
       - run: .ci/${{ matrix.script }}

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ._sets.orders import NoGrayCodeWarning
     from ._sets.succession import Succession
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "AmbiguousBasisWarning",

@@ -309,3 +309,10 @@ def test_info_at_a_length(run):
         "streaming",
     ]
     assert all("MB" in line for line in lines[-7:])
+
+
+@pytest.mark.parametrize("line", ["count 4 231", "counts 2 231", "list 2 231", "stat descents"])
+def test_lines_end_alike_and_the_null_device_is_no_terminal(line):
+    command = [sys.executable, "-m", "grayperm", *line.split()]
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=True)
+    assert (done.stderr, b"\r" in done.stdout) == (b"", False)

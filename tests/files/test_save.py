@@ -299,3 +299,18 @@ def test_an_export_is_resumed_only_under_its_own_condition(only, path, monkeypat
     listing, kept = gp.Listing(6, [], only=only), 40 * only.startswith("132")
     assert rows_written_by(lambda: listing.save(path), monkeypatch) == len(listing) - kept
     assert_whole(path, listing.rows())
+
+
+def test_a_file_in_use_is_named_and_the_rows_are_kept(path, monkeypatch):
+    listing = gp.Listing(8, "231")
+    gp.Listing(3, "231").save(path)
+    mapped = np.load(path, mmap_mode="r")
+    with monkeypatch.context() as patched:
+        if os.name != "nt":  # which alone refuses to replace it
+            patched.setattr("os.replace", mock.Mock(side_effect=PermissionError(errno.EACCES, "")))
+        with pytest.raises(PermissionError, match="rows are written and kept") as refusal:
+            listing.save(path, overwrite=True)
+    assert Path(refusal.value.filename).name == path.name
+    del mapped
+    assert rows_written_by(lambda: listing.save(path, overwrite=True), monkeypatch) == 0
+    assert_whole(path, listing.rows())

@@ -64,7 +64,7 @@ def test_the_occurrences_of_a_set_of_patterns_add_up():
     [
         ("avoids 132, 231", "'231' needs a condition"),
         ("avoids 132 or 231", "'231' needs a condition"),
-        ("contains 132 231", "all of them or any"),
+        ("contains 132 1432", "all of them or any"),
         ("132 231=1", "one pattern"),
         ("contains", "followed by a pattern"),
         ("avoids []", "followed by a pattern"),

@@ -23,7 +23,7 @@ def opened_input(arguments: Namespace) -> contextlib.AbstractContextManager[Buff
         return open(arguments.input, "rb")
     if sys.stdin is None:
         raise ValueError("standard input is closed; name a file with -i")
-    if sys.stdin.isatty():
+    if output.is_a_terminal(sys.stdin):
         output.say("reading from the terminal; name a file with -i")
     elif sys.platform == "linux":
         import fcntl

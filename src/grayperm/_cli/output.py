@@ -28,7 +28,18 @@ def write(text: bytes | memoryview) -> None:
 
 
 def line(*words: object) -> None:
-    write((" ".join(map(str, words)) + os.linesep).encode())
+    write((" ".join(map(str, words)) + "\n").encode())
+
+
+def is_a_terminal(stream: TextIO) -> bool:
+    """To isatty(), so is NUL on Windows."""
+    if sys.platform == "win32" and stream.isatty():
+        import ctypes
+        import msvcrt
+
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(stream.fileno()))
+        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(ctypes.c_ulong())))
+    return stream.isatty()
 
 
 def open_if_closed() -> None:

@@ -135,7 +135,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("default", UserWarning)
             warnings.showwarning = lambda message, *_, **__: output.say(f"warning: {message}")
             arguments = _parser().parse_args(argv)
-            bars = showing_bars(sys.stderr.isatty(), delay=0.2, leave=False)
+            bars = showing_bars(output.is_a_terminal(sys.stderr), delay=0.2, leave=False)
             with bars, listening(Adviser(arguments)):
                 return arguments.run(arguments) or 0
     except BrokenPipeError:  # the reader, such as head, has what it wants

@@ -56,8 +56,8 @@ def _bounds(pattern: Pattern, at: int, placed: list[int]) -> list[int]:
 
 
 def _steps(pattern: Pattern, pins: list[int]) -> list[list[int]]:
-    """An entry with few candidates goes first. A last step bounds the cells that are shaded, and names
-    the entry that was found last."""
+    """An entry with few candidates goes first. A last step bounds the cells that are shaded, and
+    names the entry that was found last."""
 
     def breadth(at: int) -> tuple[int, int]:
         leanings = _leanings(pattern, at, waiting)

@@ -129,7 +129,14 @@ class PartialFile:
         self._sync()
 
     def publish(self) -> None:
-        self._release_after(lambda: os.replace(self._path, self._target))
+        try:
+            self._release_after(lambda: os.replace(self._path, self._target))
+        except PermissionError as error:  # as on Windows, where a program has the file open
+            message = (
+                "the rows are written and kept, but cannot replace a file that is in use or "
+                "protected; free it, and repeat the call"
+            )
+            raise PermissionError(error.errno, message, str(self._target)) from error
         self._whole.unlink(missing_ok=True)
         if sys.platform != "win32":
             with contextlib.suppress(OSError):  # not every file system can sync a folder

@@ -32,11 +32,11 @@ NOISE = [
     ),
     ("a numbered output", "Out[7]: [3, 1, 2]", _NAME + rb"\[[0-9]+\][ \t]*:" + _LIST),
     ("an assignment", "p := [3, 1, 2]", _NAME + rb"(?:\[[0-9]+\])?[ \t]*(?::=|=|<-)" + _LIST),
-    ("the end of a statement in Maple", "[3, 1, 2]:", _WORD + rb":(?=[ \t]*[\r\n])"),
+    ("the end of a statement in Maple", "3 1 2:", rb":(?=[ \t]*[\r\n])"),
     (
         "a value in FindStat",
-        "[3,1,2] => 7",
-        _WORD + rb"=>[ \t]*(?:-?[0-9]+|\[[0-9, ]*\])(?=[^0-9])",
+        "312=> 7",
+        rb"=>[ \t]*(?:-?[0-9]+|\[[0-9, ]*\])(?=[^0-9])",
     ),
     (
         "what stands for a space or a quote",

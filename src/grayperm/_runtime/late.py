@@ -4,6 +4,7 @@ Any import inside a function stands under `with loading`, which a fork waits for
 """
 
 import importlib
+import os
 from typing import Any
 
 from .. import _loading
@@ -25,6 +26,11 @@ def require_extra(module: str, extra: str) -> Any:
             f"this needs {module}, from grayperm's {extra!r} extra: "
             f'run pip install ".[{extra}]" in a clone of grayperm'
         ) from error
+
+
+def hook_folders() -> list[str]:
+    """For PyInstaller, which cannot see these imports."""
+    return [os.path.dirname(__file__)]
 
 
 class PublicName:

@@ -48,7 +48,7 @@ static inline void gp_count_below(uint8_t *counts, const uint64_t *mask, int bit
 
 /* pdep, which only x86-64 is asked for. */
 static inline uint64_t gp_deposit_at_once(uint64_t bits, uint64_t mask) {
-#if defined(_M_X64) && !defined(_M_ARM64EC) && !defined(__clang__)
+#if defined(_MSC_VER) && defined(_M_X64) && !defined(_M_ARM64EC) && !defined(__clang__)
     return _pdep_u64(bits, mask);
 #elif defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
     __asm__ volatile("pdep %1, %0, %0" : "+r"(bits) : "r"(mask));
@@ -60,7 +60,7 @@ static inline uint64_t gp_deposit_at_once(uint64_t bits, uint64_t mask) {
 
 /* Into the second cache. The address need not be ours. */
 static inline void gp_prefetch_far(uintptr_t address) {
-#if defined(_M_X64) && !defined(_M_ARM64EC)
+#if defined(_MSC_VER) && defined(_M_X64) && !defined(_M_ARM64EC)
     _mm_prefetch((const char *)address, _MM_HINT_T1);
 #elif defined(_MSC_VER)
     (void)address;

@@ -1,4 +1,4 @@
-/* Every vector intrinsic of grayperm: AVX2 on x86-64, chosen at run time, and NEON on arm64.
+/* The vectors of grayperm: AVX2 on x86-64, chosen at run time, and NEON on arm64.
  * Elsewhere gp_vector_name() is NULL, and the kernels take their portable path. */
 #ifndef GRAYPERM_VECTOR_H
 #define GRAYPERM_VECTOR_H
@@ -9,7 +9,7 @@
 #define GP_GROUP 16     /* the bytes that one shuffle can choose from */
 #define GP_NOTHING 0xFF /* an index that picks a zero */
 
-#ifdef _MSC_VER
+#if defined(_MSC_VER) && !defined(__clang__)
 #define GP_INLINE static __forceinline
 #else
 #define GP_INLINE static inline __attribute__((always_inline)) GP_TARGET
@@ -17,6 +17,14 @@
 
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
 #include <immintrin.h>
+#if defined(_MSC_VER) && defined(__clang__) && !defined(__AVX2__)
+/* clang-cl leaves out what the command line does not enable, whatever a function's target. */
+#include <smmintrin.h>
+
+#include <avxintrin.h>
+
+#include <avx2intrin.h>
+#endif
 #define GP_BYTES 32
 typedef __m256i gp_vector;
 

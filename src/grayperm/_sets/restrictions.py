@@ -6,11 +6,12 @@ from itertools import product
 from typing import TypeAlias
 
 from .._patterns.basis import parse_basis
+from .._patterns.parser import read_patterns
 from .._runtime.checks import integer, items_of, show
 from .._statistics.flaws import INTERVAL, OTHER_TURN, UNPAIRED, WRONG_TURN
 from .._statistics.named import FIXED_POINTS, PARITY, SKEW_SPLITS, STATISTICS, SUM_SPLITS
 from .._statistics.occurrences import Occurrences
-from .._statistics.parser import nearest_name, patterns_of, quantity_of, suggestion
+from .._statistics.parser import is_a_set, nearest_name, quantity_of, suggestion
 from .._statistics.quantities import Function, Quantity
 from .bounds import Bound, Restriction
 
@@ -147,14 +148,11 @@ def _of_patterns(verb: str, text: str) -> Bound:
     basis = parse_basis(text)
     if not all(basis):
         raise ValueError(f"{show(text)} holds the empty pattern, which every permutation contains")
-    if verb == "contains" and len(basis) > 1:
-        try:
-            patterns_of(text)
-        except ValueError:
-            raise ValueError(
-                f"{show(f'contains {text}')} could mean all of them or any: write 'contains A, "
-                "contains B' for the first, or 'contains A or contains B'"
-            ) from None
+    if verb == "contains" and len(read_patterns(text)[0]) > 1 and not is_a_set(text):
+        raise ValueError(
+            f"{show(f'contains {text}')} could mean all of them or any: write 'contains A, "
+            "contains B' for the first, or 'contains A or contains B'"
+        )
     return Bound(Occurrences(basis), 0, 0, verb == "contains")
 
 

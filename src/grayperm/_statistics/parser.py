@@ -49,23 +49,21 @@ def statistic_named(name: object) -> Quantity:
     return STATISTICS[name]
 
 
-def patterns_of(typed: object) -> Occurrences:
-    """One pattern, or all those of a pop(...) or of steps(...)."""
-    read, is_a_set = (
-        parse_patterns(typed),
-        isinstance(typed, str) and re.fullmatch(_SET_OF_PATTERNS, typed),
-    )
-    if len(read) != 1 and not is_a_set:
+def is_a_set(typed: object) -> bool:
+    """Whether it stands for patterns whose occurrences add up."""
+    return isinstance(typed, str) and bool(re.fullmatch(_SET_OF_PATTERNS, typed))
+
+
+def occurrences_of(typed: object) -> Quantity:
+    read = parse_patterns(typed)
+    if len(read) != 1 and not is_a_set(typed):
         raise ValueError(f"expected one pattern, but {show(typed)} holds {len(read)}")
     if not all(read):
         raise ValueError("the empty pattern occurs once in every permutation; give a longer one")
     patterns = in_order([Mesh(p.pattern, p.cells) if isinstance(p, Shaded) else p for p in read])
-    return Occurrences(patterns, "".join(str(typed).split()) if len(read) > 1 else None)
-
-
-def occurrences_of(typed: object) -> Quantity:
-    found = patterns_of(typed)
-    return _COUNTED_BY.get(found.patterns[0], found) if len(found.patterns) == 1 else found
+    if len(patterns) > 1:
+        return Occurrences(patterns, "".join(str(typed).split()))
+    return _COUNTED_BY.get(patterns[0]) or Occurrences(patterns)
 
 
 def quantity_of(typed: Any) -> Quantity:

@@ -1,0 +1,14 @@
+"""The program that .ci/wheel freezes. Each line needs something that loads late."""
+
+import pickle
+
+import grayperm as gp
+
+assert gp.generate(12, "1324").shape == (25431452, 12)
+assert gp.count(9, [], only="1324=1, not simple", progress=True) > 0
+assert gp.distribution(5, "231", "descents") == [1, 10, 20, 10, 1]
+assert gp.avoids(gp.sample(20, "2413 3142", rng=0), "2413")
+assert gp.estimate(5, "12", size=32).counts[-1] == 1
+assert pickle.loads(pickle.dumps(gp.Listing(5, "2-41-3"))).count == 104
+assert gp.formula("231").kind == "algebraic"
+print("the frozen program works")
