@@ -1,6 +1,6 @@
 """The definitions, written as plainly as they are printed. Nothing here imports grayperm."""
 
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations, permutations
 from math import comb
 
@@ -40,15 +40,26 @@ def standardise(values):
     return tuple(ascending.index(value) + 1 for value in values)
 
 
+@lru_cache(maxsize=30_000)
+def _places_by_pattern(perm, k):
+    found = {}
+    for places, part in zip(combinations(range(len(perm)), k), combinations(perm, k), strict=True):
+        found.setdefault(_standardised(part), []).append(places)
+    return found
+
+
+_standardised = lru_cache(maxsize=100_000)(standardise)
+
+
 def occurrences(perm, pattern):
     """The places of each. A mesh pattern is a pair: a pattern, and its cells (column, row)."""
     pattern, cells = pattern if isinstance(pattern[0], tuple) else (pattern, ())
-    for places in combinations(range(len(perm)), len(pattern)):
+    for places in _places_by_pattern(tuple(perm), len(pattern)).get(pattern, ()):
         part = [perm[place] for place in places]
-        if standardise(part) == pattern and not any(
+        if not cells or not any(
             (sum(other < place for other in places), sum(other < value for other in part)) in cells
             for place, value in enumerate(perm)
-            if cells and place not in places
+            if place not in places
         ):
             yield places
 

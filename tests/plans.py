@@ -47,13 +47,14 @@ def asking_for(*methods, place=None):
 
 def by_every_plan(call):
     """What a call gives by each plan that is offered for its first job, with that plan."""
+    offered = []
     for place in count():
-        offered = []
+        jobs = count()
 
-        def narrow(planner, job, offered=offered, place=place):
-            if offered:
+        def narrow(planner, job, jobs=jobs, place=place):
+            if next(jobs):
                 return planner.plans(job)
-            offered.extend(planner.plans(job))
+            offered.extend(() if offered else planner.plans(job))
             return [offered[place]]
 
         with _narrowed(narrow):

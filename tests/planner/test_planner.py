@@ -4,6 +4,7 @@ import pickle
 import random
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from cases import as_typed, random_basis, random_meshes, tuples
 from plans import asking_for, plans_run
@@ -167,3 +168,16 @@ def test_samples_show_progress(capsys):
     assert "rows" in capsys.readouterr().err
     gp.Listing(12, "231").sample(10, progress=True)
     assert "rows" in capsys.readouterr().err
+
+
+def test_a_wider_mask_is_not_taken_for_exponential_growth():
+    job = Count(Members(parse_basis("1234")), 250)
+    assert PLANNER.estimate(job).plan.action == "derives the rule of the slot tree"
+
+
+@pytest.mark.parametrize(("n", "avoid"), [(21, "1324 312"), (13, "35142 35412 4213")])
+def test_a_whole_list_does_not_go_to_a_slow_walk(n, avoid):
+    listing = gp.Listing(n, avoid, order="tree")
+    with plans_run() as methods:
+        listing.rows(0, 10**7, out=np.empty((10**7, n), np.uint8), workers=1)
+    assert methods[-1] == "rule"

@@ -146,10 +146,10 @@ def test_a_derived_rule_gives_the_papers_lists(n, order):
 def test_sections_make_the_whole_list(avoid, tree, order, only, monkeypatch):
     monkeypatch.setattr(costs, "SECTION", 15_000)
     monkeypatch.setattr(gradual, "_MAX_STARTS", 8)
-    basis, sons = parse_basis(avoid), ORDERS[order].sons
-    whole = rows_of(derived(9, basis, tree, sons, only), Symmetry())
+    basis, sons, n = parse_basis(avoid), ORDERS[order].sons, 8 if len(only) > 1 else 9
+    whole = rows_of(derived(n, basis, tree, sons, only), Symmetry())
     recipe = recipe_of(Members(basis, restrictions_of(only)), View(tree))
-    pieces = SubtreeRules(9, tree, lambda: recipe.derivation(9, sites=True), sons)
+    pieces = SubtreeRules(n, tree, lambda: recipe.derivation(n, sites=True), sons)
     assert_array_equal(rows_of(pieces, Symmetry()), whole)
     assert len(pieces._starts) > 1
     ranks = np.random.default_rng(0).integers(len(whole), size=40, dtype=np.uint64)

@@ -7,6 +7,8 @@ import math
 import os
 import threading
 from collections.abc import Callable, Iterator
+from contextvars import Context
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -32,6 +34,7 @@ from .._walk.walked import LONGEST_WALKED, Walked, paths_of
 
 T = TypeVar("T")
 _RANKS_IN_A_TURN = 64
+_PROBED_ROWS = 20_000
 # Each new rank adds sizes. They are begun again at so many times what the count took.
 _GROWTH, _SMALL_BYTES = 3, 256 << 20
 
@@ -44,13 +47,16 @@ def _reach(job: Reach, planner: object) -> Iterator[Plan[Construction]]:
     assert recipe
     begun = job.begun if isinstance(job.begun, SlotRanked) else None
 
+    row_work = costs.slot_rank(n)
+    if job.written and n <= LONGEST_WALKED:
+        row_work = min(row_work, costs.walked_row(n) + _walking_work(n, basis))
+
     def at_length(length: int) -> "SlotRanked":
         return SlotRanked(length, basis, recipe.threats[0], order.sons)
 
     def cost(forecast: Forecast, length: int) -> Cost:
         whole = forecast(length)
-        row_work = costs.walked_row if length <= LONGEST_WALKED else costs.slot_rank
-        using = ranks * costs.slot_rank(length) + min(job.written, whole.rows) * row_work(length)
+        using = ranks * costs.slot_rank(length) + min(job.written, whole.rows) * row_work
         share = (begun is None) + costs.NEW_SIZES * min(ranks, whole.rows) ** 0.75
         if not share:
             return Cost(using, 0, whole.rows)
@@ -65,6 +71,20 @@ def _reach(job: Reach, planner: object) -> Iterator[Plan[Construction]]:
     )
     action = "finds the sizes of subtrees from the slot tree"
     yield Plan(action, lambda: begun or at_length(n), trial, cost, costs.LONGEST_DERIVED)
+
+
+@lru_cache(maxsize=16)
+def _walking_work(n: int, basis: Classical) -> float:
+    """For a row, by the first few. It is apart from every meter, so that no choice depends on
+    whether it was remembered."""
+
+    def probe() -> float:
+        with work.Meter(costs.TRIVIAL_WORK) as meter:
+            rows = Walked(n, basis, SonOrder()).count_at(n, _PROBED_ROWS)
+            return meter.work / max(1, rows)
+        return math.inf
+
+    return Context().run(probe)
 
 
 class SlotRanked(Gradual, Part[Engine]):

@@ -12,6 +12,8 @@ _FIRST_LENGTH = 5
 _WORK_STEP = 3  # from one trial to the next
 _LENGTH_STEP = 1.3  # at most
 _TRIALS_TO_FIT = 3
+# At such lengths masks and sizes take another word, which raises the power by about so much.
+_LONG, _STEP_IN_WIDTH = 30, 0.25
 
 
 @lru_cache(maxsize=256)
@@ -100,7 +102,8 @@ def _extend(lengths: list[int], figures: tuple[float, ...], n: int) -> float:
     if y2 <= y1:
         return figures[2]
     u1, u2 = math.log(x1 / x0), math.log(x2 / x1)
-    b = ((y2 - y1) * u1 - (y1 - y0) * u2) / ((x2 - x1) * u1 - (x1 - x0) * u2)
+    bend = (y2 - y1) / u2 - (y1 - y0) / u1 - _STEP_IN_WIDTH * (x0 >= _LONG)
+    b = bend / ((x2 - x1) / u2 - (x1 - x0) / u1)
     b = min(max(b, 0), (y2 - y1) / (x2 - x1))
     a = (y2 - y1 - b * (x2 - x1)) / u2
     return math.exp(min(600, y2 + a * math.log(n / x2) + b * (n - x2)))
