@@ -175,9 +175,11 @@ def test_a_wider_mask_is_not_taken_for_exponential_growth():
     assert PLANNER.estimate(job).plan.action == "derives the rule of the slot tree"
 
 
-@pytest.mark.parametrize(("n", "avoid"), [(21, "1324 312"), (13, "35142 35412 4213")])
-def test_a_whole_list_does_not_go_to_a_slow_walk(n, avoid):
-    listing = gp.Listing(n, avoid, order="tree")
+@pytest.mark.parametrize(
+    ("n", "avoid", "order"), [(21, "1324 312", "tree"), (13, "35142 35412 4213", None)]
+)
+def test_a_whole_list_does_not_go_to_a_slow_walk(n, avoid, order):
+    listing = gp.Listing(n, avoid, order=order)
     with plans_run() as methods:
         listing.rows(0, 10**7, out=np.empty((10**7, n), np.uint8), workers=1)
     assert methods[-1] == "rule"

@@ -78,7 +78,7 @@ class Members(_Description):
         return n <= costs.LONGEST_DERIVED and len(self.source) * longest <= 20_000
 
     def image(self, symmetry: Symmetry) -> "Members":
-        only = tuple(restriction.image(symmetry) for restriction in self.only)
+        only = self.only and tuple(restriction.image(symmetry) for restriction in self.only)
         return Members(symmetry.of_basis(self.source), only)
 
     def preimages(self) -> Iterator[tuple[Symmetry, "Members"]]:
@@ -99,7 +99,7 @@ class Members(_Description):
     def _open_restrictions(self, n: int) -> Only:
         """One that nothing meets stays as it is."""
         found = ((each, each.at_length(n)) for each in self.only)
-        return tuple(left or each for each, left in found if left is not True)
+        return self.only and tuple(left or each for each, left in found if left is not True)
 
     def is_empty_at(self, n: int) -> bool:
         """Whether that can be seen at once."""

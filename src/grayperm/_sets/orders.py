@@ -1,6 +1,7 @@
 """The table of orders, which of them fit a set, and which sets the paper lists."""
 
 from collections.abc import Callable, Iterator
+from itertools import tee
 from typing import NamedTuple, TypeAlias
 
 from .._paper import product
@@ -106,8 +107,8 @@ _DEFAULTS = [*_IN_THE_PAPER, ("reflected", _is_justified), ("jump", _is_tame), (
 
 
 def _first_fit(members: Members, tests: list[tuple[str, Test]]) -> Fit | None:
-    for name, test in tests:
-        for symmetry, canonical in members.preimages():
+    for (name, test), preimages in zip(tests, tee(members.preimages(), len(tests)), strict=True):
+        for symmetry, canonical in preimages:
             if test(canonical):
                 return Fit(ORDERS[name], symmetry, canonical)
     return None
