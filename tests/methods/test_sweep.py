@@ -12,6 +12,7 @@ from definitions import STATISTICS, meets
 from grayperm._methods import PLANNER
 from grayperm._patterns.symmetry import IDENTITY
 from grayperm._planner import jobs
+from grayperm._rules import polynomials
 from grayperm._runtime.late import load
 from grayperm._sets.members import members_of
 from grayperm._sets.orders import orders_of
@@ -92,3 +93,16 @@ def test_every_method_is_run_for_every_job_that_it_does():
     tables = {name: load(f"grayperm._methods.{name}").PLANS for name in PLANNER.methods}
     offered = {(name, kind) for name, table in tables.items() for kind in table}
     assert offered - set().union(*map(swept, range(len(CASES)))) == set()
+
+
+def test_polynomials_have_room_for_every_father(monkeypatch):
+    """A rule with no rows still has labels that would have some, and that nothing leads to."""
+    find, rooms = polynomials.find_degrees, []
+
+    def checked(fathers, *others):
+        rooms.append(len(others[4]) - fathers.max(initial=0))
+        return find(fathers, *others)
+
+    monkeypatch.setattr(polynomials, "find_degrees", checked)
+    assert swept.__wrapped__(CASES.index((oracle.patterns("123 321"), ())))
+    assert min(rooms) > 0

@@ -240,7 +240,7 @@ cdef class Scanner:
             number, value = at, at[0] - c"0"
             at += 1
             while is_digit(at[0]):
-                value = min(10 * value + at[0] - c"0", <uint32_t>TOO_LARGE)
+                value = min(<uint32_t>(10 * value + at[0] - c"0"), <uint32_t>TOO_LARGE)
                 at += 1
             row[length] = <uint16_t>value
             length += 1

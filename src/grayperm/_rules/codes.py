@@ -70,7 +70,13 @@ class Codes:
                 next_marks, gains, marks = self._moves(readers, marks, letters, m)
                 if m + 1 == self.length:  # the paths that add the same meet
                     arcs, next_marks[:] = arcs._replace(sons=kinds.astype(np.uint32)), 0
-                level = self._advance(level, arcs, next_marks, gains)
+                # Where levels share their numbers, a father may be nobody's son.
+                ahead = [
+                    arcs.sons,
+                    *(following.fathers for following in self._steps[m + 1 : m + 2]),
+                ]
+                labels = max(int(each.max(initial=0)) for each in ahead) + 1
+                level = self._advance(level, arcs, labels, next_marks, gains)
                 if bar is not None:
                     bar.update()
         terms, found = from_words(level.terms).astype(object), np.zeros(0, object)
@@ -106,9 +112,9 @@ class Codes:
         return states.astype(np.int32).reshape(gains.shape), gains, columns
 
     def _advance(
-        self, level: _Polynomials, arcs: _Arcs, next_marks: Array, gains: Array
+        self, level: _Polynomials, arcs: _Arcs, labels: int, next_marks: Array, gains: Array
     ) -> _Polynomials:
-        states = int(arcs.sons.max(initial=0)) + 1, int(next_marks.max()) + 1
+        states = labels, int(next_marks.max()) + 1
         memory.require(24 * math.prod(states))
         degrees = np.empty((*states, 2), np.int32)
         additions = polynomials.find_degrees(*arcs, next_marks, gains, level.degrees, degrees)
