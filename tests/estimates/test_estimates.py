@@ -51,7 +51,7 @@ def test_the_errors_mean_what_they_say():
     counts, means = [], []
     for kind, basis in enumerate(CLASSES):
         n = 8 if basis.startswith("1234") else 13
-        exact = np.array(gp.distribution(n, basis, "inversions"))
+        exact = np.array(gp.distribution(n, basis, "inversions"), float)
         mean = exact @ np.arange(len(exact)) / exact.sum()
         for seed in range(20):
             found = gp.estimate(n, basis, size=256, rng=[kind, seed])

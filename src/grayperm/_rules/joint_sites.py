@@ -85,6 +85,6 @@ class JointSites(JointDerivation):
         masks = _words(_gathered(masks, masks.any(axis=1, keepdims=True)), words)
         kept = np.hstack([numbers, masks.reshape(total, k * words)])[living]
         sons, lines = self._numbered(total, {0: (living, kept)}, kept.shape[1])
-        starts = np.append(0, np.cumsum(active.sum(axis=1)))
+        starts = np.append(0, np.cumsum(active.sum(axis=1), dtype=np.int64))
         edges_found = Edges(starts, sons, _words(staying, words).astype(np.uint64))
         return self._note(edges_found, 32 * cells), Joint(labels, lines)
