@@ -11,4 +11,6 @@ assert gp.avoids(gp.sample(20, "2413 3142", rng=0), "2413")
 assert gp.estimate(5, "12", size=32).counts[-1] == 1
 assert pickle.loads(pickle.dumps(gp.Listing(5, "2-41-3"))).count == 104
 assert gp.formula("231").kind == "algebraic"
+assert gp.plot.permutation("231").get_xlabel() == "position"
+assert gp.Listing(5, "231").to_dask().sum().compute() == 42 * 15
 print("the frozen program works")
