@@ -140,7 +140,7 @@ def test_the_sizes_are_begun_again_before_they_grow_large(monkeypatch):
 
 def test_the_memory_guard_stops_it(monkeypatch):
     monkeypatch.setattr(memory, "available", lambda: 30 << 20)
-    with pytest.raises(MemoryError, match="a table of"):
+    with pytest.raises(MemoryError, match="a table would take"):
         ranked(26, "4231", "reflected")
     with pytest.raises(gp.OutOfReach):
         gp.Listing(26, "4231")[10**18]

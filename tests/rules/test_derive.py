@@ -51,9 +51,7 @@ def test_the_three_trees_under_every_symmetry(bases, seed):
     basis = parse_basis(as_typed(bases(seed)))
     for view in (View(tree, each) for tree in (PREFIX, INSERTION, SLOT) for each in SYMMETRIES):
         if recipe := recipe_of(Members(basis), view):
-            derivation = recipe.derivation(n, sites=True)
-            derivation.every_length = True
-            rule = derivation.rule()
+            rule = recipe.derivation(n, sites=True, every_length=True).rule()
             assert list(map(root_size, sizes_upward(rule)))[1:] == list(map(len, members))[1:]
             listed = Derived(rule, SonOrder())
             if members[n]:

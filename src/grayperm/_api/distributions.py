@@ -120,6 +120,5 @@ def _among_samples(job: Sample, samples: int, generator: np.random.Generator) ->
     with progress_bar(total=samples, unit=" rows", unit_scale=True) as bar, hiding_bars():
         for first, end in cut(0, samples if n else 0, 32 * piece_rows(n)):
             heat += tally_cells(Draw(end - first, generator, True)(rows))
-            if bar is not None:
-                bar.update(end - first)
+            bar.update(end - first)
     return heat

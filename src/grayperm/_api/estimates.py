@@ -4,7 +4,6 @@ import numpy as np
 
 from .._estimates.estimate import Estimate
 from .._estimates.growing import POPULATIONS, grow
-from .._patterns.basis import is_classical
 from .._rows.samples import as_generator
 from .._runtime import checks, memory
 from .._runtime.progress import showing_bars
@@ -33,14 +32,13 @@ def estimate(
     repeats within a release, whatever the threads.
     """
     n, threads, members = checks.length(n), check_workers(workers), members_of(avoid)
-    if members.basis is None or not is_classical(members.basis):
+    if members.classical_basis is None:
         kind = "a Succession" if members.basis is None else "mesh patterns"
         raise ValueError(
             f"estimate takes a classical basis, not {kind}: it needs a set that keeps its "
             "members when any one point is deleted"
         )
-    basis = members.at_length(n).basis or ()
-    assert is_classical(basis)
+    basis = members.at_length(n).classical_basis or ()
     if max(map(len, basis), default=0) > LONGEST_PATTERN or sum(map(len, basis)) > MOST_ENTRIES:
         raise ValueError(
             f"for an estimate, a pattern may have {LONGEST_PATTERN} entries and the basis "
@@ -50,11 +48,7 @@ def estimate(
     seeds = as_generator(rng).integers(1 << 63, size=POPULATIONS)
     dtype = checks.dtype_for(None, n)
     # Each of the populations, which may all be growing, has its members twice.
-    if (needed := size * (n * (2 * dtype.itemsize + 6) + 24)) > memory.available():
-        raise MemoryError(
-            f"size={size:,} would take {memory.spell_bytes(needed)}, and "
-            f"{memory.spell_bytes(memory.available())} of memory is available"
-        )
+    memory.require(size * (n * (2 * dtype.itemsize + 6) + 24), f"size={size:,}", margin=1)
     rows = np.empty((size, n), dtype)
     with showing_bars(progress):
         logs, populations = grow(basis, rows, seeds, threads)

@@ -58,8 +58,7 @@ def formula(
     with showing_bars(progress), progress_bar(desc="counting", unit=" terms") as bar:
         counter = _Counter(members, costs.FORMULA_SEARCH if up_to is None else costs.LONGEST_WORK)
         for terms in counter.more_and_more(last):
-            if bar is not None:
-                bar.update(len(terms) - bar.n)
+            bar.update(len(terms) - bar.n)
             found, before = simplest(terms), found
             if found is None:
                 continue

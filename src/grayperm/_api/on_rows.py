@@ -31,7 +31,7 @@ def _measured(quantity: Quantity, perms: object, workers: object) -> Any:
 
 def measure_all(quantity: Quantity, matrix: Array, workers: int | None) -> Array:
     count, n = matrix.shape
-    values = np.empty(count, object if quantity.may_overflow(n) else np.int64)
+    values = quantity.room_for(matrix)
     threads = worth_using(workers, int(count * quantity.work(n) / costs.THREAD_WORK))
 
     def measure(pieces: Pieces) -> None:

@@ -70,8 +70,7 @@ def wilf_classes(
         with closing(_counted(list(first_given.values()), n, kept, executor)) as batches:
             for found in batches:
                 counts |= found
-                if bar is not None:
-                    bar.update(len(found))
+                bar.update(len(found))
     groups: dict[Counts, list[Basis]] = {}
     for basis, model in zip(read, models, strict=True):
         groups.setdefault(counts[model], []).append(basis)

@@ -93,12 +93,8 @@ def counts(arguments: Namespace) -> None:
 
 def export(arguments: Namespace) -> None:
     """write the rows to a .npy file; run it again to carry on after an interruption"""
-    _open_listing(arguments, arguments.n, arguments.dtype).save(
-        arguments.output,
-        arguments.start,
-        arguments.stop,
-        overwrite=arguments.overwrite,
-    )
+    listing = _open_listing(arguments, arguments.n, arguments.dtype)
+    listing.save(arguments.output, arguments.start, arguments.stop, overwrite=arguments.overwrite)
 
 
 def sample(arguments: Namespace) -> None:

@@ -31,10 +31,8 @@ def _batches(arguments: Namespace) -> Iterator[Batch]:
 
 def filter_rows(arguments: Namespace) -> None:
     """print the rows of the input that avoid a basis"""
-    members, separator = (
-        members_of(basis_of(arguments), arguments.only),
-        SEPARATORS[arguments.format],
-    )
+    members = members_of(basis_of(arguments), arguments.only)
+    separator = SEPARATORS[arguments.format]
     at_length, tester = cache(members.at_length), cache(type(members).tester)
 
     def avoids(matrix: Array) -> Array:

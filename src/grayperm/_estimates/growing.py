@@ -32,8 +32,7 @@ def grow(basis: Classical, rows: Array, seeds: Array, workers: int | None) -> tu
             for m in range(1, n + 1):
                 if logs[m - 1, which] > -math.inf and (cells := population.grow(_SWEEPS)):
                     logs[m, which] = logs[m - 1, which] + math.log(cells / m)
-                if bar is not None:
-                    bar.update(m)  # a step takes time in proportion to its length
+                bar.update(m)  # a step takes time in proportion to its length
             rows[first:end] = population.rows + 1
 
     steps = POPULATIONS * n * (n + 1) // 2

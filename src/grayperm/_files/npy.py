@@ -54,8 +54,7 @@ def save(
         ) as bar:
             for chunk in _chunks_in_one_buffer(rows, first + done, end):
                 file.append(chunk)
-                if bar is not None:
-                    bar.update(len(chunk))
+                bar.update(len(chunk))
         file.complete(header)
         _check_target(target, overwrite)
         file.publish()

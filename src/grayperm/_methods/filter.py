@@ -3,7 +3,6 @@
 It is the fallback for every statistic and restriction that no rule can read.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, TypeVar
@@ -99,8 +98,7 @@ def _sieve(is_kept: Tester, larger: Listed) -> Sieve:
 
 def _sieved(plan: Plan[T], is_kept: Tester, listed: Callable[[T], Listed]) -> Plan[Construction]:
     def to_the_end(larger: T) -> Construction:
-        sieve = _sieve(is_kept, listed(larger))
-        sieve.patience = math.inf
+        sieve = _sieve(is_kept, listed(larger)).with_patience()
         sieve.count_up_to(None)
         return sieve
 

@@ -13,11 +13,12 @@ from .._patterns.symmetry import OTHER_DIAGONAL, Symmetry
 from .._planner.jobs import Distribution, Heatmap, Job
 from .._planner.plans import Plan, Trial
 from .._rules.codes import Codes, of_rule, of_succession
+from .._rules.recipe import Recipe
 from .._runtime import checks, costs
 from .._runtime.progress import hiding_bars, progress_bar
 from .._runtime.threads import Pieces, share, worth_using
 from .._runtime.types import Array
-from .._sets.recipes import Recipe, recipes
+from .._sets.recipes import recipes
 from .._sets.succession import tabulate
 from .._statistics.quantities import Quantity
 from .._statistics.readers import position
@@ -45,12 +46,11 @@ def _all_paths(job: Job[Array], trees: list[TreeKind], of: Sequence[Quantity]) -
     for symmetry, canonical in () if job.members.only else job.members.preimages():
         if chi := canonical.chi:
             seen = OTHER_DIAGONAL.then(symmetry)  # for it is read from the leaves
-            found = (quantity.image(seen.undone()).reader(PREFIX) for quantity in of)
+            found = (quantity.reader(PREFIX, seen) for quantity in of)
             readers = [reader for reader in found if reader and reader.letter == Letter.CHOICE]
             if len(readers) == len(of):
-                yield _Paths(
-                    "a succession function", object(), _from_chi(job.n, chi), readers, seen
-                )
+                codes = _from_chi(job.n, chi)
+                yield _Paths("a succession function", object(), codes, readers, seen)
     for recipe in recipes(job.members, trees, of, job.n):
         yield _Paths(
             f"the rule of {recipe.view}",
@@ -80,17 +80,12 @@ def _plan(
         read(paths.codes(length, 1), 1)
         return 0
 
-    return Plan(
-        f"reads it off {paths.subject}",
-        lambda: read(paths.codes(job.n, job.workers), job.workers),
-        Trial(
-            (job.subject, paths.key),
-            at_length,
-            max(costs.POLYNOMIAL_LEVEL, paths.level_work),
-            paths.setup_work,
-        ),
-        longest=paths.longest,
-    )
+    def run() -> Array:
+        return read(paths.codes(job.n, job.workers), job.workers)
+
+    level_work = max(costs.POLYNOMIAL_LEVEL, paths.level_work)
+    trial = Trial((job.subject, paths.key), at_length, level_work, paths.setup_work)
+    return Plan(f"reads it off {paths.subject}", run, trial, longest=paths.longest)
 
 
 def _distribution(job: Distribution, planner: object) -> Iterator[Plan[Array]]:
@@ -132,8 +127,7 @@ def _heat_map(symmetry: Symmetry, codes: Codes, workers: int | None) -> Array:
             with hiding_bars():
                 places = codes.tally([(position, 1)], mark)
             heat[: len(places), value] = places
-            if bar is not None:
-                bar.update()
+            bar.update()
 
     with progress_bar(total=n, unit=" values") as bar:
         share(follow, n, 1, worth_using(workers, n // 6))

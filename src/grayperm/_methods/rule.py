@@ -10,10 +10,10 @@ from .._planner.jobs import Count, Counts, Listed, Reach, Sample, Scan
 from .._planner.plans import Cost, Forecast, Plan, Trial
 from .._rows.construction import Construction
 from .._rows.table import ByRanks
-from .._rules.derive import PlainDerivation
 from .._rules.derived import Derived, root_size, sizes_upward
+from .._rules.recipe import Recipe
 from .._runtime import costs
-from .._sets.recipes import Recipe, recipe_in_order, recipes
+from .._sets.recipes import recipe_in_order, recipes
 from .._trees.readers import TreeKind
 from .._trees.son_order import SonOrder
 
@@ -55,9 +55,8 @@ def _count(job: Count, planner: object) -> Iterator[Plan[int]]:
 
 def _counts(job: Counts, planner: object) -> Iterator[Plan[list[int]]]:
     def run(recipe: Recipe) -> list[int]:
-        derivation = PlainDerivation(recipe.threats[0], (), job.n, False, job.workers)
-        derivation.every_length = True
-        return [1, *list(map(root_size, sizes_upward(derivation.rule())))[1:]]
+        rule = recipe.derivation(job.n, job.workers, every_length=True).rule()
+        return [1, *list(map(root_size, sizes_upward(rule)))[1:]]
 
     for recipe in recipes(job.members, _ANY_TREE):
         yield _plan(recipe, job.n, partial(run, recipe))

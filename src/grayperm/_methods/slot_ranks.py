@@ -13,7 +13,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._patterns.basis import is_classical
 from .._planner.jobs import Reach
 from .._planner.plans import Cost, Forecast, Plan, Trial
 from .._rows.construction import Construction, Part, rank_dtype
@@ -40,8 +39,8 @@ _GROWTH, _SMALL_BYTES = 3, 256 << 20
 
 
 def _reach(job: Reach, planner: object) -> Iterator[Plan[Construction]]:
-    basis, n, order, ranks = job.members.plain_basis, job.n, job.order, job.starts
-    if basis is None or not is_classical(basis) or (1,) in basis or order.prefix:
+    basis, n, order, ranks = job.members.classical_basis, job.n, job.order, job.starts
+    if basis is None or (1,) in basis or order.prefix:
         return
     recipe = recipe_in_order(job.members, order)
     assert recipe
@@ -112,8 +111,7 @@ class SlotRanked(Gradual, Part[Engine]):
         def report(new_work: int, labels: int) -> None:
             work.hold(self.nbytes)
             work.spend(new_work)
-            if bar is not None:
-                bar.update(max(0, labels - bar.n))
+            bar.update(max(0, labels - bar.n))
 
         answers = []
         with progress_bar(unit=" labels", unit_scale=True, delay=1) as bar:

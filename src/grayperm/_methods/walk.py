@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, TypeVar
 
-from .._patterns.basis import is_classical
 from .._planner.jobs import Count, CountOn, Counts, Job, Listed, Locate, Open, Reach, Sample, Scan
 from .._planner.plans import Cost, Forecast, Plan, Trial, at_once
 from .._rows.construction import Construction
@@ -21,8 +20,8 @@ _TYPICAL_LENGTH = 20  # further on, the ratio of two forecasts is mostly their e
 
 
 def _walk(job: Job[Any], order: SonOrder) -> Walked | None:
-    basis = job.members.plain_basis
-    if basis is None or not is_classical(basis) or min([job.n, *map(len, basis)]) < 2:
+    basis = job.members.classical_basis
+    if basis is None or min([job.n, *map(len, basis)]) < 2:
         return None
     return Walked(job.n, basis, order)
 

@@ -11,7 +11,7 @@ from .._runtime.types import Classical, Pattern
 from .mesh import AnyPattern, Basis, Mesh, cells_of, entries_of, in_order, spell_pattern
 from .notations import EmptyPattern, Shaded
 from .parser import parse_patterns, read_patterns, warn_of
-from .search_steps import avoiding, compile_search
+from .search_steps import avoiding, compile_search, contains
 
 P = TypeVar("P", bound=AnyPattern)
 
@@ -36,13 +36,7 @@ def _reduced(patterns: list[Pattern | Shaded]) -> Basis:
         return (EmptyPattern(),)
     kept = _minimal([pattern for pattern in patterns if not isinstance(pattern, Shaded)])
     meshes = {Mesh(p.pattern, p.cells) for p in patterns if isinstance(p, Shaded)}
-    needed = [
-        mesh
-        for mesh in meshes
-        if avoiding(
-            np.array([mesh.pattern], np.uint16) - 1, compile_search(up_to_length(kept, len(mesh)))
-        )
-    ]
+    needed = [mesh for mesh in meshes if not contains(mesh.pattern, kept)]
     return in_order([*kept, *needed]) if needed else kept
 
 

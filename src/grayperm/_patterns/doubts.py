@@ -1,11 +1,10 @@
 """Text that is read as it always was, though other tools mean something else by it."""
 
-from itertools import combinations
-
 from .._runtime.checks import show
 from .._runtime.types import Pattern
 from .groups import Group
 from .notations import as_pattern, shade_by_number, spell_entries
+from .search_steps import contains
 
 
 class AmbiguousBasisWarning(UserWarning):
@@ -39,9 +38,9 @@ def as_numbered_mesh(group: Group) -> str | None:
     if len(group) != 2 or group.bracket != "(":
         return None
     digits, number = group
-    if not (isinstance(digits, str) and isinstance(number, str)) or number != (
-        number.lstrip("0") or "0"
-    ):
+    if not (isinstance(digits, str) and isinstance(number, str)):
+        return None
+    if number.startswith("0") and number != "0":
         return None
     pattern = as_pattern(list(map(int, digits[:11])))
     return f"mesh({digits}, {number})" if pattern and shade_by_number(pattern, number) else None
@@ -49,11 +48,7 @@ def as_numbered_mesh(group: Group) -> str | None:
 
 def doubt_of_a_pair(group: Group, patterns: list[Pattern]) -> str | None:
     """Of two numbers in bare round brackets. Nobody means a basis with a needless pattern."""
-    if not (mesh := as_numbered_mesh(group)):
-        return None
-    first, second = patterns
-    parts = combinations(second, len(first))
-    if not any(tuple(sorted(part).index(value) + 1 for value in part) == first for part in parts):
+    if not (mesh := as_numbered_mesh(group)) or not contains(patterns[1], patterns[:1]):
         return None
     return (
         f"({group[0]}, {group[1]}) is read as two classical patterns, though the OEIS writes a "

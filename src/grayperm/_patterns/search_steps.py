@@ -2,6 +2,7 @@
 
 from bisect import bisect, insort
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,8 +16,13 @@ _FIELDS = 12
 
 def compile_search(patterns: Iterable[Pattern], *, top_two_to_come: bool = False) -> Array:
     """A row for each entry. The engine looks for patterns whose two largest are yet to come."""
-    steps = [step for pattern in patterns for step in _steps(pattern, 2 * top_two_to_come)]
-    return np.array(steps, np.int32).reshape(-1, _FIELDS)
+    steps = b"".join(_compiled(pattern, 2 * top_two_to_come) for pattern in patterns)
+    return np.frombuffer(steps, np.int32).reshape(-1, _FIELDS)
+
+
+@lru_cache(maxsize=256)  # the bases of a survey share their patterns
+def _compiled(pattern: Pattern, to_come: int) -> bytes:
+    return np.array(list(_steps(pattern, to_come)), np.int32).tobytes()
 
 
 def _steps(pattern: Pattern, to_come: int) -> Iterator[tuple[int, ...]]:
@@ -54,6 +60,11 @@ def _steps(pattern: Pattern, to_come: int) -> Iterator[tuple[int, ...]]:
             stands_alone,
             *for_engine,
         )
+
+
+def contains(permutation: Pattern, patterns: Iterable[Pattern]) -> bool:
+    steps = compile_search(p for p in patterns if len(p) <= len(permutation))
+    return not avoiding(np.array([permutation], np.uint16) - 1, steps)[0]
 
 
 def avoiding(rows: Array, steps: Array) -> Array:

@@ -96,7 +96,7 @@ class CountOn(Count):
     def __init__(
         self, listing: Open, begun: Construction, stop: int | None, workers: int | None
     ) -> None:
-        super().__init__(listing.members, listing.n, workers)
+        self.members, self.n, self.workers = listing.members, listing.n, workers
         self.listing, self.begun, self.stop = listing, begun, stop
         if stop is not None:
             self.subject = Reach.subject
@@ -121,7 +121,7 @@ class Reach(Job[Construction]):
         starts: int = 0,
         workers: int | None = None,
     ) -> None:
-        super().__init__(listing.members, listing.n, workers)
+        self.members, self.n, self.workers = listing.members, listing.n, workers
         self.listing, self.order, self.begun = listing, listing.order, begun
         self.stop, self.written, self.starts = stop, written, starts
         self.has_other_lengths = self.can_be_estimated = stop is None

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
-from .._patterns.basis import is_classical
 from .._runtime import costs, memory
 from .._runtime.checks import OutOfReach
 from .._runtime.late import load
@@ -68,9 +67,8 @@ class Planner:
             if concerns(job):
                 if name not in self._tables:
                     self._tables[name] = load(f"{self._package}.{name}").PLANS
-                if offer := next(
-                    filter(None, map(self._tables[name].get, type(job).__mro__)), None
-                ):
+                offers = map(self._tables[name].get, type(job).__mro__)
+                if offer := next(filter(None, offers), None):
                     yield from (plan._replace(method=name) for plan in offer(job, self))
 
     def candidates(self, job: Job[T]) -> Iterator[Plan[T]]:
@@ -116,8 +114,6 @@ class _Choosing:
         self._options: list[_Option] = []
         self._growths: dict[Hashable, Growth] = {}
         self._wasted = 0.0  # on runs that overran
-        # A seed must draw the same rows on every machine, so memory may refuse but not choose.
-        self._repeatable = job.is_repeatable
 
     def answers(self, then: Callable[[Any], U]) -> Iterator[U]:
         """One, or none if the job is out of reach."""
@@ -130,7 +126,7 @@ class _Choosing:
             except memory.AnswerTooLarge as error:
                 raise MemoryError(*error.args) from None
             except MemoryError:
-                if self._repeatable:
+                if self._job.is_repeatable:
                     return
                 option.least_work = math.inf
             else:
@@ -178,13 +174,13 @@ class _Choosing:
                 ranked = sorted(self._options, key=lambda option: option.cost.work)
                 if room is None and any(_is_large(option.cost) for option in ranked):
                     room = memory.available()
-                deciding = math.inf if room is None or self._repeatable else room
+                # A seed must draw alike on every machine, so memory may refuse but not choose.
+                deciding = math.inf if room is None or self._job.is_repeatable else room
                 best = next((option for option in ranked if option.fits(deciding)), None)
                 least = min(self._most_work, best.cost.work if best else math.inf)
                 if not self._try_one(ranked, least):
                     break
-                if bar is not None:
-                    bar.update()
+                bar.update()
         fits = best and least < self._most_work and best.fits(math.inf if room is None else room)
         return best if fits else None
 
@@ -192,9 +188,8 @@ class _Choosing:
         """The promising plans get more of the search, and each gets some."""
         growths = dict.fromkeys(option.growth for option in ranked if option.growth)
         small = min(costs.SMALL_SEARCH_SHARE * least, costs.SMALL_SEARCH)
-        budget = min(
-            max(small, costs.SEARCH_SHARE * least) + self._wasted / 2, costs.LONGEST_SEARCH
-        )
+        earned = max(small, costs.SEARCH_SHARE * least) + self._wasted / 2
+        budget = min(earned, costs.LONGEST_SEARCH)
         left = budget - sum(growth.spent for growth in growths)
         turns = {
             growth: (growth.spent + growth.next_work) * place
@@ -215,8 +210,8 @@ class _Choosing:
         lengths = range(job.n - 1, 0, -1) if job.has_other_lengths else range(0)
         options = [option for option in self._options if option.least_work < math.inf]
         soon = (m for m in lengths for option in options if _can_be_named(option.at(m), room))
-        basis, hint = job.members.plain_basis, ""
-        if job.can_be_estimated and basis is not None and is_classical(basis):
+        hint = ""
+        if job.can_be_estimated and job.members.classical_basis is not None:
             hint = "; `estimate` goes further, though not exactly"
         if reach := next(soon, None):
             late = (m for m in lengths for option in options if option.fits(room, m))

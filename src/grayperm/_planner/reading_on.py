@@ -1,13 +1,15 @@
 """The plans of going on with a list that comes in sections."""
 
-import math
 from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 from .._rows.construction import Construction
 from .._rows.gradual import InSections
 from .._runtime import costs
 from .jobs import CountOn, Locate, Open, Reach
 from .plans import Cost, Forecast, Plan, Trial, at_once
+
+T = TypeVar("T")
 
 
 class ReadingOn:
@@ -23,20 +25,25 @@ class ReadingOn:
             yield Plan(self._action, lambda: lister, cost=at_once)
 
     def count(self, job: CountOn, planner: object) -> Iterator[Plan[int]]:
-        for plan in self.reach(Reach(job.listing, job.begun, stop=job.stop), planner):
-            yield plan._replace(run=lambda run=plan.run: run().count_up_to(job.stop))  # type: ignore[misc]
+        reach = Reach(job.listing, job.begun, stop=job.stop)
+        return self._plans(reach, planner, lambda lister: lister.count_up_to(job.stop))
 
     def reach(self, job: Reach, planner: object) -> Iterator[Plan[Construction]]:
-        """It cannot foresee its end, so it offers only to go as far as a rank or a row."""
-        lister, is_locating = job.begun, isinstance(job, Locate)
-        has_a_goal = job.stop is not None or is_locating or job.n <= costs.SHORT_LENGTH
-        if not (isinstance(lister, self._kind) and has_a_goal):
-            return
-
-        def run() -> Construction:
-            if not is_locating:
+        def go_on(lister: InSections) -> Construction:
+            if not isinstance(job, Locate):  # which goes on as it ranks
                 lister.count_up_to(job.stop)
             return lister
+
+        return self._plans(job, planner, go_on)
+
+    def _plans(
+        self, job: Reach, planner: object, go_on: Callable[[InSections], T]
+    ) -> Iterator[Plan[T]]:
+        """It cannot foresee its end, so it offers only to go as far as a rank or a row."""
+        lister, is_short = job.begun, job.n <= costs.SHORT_LENGTH
+        has_a_goal = job.stop is not None or isinstance(job, Locate) or is_short
+        if not (isinstance(lister, self._kind) and has_a_goal):
+            return
 
         def cost(forecast: Forecast, n: int) -> Cost:
             if job.stop is None:
@@ -44,25 +51,17 @@ class ReadingOn:
             rows = max(0, job.stop - lister.rows_seen) + job.written
             return Cost(min(rows, 1 << 200) * lister.work_per_row)
 
-        def run_patiently() -> Construction:
-            lister.patience = costs.LONGEST_BARREN
-            return run()
-
         def first_row(n: int) -> int:
             if shorter := self._begin(Open(job.members, n, job.order), planner):
-                shorter.patience = math.inf
-                shorter.count_up_to(1)
+                shorter.with_patience().count_up_to(1)
             return 0
 
-        def with_first_row(forecast: Forecast, n: int) -> Cost:
-            return forecast(n).plus(cost(forecast, n).work + costs.BLIND_BARREN)
-
-        yield Plan(self._action, run, cost=cost)
-        is_impatient = lister.patience < costs.LONGEST_BARREN
-        if is_impatient and job.stop is not None and job.n > costs.SHORT_LENGTH:
-            trial = Trial(
-                (self._action, job.members, job.order.name), first_row, costs.SECTION_LEVEL
-            )
+        yield Plan(self._action, lambda: go_on(lister), cost=cost)
+        if lister.is_impatient and job.stop is not None and not is_short:
             yield Plan(
-                self._action, run_patiently, trial, with_first_row, limit=costs.LONGEST_BARREN
+                self._action,
+                lambda: go_on(lister.with_patience(costs.LONGEST_BARREN)),
+                Trial((self._action, job.members, job.order.name), first_row, costs.SECTION_LEVEL),
+                lambda forecast, n: forecast(n).plus(cost(forecast, n).work + costs.BLIND_BARREN),
+                limit=costs.LONGEST_BARREN,
             )

@@ -3,9 +3,10 @@
 They charge that work to the meter, and may be stopped by it at any time without harm.
 """
 
+import math
 from abc import abstractmethod
 from bisect import bisect
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -49,9 +50,9 @@ class Section(NamedTuple):
 class InSections(Gradual):
     """A list made a section at a time. It gives up after its `patience`, in work without a row."""
 
-    def __init__(self, n: int) -> None:
+    def __init__(self, n: int, patience: float = costs.LONGEST_BARREN) -> None:
         super().__init__(n)
-        self.patience: float = costs.LONGEST_BARREN
+        self._patience = patience
         self._starts: list[Start] = []  # ascending, and thinned out as they grow many
         self._kept: list[Section] = []
         self._count: int | None = None
@@ -78,6 +79,15 @@ class InSections(Gradual):
     def rows_seen(self) -> int:
         return self._rows_seen
 
+    @property
+    def is_impatient(self) -> bool:
+        """It is to be given up soon, unless its first row is forecast to come."""
+        return self._patience < costs.LONGEST_BARREN
+
+    def with_patience(self, patience: float = math.inf) -> Self:
+        self._patience = max(self._patience, patience)
+        return self
+
     def count_up_to(self, limit: int | None, workers: int | None = None) -> int:
         if limit is not None and (limit <= self._rows_seen or self._holding(limit - 1)):
             return limit
@@ -100,7 +110,7 @@ class InSections(Gradual):
 
     def _holding(self, rank: int | None) -> Section | None:
         """The section with a rank, or None past the end."""
-        goal = float("inf") if rank is None else rank
+        goal = math.inf if rank is None else rank
         if self._count is not None and goal >= self._count:
             return None
         starts = self._starts
@@ -116,11 +126,10 @@ class InSections(Gradual):
                 if not (following := self._following(section)):
                     self._count = section.end
                     return None
-                if bar is not None:
-                    bar.update(following.end - section.end)
+                bar.update(following.end - section.end)
                 section = self._keep(following, section)
-                if section.barren_work > self.patience:
-                    work.expect(float("inf"))
+                if section.barren_work > self._patience:
+                    work.expect(math.inf)
         return section
 
     def _keep(self, section: Section, before: Section | None) -> Section:
@@ -135,7 +144,7 @@ class InSections(Gradual):
         self._kept = [*with_rows[1 - _MAX_KEPT :], section]
         self._rows_seen = max(self._rows_seen, section.end)
         if section.end:
-            self.patience = max(self.patience, costs.LONGEST_BARREN)
+            self.with_patience(costs.LONGEST_BARREN)
         starts, first = self._starts, section.start.first
         if section.end > first and not (starts and starts[-1].first > first):
             earlier = starts[:-1] if starts and starts[-1].first == first else starts

@@ -122,11 +122,8 @@ class Rows:
 
     def chunks(self, size: int, start: int, stop: int | None) -> Iterator[Array]:
         """New matrices of `size` rows. An open end is found by reaching it, not by counting."""
-        if (
-            start < 0
-            or (stop is not None and stop < 0)
-            or self.construction.known_count is not None
-        ):
+        is_from_the_end = min(start, stop or 0) < 0
+        if is_from_the_end or self.construction.known_count is not None:
             start, stop, _ = self.span(start, stop)
         first_stop = start + size if stop is None else min(stop, start + size)
         start, end, or_more = self.span(start, first_stop, self.rows_that_fit)

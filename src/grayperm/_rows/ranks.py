@@ -9,6 +9,7 @@ import numpy as np
 
 from .._patterns.permutations import from_zero, name_row, piece_rows
 from .._runtime import checks, memory
+from .._runtime.progress import NO_BAR
 from .._runtime.threads import Pieces, share, worth_using
 from .._runtime.types import Array
 from .construction import rank_dtype
@@ -39,7 +40,7 @@ def checked_ranks(rows: Rows, given: Array) -> Array:
     return ranks.astype(rank_dtype(count), copy=False)
 
 
-def rows_at(rows: Rows, ranks: Array, out: Array, bar: Any = None) -> None:
+def rows_at(rows: Rows, ranks: Array, out: Array, bar: Any = NO_BAR) -> None:
     """Fill a matrix with the rows at ranks that are in range."""
     if not out.size:
         return
@@ -51,8 +52,7 @@ def rows_at(rows: Rows, ranks: Array, out: Array, bar: Any = None) -> None:
         for first, end in pieces:
             canonical = construction.rows_at(ranks[first:end])
             out[first:end] = rows.symmetry.of_rows(canonical) + np.uint16(rows.lowest)
-            if bar is not None:
-                bar.update(end - first)
+            bar.update(end - first)
 
     _in_pieces(rows, len(ranks), unrank)
 

@@ -32,11 +32,8 @@ class Sieve(InSections):
 
     def _following(self, section: Section) -> Section | None:
         was_whole = section.work == self._stretch * self.length * costs.SIEVED_ENTRY
-        return (
-            self._open(Start(section.end, section.start.place + self._stretch))
-            if was_whole
-            else None
-        )
+        following = Start(section.end, section.start.place + self._stretch)
+        return self._open(following) if was_whole else None
 
     def rank(self, rows: Array) -> Array:
         places, ranks = self._larger.construction.rank(rows), np.empty(len(rows), np.uint64)

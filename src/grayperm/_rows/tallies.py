@@ -67,8 +67,7 @@ def sum_over(rows: Rows, count: int, tally: Callable[[Array], Array], workers: i
                 with adding:
                     total = _padded(total, found.shape)
                     total[tuple(map(partial(slice, 0), found.shape))] += found
-                    if bar is not None:
-                        bar.update(end - first)
+                    bar.update(end - first)
 
     with progress_bar(total=count, unit=" rows", unit_scale=True) as bar:
         share(run, count, piece, threads)

@@ -71,29 +71,20 @@ class Codes:
                 if m + 1 == self.length:  # the paths that add the same meet
                     arcs, next_marks[:] = arcs._replace(sons=kinds.astype(np.uint32)), 0
                 # Where levels share their numbers, a father may be nobody's son.
-                ahead = [
-                    arcs.sons,
-                    *(following.fathers for following in self._steps[m + 1 : m + 2]),
-                ]
-                labels = max(int(each.max(initial=0)) for each in ahead) + 1
+                fathers = [following.fathers for following in self._steps[m + 1 : m + 2]]
+                labels = max(int(each.max(initial=0)) for each in [arcs.sons, *fathers]) + 1
                 level = self._advance(level, arcs, labels, next_marks, gains)
-                if bar is not None:
-                    bar.update()
+                bar.update()
         terms, found = from_words(level.terms).astype(object), np.zeros(0, object)
-        for shift, ((low, high),), (origin,) in zip(
-            shifts, level.degrees, level.origins, strict=True
-        ):
+        last_labels = zip(shifts, level.degrees[:, 0], level.origins[:, 0], strict=True)
+        for shift, (low, high), origin in last_labels:
             if high:
                 found = np.append(found, np.zeros(max(0, shift + high - len(found)), object))
                 found[shift + low : shift + high] += terms[origin + low : origin + high]
         return found
 
     def _moves(
-        self,
-        readers: Sequence[tuple[Reader, int]],
-        marks: Array,
-        letters: Array,
-        m: int,
+        self, readers: Sequence[tuple[Reader, int]], marks: Array, letters: Array, m: int
     ) -> tuple[Array, Array, Array]:
         """`marks` has a column of the readers' marks for each state. Return, by letter and state,
         the next state and the gain, and then the next columns."""

@@ -7,7 +7,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from .._runtime import costs, memory, work
-from .._runtime.progress import progress_bar
+from .._runtime.progress import NO_BAR, progress_bar
 from .._runtime.types import Array
 from .._trees.levels import DEAD
 from .._trees.readers import TreeKind
@@ -39,7 +39,7 @@ class Derivation(ABC, Generic[Nodes]):
         self._tree, self._clauses, self._n = tree, clauses, n
         self._mask_words = n // 64 + 1 if sites and tree == TreeKind.INSERTION else 0
         self._edge_bytes = 0
-        self._bar: Any = None
+        self._bar: Any = NO_BAR
 
     @abstractmethod
     def root(self) -> Nodes: ...
@@ -73,8 +73,7 @@ class Derivation(ABC, Generic[Nodes]):
     def _note(self, edges: Edges, passing_bytes: int) -> Edges:
         self._edge_bytes += edges.nbytes
         work.hold(self._edge_bytes + passing_bytes)
-        if self._bar is not None:
-            self._bar.update()
+        self._bar.update()
         return edges
 
 
@@ -82,11 +81,17 @@ class PlainDerivation(Derivation[Packed]):
     """A node is one label. With `every_length`, label 1 of level m is the root for n - m."""
 
     def __init__(
-        self, threats: Threats, clauses: Clauses, n: int, sites: bool, workers: int | None
+        self,
+        threats: Threats,
+        clauses: Clauses,
+        n: int,
+        sites: bool,
+        workers: int | None,
+        every_length: bool,
     ) -> None:
         super().__init__(threats.tree, clauses, n, sites)
         self._expansion = Expansion(threats, self._mask_words, workers)
-        self.every_length = False
+        self._every_length = every_length
 
     def root(self) -> Packed:
         return Packed.of_one(self._expansion.root(self._n))
@@ -96,7 +101,7 @@ class PlainDerivation(Derivation[Packed]):
 
     def sons(self, nodes: Packed, m: int) -> tuple[Edges, Packed]:
         labels, left = Labels(), self._n - m - 1
-        if self.every_length:
+        if self._every_length:
             labels.add(self._expansion.root(left))
         return self._expand(nodes, labels, left, EVERY_EDGE), Packed(*labels.since(0))
 
@@ -133,9 +138,7 @@ class PlainDerivation(Derivation[Packed]):
                 dead = dead_ends(_edge_counts(parts), _sons(parts), labels.count)[counts[-2] :]
                 wanted = np.repeat(~dead, np.diff(self._expansion.starts(fathers))).view(np.uint8)
             parts.append(self._expand(fathers, labels, left, wanted))
-        if (
-            end == n and not threats.allowance
-        ):  # only their choices matter now, so each is cut down to that
+        if end == n and not threats.allowance:  # only their choices matter now
             nodes = Packed(labels.choices(), np.arange(labels.count + 1))
         else:
             nodes = Packed(*labels.since(0))

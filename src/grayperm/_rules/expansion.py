@@ -109,9 +109,8 @@ class Expansion:
                 work.spend(expander.work)
                 with numbering:
                     expander.number_sons(labels, sons[ours])
-                    if bar is not None:
-                        bar.set_postfix_str(f"{labels.count:,} labels", refresh=False)
-                        bar.update(0)
+                    bar.set_postfix_str(f"{labels.count:,} labels", refresh=False)
+                    bar.update(0)
             self._idle.append(expander)
 
         piece_words = _PIECE_WORDS * self.threats.ways  # a slot tree's edges are mostly dead

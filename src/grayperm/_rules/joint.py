@@ -24,9 +24,8 @@ _PIECE = 1 << 16  # edges, whose temporaries stay in the cache
 
 class Joint(NamedTuple):
     labels: list[Packed]
-    lines: (
-        Array  # uint64: for each node, the number of each of its labels, and then its other words
-    )
+    # Of uint64: for each node, the number of each of its labels, and then its other words.
+    lines: Array
 
 
 class JointDerivation(Derivation[Joint]):

@@ -51,9 +51,8 @@ class SubtreeRules(InSections):
     def __init__(
         self, n: int, tree: TreeKind, derivation: Callable[[], Derivation[Any]], order: SonOrder
     ) -> None:
-        super().__init__(n)
+        super().__init__(n, costs.BLIND_BARREN)
         self._tree, self._derivation, self._order = tree, derivation, order
-        self.patience = costs.BLIND_BARREN
         self._height = _FIRST_HEIGHT  # of the tallest subtree that is worth a try
 
     def rank(self, rows: Array) -> Array:
@@ -114,9 +113,8 @@ class SubtreeRules(InSections):
             rule = self._derivation().rule(node.son.label, node.depth)
             part = Derived(rule._replace(levels=path[::-1] + rule.levels), self._order, parity)
             spent = meter.work + costs.SECTION_LEVEL * self.length
-            return Section(
-                Start(first, _Place(node, parity)), part, first + part.known_count, spent
-            )
+            start = Start(first, _Place(node, parity))
+            return Section(start, part, first + part.known_count, spent)
         self._height = height - 1
         return None
 

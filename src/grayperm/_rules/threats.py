@@ -97,13 +97,8 @@ def _moves(kind: Kind) -> Iterator[tuple[Kind, bool, list[int], int, int]]:
         for gap in range(0, len(ends), 2):
             below, above = ends[gap : gap + 2]
             if not ((below == _EDGE and gap) or (above == _EDGE and gap + 2 < len(ends))):
-                yield (
-                    kind,
-                    False,
-                    [*range(kind.size)],
-                    below,
-                    kind.size if above == _EDGE else above,
-                )
+                lowest_above = kind.size if above == _EDGE else above
+                yield kind, False, [*range(kind.size)], below, lowest_above
 
 
 @lru_cache(maxsize=1024)  # bases share most of their kinds

@@ -48,11 +48,11 @@ def check_room(rows: int, row_bytes: int, what: str, *, or_more: bool = False) -
             )
 
 
-def require(size: int) -> None:
-    """Refuse a table that would leave less than its own size to spare."""
-    if size > UNCHECKED_BYTES and 2 * size > (room := available()):
+def require(size: int, what: str = "a table", margin: int = 2) -> None:
+    """By default, refuse a table that would leave less than its own size to spare."""
+    if size > UNCHECKED_BYTES and margin * size > (room := available()):
         raise MemoryError(
-            f"a table of {spell_bytes(size)} is needed, and {spell_bytes(room)} of memory is left"
+            f"{what} would take {spell_bytes(size)}, and {spell_bytes(room)} of memory is available"
         )
 
 

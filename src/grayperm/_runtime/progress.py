@@ -50,11 +50,25 @@ class _NoLock(nullcontext[None]):
         return
 
 
+class _NoBar:
+    """What is used of tqdm's, where nobody is watching."""
+
+    n = 0
+
+    def update(self, n: float = 1) -> None:
+        return
+
+    def set_postfix_str(self, s: str, refresh: bool) -> None:
+        return
+
+
+NO_BAR = _NoBar()
+
+
 def progress_bar(**options: Any) -> AbstractContextManager[Any]:
-    """A context that gives a bar, or None."""
     asked = _bar_options.get()
     if isinstance(asked, bool) or sys.stderr is None:
-        return nullcontext()
+        return nullcontext(NO_BAR)
     with loading:
         from tqdm import tqdm
 

@@ -1,17 +1,18 @@
-"""Turns restrictions into the gauges and the clauses of one view, if it can read them all."""
+"""Turns restrictions into the gauges and the clauses of a recipe, if its view can read them all."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from .._patterns.basis import is_classical
 from .._patterns.mesh import Basis, in_order
-from .._rules.clauses import Clauses, Literal
+from .._rules.clauses import Literal
 from .._rules.marks import Tally
+from .._rules.recipe import Recipe
 from .._rules.threats import LONGEST_WEIGHTED, MOST_ALLOWED
 from .._rules.views import View
 from .._runtime import costs
 from .._statistics.quantities import Quantity
-from .._trees.readers import Reader, TreeKind
+from .._trees.readers import TreeKind
 from .members import Only
 
 _LARGEST_TALLY = 1 << 22  # of the bits above a mark
@@ -29,62 +30,39 @@ class _Gauge(NamedTuple):
     apart: int = 0  # in an insertion tree each bound has a label of its own
 
 
-class Gauges(NamedTuple):
-    """As a Recipe has them."""
-
-    allowances: tuple[tuple[Basis, int], ...]
-    tallies: tuple[Tally, ...]
-    clauses: Clauses
-    readings: tuple[Reader | list[int], ...]
+_Literal: TypeAlias = tuple[_Gauge, int, bool]  # a Literal, before the gauges have numbers
+_Clause: TypeAlias = list[list[_Literal]]
 
 
-def gauges_of(
+def with_gauges(
     basis: Basis, only: Only, view: View, of: Sequence[Quantity], n: int
-) -> Gauges | None:
+) -> Recipe | None:
     try:
-        return _gauges(basis, only, view, of, n)
+        return _recipe(basis, only, view, of, n)
     except _Unreadable:
         return None
 
 
-def _gauges(basis: Basis, only: Only, view: View, of: Sequence[Quantity], n: int) -> Gauges:
-    clauses, avoided = [], set(basis)
-    for restriction in (each for each in only if not each.is_involution):
-        terms = [
-            [_literal(*each, view) for each in term]
-            for b in restriction.bounds
-            for term in b.terms()
-        ]
-        for clause in [[[literal]] for literal in terms[0]] if len(terms) == 1 else [terms]:
-            gauge, value, is_reached = clause[0][0]
-            if len(clause) == 1 and gauge.patterns and value == 1 and not is_reached:
-                avoided.update(gauge.patterns)
-            else:
-                clauses.append(clause)
-    seen = [quantity.image(view.symmetry.undone()) for quantity in of]
-    wanted = [
-        q.reader(view.tree) or _in_patterns(each, n) for q, each in zip(seen, of, strict=True)
-    ]
-
-    caps: dict[_Gauge, int] = {}
+def _recipe(basis: Basis, only: Only, view: View, of: Sequence[Quantity], n: int) -> Recipe:
+    clauses, avoided = _clauses(basis, only, view)
+    wanted = [each.reader(*view) or _in_patterns(each, n) for each in of]
     asked = [pair for each in wanted if isinstance(each, list) for pair in each]
+    caps: dict[_Gauge, int] = {}
     for gauge, value in asked + [each[:2] for c in clauses for term in c for each in term]:
         caps[gauge] = max(value, caps.get(gauge, 0))
+
     # The first label gives the choices, so it must be one that no living node outlives.
-    lasting = (
-        g
-        for g, cap in caps.items()
-        if [[(g, cap, False)]] in clauses or (cap > 1 and (g, cap) in asked)
-    )
-    first = next((gauge for gauge in lasting if gauge.patterns and not avoided), None)
+    first = None if avoided else _never_passed(caps, clauses, asked)
     if first is None and (avoided or not caps or view.tree != TreeKind.INSERTION):
-        first = _Gauge(None, in_order(list(avoided)), -1)
+        first = _Gauge(None, avoided, -1)
         caps[first] = 1
-    if first is not None and [[(first, caps[first], False)]] not in clauses:
-        clauses.append([[(first, caps[first], False)]])
+    if first is not None and _below(first, caps[first]) not in clauses:
+        clauses.append(_below(first, caps[first]))
+
     gauges = sorted(caps, key=lambda gauge: (gauge != first, gauge.quantity is not None))
     number = {gauge: at for at, gauge in enumerate(gauges)}
-    return Gauges(
+    return Recipe(
+        view,
         tuple(_allowance(g.patterns, caps[g] - 1, view) for g in gauges if g.quantity is None),
         tuple(_tally(g.quantity, caps[g], view) for g in gauges if g.quantity is not None),
         tuple(
@@ -95,12 +73,41 @@ def _gauges(basis: Basis, only: Only, view: View, of: Sequence[Quantity], n: int
     )
 
 
-def _literal(
-    quantity: Quantity, value: int, is_reached: bool, view: View
-) -> tuple[_Gauge, int, bool]:
-    seen, is_insertion = quantity.image(view.symmetry.undone()), view.tree == TreeKind.INSERTION
-    if seen.reader(view.tree) and value < _LARGEST_TALLY:
-        return _Gauge(seen), value, is_reached
+def _clauses(basis: Basis, only: Only, view: View) -> tuple[list[_Clause], Basis]:
+    """One that only forbids patterns adds them to the basis instead."""
+    clauses, avoided = [], set(basis)
+    for restriction in (each for each in only if not each.is_involution):
+        unread = (term for bound in restriction.bounds for term in bound.terms())
+        terms = [[_literal(*each, view) for each in term] for term in unread]
+        for clause in [[[literal]] for literal in terms[0]] if len(terms) == 1 else [terms]:
+            gauge = clause[0][0][0]
+            if gauge.patterns and clause == _below(gauge, 1):
+                avoided.update(gauge.patterns)
+            else:
+                clauses.append(clause)
+    return clauses, in_order(list(avoided))
+
+
+def _below(gauge: _Gauge, value: int) -> _Clause:
+    return [[(gauge, value, False)]]
+
+
+def _never_passed(
+    caps: dict[_Gauge, int], clauses: list[_Clause], asked: list[tuple[_Gauge, int]]
+) -> _Gauge | None:
+    """A gauge of patterns that no member takes to its cap."""
+    for gauge, cap in caps.items():
+        if gauge.patterns and (
+            _below(gauge, cap) in clauses or (cap > 1 and (gauge, cap) in asked)
+        ):
+            return gauge
+    return None
+
+
+def _literal(quantity: Quantity, value: int, is_reached: bool, view: View) -> _Literal:
+    is_insertion = view.tree == TreeKind.INSERTION
+    if quantity.reader(*view) and value < _LARGEST_TALLY:
+        return _Gauge(quantity), value, is_reached
     witnesses = quantity.witnesses(value) if value else None
     if witnesses is None or (is_insertion and (is_reached or not is_classical(witnesses[0]))):
         raise _Unreadable
@@ -123,6 +130,6 @@ def _allowance(patterns: Basis, most: int, view: View) -> tuple[Basis, int]:
 
 
 def _tally(quantity: Quantity, cap: int, view: View) -> Tally:
-    reader = quantity.reader(view.tree)
+    reader = quantity.reader(*view)
     assert reader
     return Tally(reader, cap, quantity.most_gain)

@@ -7,7 +7,14 @@ import numpy as np
 
 from .._paper.chi_functions import Chi, every_site, paper_chi
 from .._paper.chi_tree import ChiTree
-from .._patterns.basis import is_empty_at, is_tame, parse_basis, spell_basis, up_to_length
+from .._patterns.basis import (
+    is_classical,
+    is_empty_at,
+    is_tame,
+    parse_basis,
+    spell_basis,
+    up_to_length,
+)
 from .._patterns.mesh import Basis, Mesh, spell_cells
 from .._patterns.permutations import from_zero
 from .._patterns.symmetry import IDENTITY, SYMMETRIES, Symmetry
@@ -15,13 +22,13 @@ from .._rows.construction import Construction
 from .._runtime import costs
 from .._runtime.checks import show
 from .._runtime.late import loading
-from .._runtime.types import Array
+from .._runtime.types import Array, Classical
 from .succession import Succession
 
 if TYPE_CHECKING:
     from .bounds import Restriction
 
-Only: TypeAlias = "tuple[Restriction, ...]"  # sorted by their spellings
+Only: TypeAlias = "tuple[Restriction, ...]"  # as parsed, sorted by their spellings
 Tester: TypeAlias = Callable[[Array, int, int], Array]  # which rows first..end-1 of a matrix belong
 
 
@@ -57,6 +64,12 @@ class Members(_Description):
     def plain_basis(self) -> Basis | None:
         """If there is nothing more to the set."""
         return None if self.only else self.basis
+
+    @property
+    def classical_basis(self) -> Classical | None:
+        """If the set is a class of classical patterns."""
+        basis = self.plain_basis
+        return basis if basis is not None and is_classical(basis) else None
 
     @property
     def chi(self) -> Chi | None:
@@ -103,9 +116,10 @@ class Members(_Description):
 
     def is_empty_at(self, n: int) -> bool:
         """Whether that can be seen at once."""
-        if is_empty_at(self.basis or (), n) or not all(each.at_length(n) for each in self.only):
+        left = [each.at_length(n) for each in self.only]
+        if is_empty_at(self.basis or (), n) or not all(left):
             return True
-        facts = {fact for each in self._open_restrictions(n) for fact in each.facts(n)}
+        facts = {fact for each in left if not isinstance(each, bool) for fact in each.facts(n)}
         return len(dict(facts)) < len(facts)
 
     def tester(self) -> Tester:

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from .._paper import product
 from .._paper.chi_tree import ChiTree
-from .._patterns.basis import is_classical, is_right_justified
+from .._patterns.basis import is_right_justified
 from .._patterns.symmetry import Symmetry
 from .._runtime.checks import show
 from .._trees.son_order import SonOrder
@@ -80,7 +80,7 @@ def _is_tame(members: Members) -> bool:
 
 
 def _is_a_tree(members: Members) -> bool:
-    return _has_chi(members) if members.plain_basis is None else is_classical(members.plain_basis)
+    return members.classical_basis is not None or _has_chi(members)
 
 
 _JUSTIFIED = (_has_chi, _is_justified)

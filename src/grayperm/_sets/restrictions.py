@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from itertools import product
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from .._patterns.basis import parse_basis
 from .._patterns.parser import read_patterns
@@ -38,17 +38,20 @@ _NAMES |= {n.replace("inde", "de"): bound.opposite() for n, bound in _NAMES.item
 _SIGNS = r"[<>!=]=|[<>=≤≥≠]"
 _FORMS = "'inversions=10', '1324<=1', 'contains 231' and 'avoids 132 4321', with not and or"
 
+T = TypeVar("T")
 Clauses: TypeAlias = list[list[Bound]]  # each must have a bound that holds
 
 
 def parse_only(typed: object) -> tuple[Restriction, ...]:
-    found = {}
-    for clause in _clauses(typed, nested=False):
-        bounds = {str(bound): bound for bound in clause}
-        restriction = Restriction(tuple(bounds[name] for name in sorted(bounds)))
-        found[str(restriction)] = restriction
-    _check_number(sum(len(restriction.bounds) for restriction in found.values()))
-    return tuple(found[name] for name in sorted(found))
+    found = _as_spelled(Restriction(_as_spelled(each)) for each in _clauses(typed, nested=False))
+    _check_number(sum(len(restriction.bounds) for restriction in found))
+    return found
+
+
+def _as_spelled(values: Iterable[T]) -> tuple[T, ...]:
+    """One for each spelling, in their order."""
+    found = {str(value): value for value in values}
+    return tuple(found[spelling] for spelling in sorted(found))
 
 
 def _check_number(conditions: int) -> None:
@@ -98,9 +101,8 @@ def _of_text(text: str, outside: str, negated: bool, depth: int) -> Clauses:
     for word in (",", "or", "and"):  # from the weakest
         cuts = [cut.span() for cut in re.finditer("," if word == "," else rf"\b{word}\b", outside)]
         if cuts:
-            spans = zip(
-                [0, *(end for _, end in cuts)], [*(at for at, _ in cuts), None], strict=True
-            )
+            firsts, ends = [0, *(end for _, end in cuts)], [*(at for at, _ in cuts), None]
+            spans = zip(firsts, ends, strict=True)
             parts = [(text[first:end], outside[first:end]) for first, end in spans]
             if not all(part.strip() for part, _ in parts):
                 raise ValueError(f"in {show(text.strip())}, {word!r} lacks a condition on one side")

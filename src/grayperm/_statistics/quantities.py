@@ -50,16 +50,20 @@ class Quantity(ABC):
         return verdicts
 
     def of_rows(self, rows: Array) -> Array:
-        values = np.empty(len(rows), object if self.may_overflow(rows.shape[1]) else np.int64)
+        values = self.room_for(rows)
         if len(rows):
             self.measure(rows, 0, values)
         return values
+
+    def room_for(self, rows: Array) -> Array:
+        return np.empty(len(rows), object if self.may_overflow(rows.shape[1]) else np.int64)
 
     def may_overflow(self, n: int) -> bool:
         """Whether `out` must hold Python ints, and not int64."""
         return False
 
-    def reader(self, tree: TreeKind) -> Reader | None:
+    def reader(self, tree: TreeKind, symmetry: Symmetry) -> Reader | None:
+        """Along a tree whose rows the symmetry turns into those that are measured."""
         return None
 
     def most_gain(self, left: int, n: int) -> int:
@@ -120,8 +124,4 @@ class Function(Quantity):
         return range(1 << 63)
 
     def image(self, symmetry: Symmetry) -> Quantity:
-        return Function(lambda rows: self._function(_undone(symmetry, rows)))
-
-
-def _undone(symmetry: Symmetry, rows: Array) -> Array:
-    return symmetry.undone().of_rows((rows - 1).astype(np.uint16)).astype(np.int64) + 1
+        raise TypeError("a function has no images")

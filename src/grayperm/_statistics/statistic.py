@@ -79,12 +79,13 @@ class Statistic(Quantity):
     def image(self, symmetry: Symmetry) -> "Statistic":
         return self if symmetry == IDENTITY else self.of(symmetry.undone(), self.name, implies=None)
 
-    def reader(self, tree: TreeKind) -> Reader | None:
+    def reader(self, tree: TreeKind, symmetry: Symmetry) -> Reader | None:
+        wanted = self._least(symmetry.then(self._seen))
         for its_tree, seen, reader in self._readers:
-            if its_tree == tree and self._least(seen) == self._seen:
+            if its_tree == tree and self._least(seen) == wanted:
                 return reader
             is_mirrored = its_tree == tree and tree in MIRRORS and reader.letter == Letter.CHOICE
-            if is_mirrored and self._least(MIRRORS[tree][0].then(seen)) == self._seen:
+            if is_mirrored and self._least(MIRRORS[tree][0].then(seen)) == wanted:
                 return _mirrored(reader, tree)
         return None
 

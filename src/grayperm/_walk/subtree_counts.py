@@ -72,11 +72,7 @@ class SubtreeCounts:
         return found.astype(np.int64)
 
     def extend(
-        self,
-        *,
-        rows: int | None = None,
-        nodes: int | None = None,
-        workers: int | None = None,
+        self, *, rows: int | None = None, nodes: int | None = None, workers: int | None = None
     ) -> Frontier:
         """Count on until so many rows have been seen or so many nodes are done, or to the end."""
         level, paths, directions = self.nodes
@@ -103,16 +99,14 @@ class SubtreeCounts:
 
             def report(new_rows: int) -> None:
                 tally[0] += new_rows
-                if bar is not None:
-                    bar.set_postfix_str(f"{seen():,} rows", refresh=False)
-                    bar.update(0)
+                bar.set_postfix_str(f"{seen():,} rows", refresh=False)
+                bar.update(0)
                 if rows is not None and seen() >= rows:
                     raise _FarEnough
 
             for first, last in pieces:
                 engine.measure(unturned, done + first, done + last, sizes, turns, report, interval)
-                if bar is not None:
-                    bar.update(last - first)
+                bar.update(last - first)
 
         with progress_bar(total=end - done, unit=" subtrees", miniters=0) as bar:
             try:

@@ -81,9 +81,9 @@ class Walked(Gradual, Unranking[kernel.Engine]):
             self._at_least = max(self._at_least, len(paths) << (self.length - level))
         if is_open():
             self._extend(limit, workers)
-        return (
-            limit if self.known_count is None and limit is not None else super().count_up_to(limit)
-        )
+        if self.known_count is None and limit is not None:
+            return limit
+        return super().count_up_to(limit)
 
     def walk_to(self, rank: int | None, workers: int | None) -> None:
         """Count the subtrees up to a rank or the end, so that any thread can start there."""
