@@ -6,7 +6,7 @@ import pickle
 import re
 import warnings
 from contextlib import suppress
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -75,6 +75,7 @@ SPELLINGS = [
     lambda rows: "".join(f'"{row}"\n' for row in rows),
     lambda rows: "\n".join(str(tuple(row)) for row in rows),
     lambda rows: "\n".join(f"Permutation({row})" for row in rows),
+    lambda rows: "\n".join(f"Perm({tuple(row)})" for row in rows),
     lambda rows: "\n".join(repr(np.array(row, np.uint8)) for row in rows),
     lambda rows: lines([[f"[{lines([row], 'np.int64({})'.format, ', ', ']')}"] for row in rows]),
     lambda rows: str(rows).replace("[", "{").replace("]", "}"),
@@ -94,6 +95,14 @@ permutations = st.tuples(st.integers(0, 1), st.integers(1, 30)).flatmap(
 @pytest.mark.filterwarnings("ignore:the first row")
 def test_rows_come_back_however_they_are_spelled_and_cut(spell, rows, encoding, size):
     assert outcome(spell(rows).encode(encoding), size) == rows
+
+
+@pytest.mark.parametrize("spell", SPELLINGS)
+@pytest.mark.filterwarnings("ignore:the first row")
+def test_a_short_row_above_a_longer_one_is_no_header(spell):
+    short = [[0], [1], [0, 1], [2, 1], [1, 2, 0], [3, 1, 2]]
+    for rows in [*product(short, repeat=2), *product(short[:4], short, short[2:])]:
+        assert outcome(spell(list(rows))) == list(rows)
 
 
 @given(

@@ -89,6 +89,11 @@ def _is_row(cells: list[str]) -> bool:
     return bool(_NUMBERS.fullmatch(text)) and values in from_either_base
 
 
+def _is_cut_within_brackets(cells: list[str]) -> bool:
+    """As Perm((0, 1)) is at its comma. Its first cell is then no name."""
+    return bool(re.search(r"[(\[{][^)\]}]*$", cells[0]) and re.search(r"[)\]}]", cells[-1]))
+
+
 class _Table(NamedTuple):
     """A line that may be a header, and the first rows below it, as cells."""
 
@@ -145,6 +150,8 @@ def _row_names(line: _Line, below: list[str], is_header: bool) -> str | None:
     if delimiter is None:
         return None
     names, *rows = (_cells(text, delimiter) for text in [line.text, *below])
+    if any(map(_is_cut_within_brackets, rows)):
+        return None
     table = _Table(names, rows, is_header or not _NUMBERS.fullmatch(line.text))
     _refuse_a_column_of_text(table, line.number)
     return delimiter if any(fits(table) for _, _, fits in FORMS) else None
@@ -166,11 +173,8 @@ def _without_first_cells(blocks: Iterator[bytes], delimiter: str) -> Iterator[by
     first_cell, unfinished = re.compile(cell.encode()), b""
     for block in blocks:
         text = unfinished + block
-        end = (
-            max(text.rfind(b"\n"), text.rfind(b"\r"), 0)
-            if len(unfinished) <= MAX_LINE
-            else len(text)
-        )
+        line_end = max(text.rfind(b"\n"), text.rfind(b"\r"), 0)
+        end = line_end if len(unfinished) <= MAX_LINE else len(text)
         yield first_cell.sub(b"", text[:end])
         unfinished = text[end:]
     yield first_cell.sub(b"", unfinished)
