@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from cases import LISTINGS, name
 from hypothesis import HealthCheck, settings
@@ -13,6 +15,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+# The oracles keep millions of tuples, and the collector would go over them again and again.
+gc.set_threshold(50_000, 50, 100)
 
 
 @pytest.fixture(params=["vector", "portable"])

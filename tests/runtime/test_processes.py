@@ -194,9 +194,9 @@ def test_many_calls_on_varied_bases_leak_nothing():
                 gp.Listing(rng.randrange(3, 20), rng.choice(["231", "321", "2143 1243"]))[1:30]
             return megabytes("VmRSS")
         settled = calls(3_000)
-        print(calls(18_000) - settled)
+        print(calls(9_000) - settled)
     """)
-    assert float(growth) < 2
+    assert float(growth) < 1
 
 
 @measures_memory

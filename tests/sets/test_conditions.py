@@ -120,7 +120,8 @@ def test_upper_bounds_and_their_unions_come_in_jump(seed, monkeypatch):
     rows = listing.rows()
     assert tuples(rows) == expected
     assert listing.ranks(rows).tolist() == list(range(len(rows)))
-    codes = np.array([np.triu(at[:, None] > at).sum(axis=0) for at in np.argsort(rows)])
+    places = np.argsort(rows)
+    codes = np.triu(places[:, :, None] > places[:, None]).sum(axis=1)
     assert ((codes[1:] != codes[:-1]).sum(axis=1) == 1).all()  # each step is one jump
     monkeypatch.setattr("grayperm._rules.subtrees._FIRST_HEIGHT", 3)
     monkeypatch.setattr(costs, "SECTION", 1e4)

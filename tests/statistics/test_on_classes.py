@@ -50,8 +50,9 @@ def test_every_plan_gives_the_right_distribution(avoid):
     n, rows = 7, members(7, avoid)
     read = set()
     for name, definition in STATISTICS.items():
+        expected = tally(map(definition, rows))
         for plan, found in by_every_plan(lambda name=name: gp.distribution(n, avoid, name)):
-            assert found == tally(map(definition, rows)), (name, plan.action)
+            assert found == expected, (name, plan.action)
             read |= {name} if plan.method == "polynomials" else set()
     assert "inversions" in read
     assert isinstance(avoid, gp.Succession) or read == set(STATISTICS) - NOT_READ

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 
 from grayperm._patterns.basis import parse_basis
 from grayperm._patterns.symmetry import SYMMETRIES
-from grayperm._rows import cursor, ranges
+from grayperm._rows import cursor, gradual, ranges
 from grayperm._rows.ranges import Rows
 from grayperm._rules.derived import Derived
 from grayperm._rules.subtrees import SubtreeRules
@@ -74,7 +74,7 @@ def first_rows(n, order, sites, count=ROWS):
         for site, son_up in oracle.sons(order, sites(perm), up, q):
             yield from below(oracle.insert(perm, site), son_up)
 
-    return np.array(list(islice(below((), True), count)))
+    return np.array(list(islice(below((), True), count)), np.int16)
 
 
 def listers(n, avoid, order):
@@ -89,7 +89,9 @@ def listers(n, avoid, order):
 
 
 def image(symmetry, rows):
-    rows = np.argsort(rows) + 1 if symmetry.inverse else rows
+    if symmetry.inverse:
+        rows, given = np.empty_like(rows), rows
+        np.put_along_axis(rows, given - 1, np.arange(1, rows.shape[1] + 1)[None], axis=1)
     rows = rows.shape[1] + 1 - rows if symmetry.complement else rows
     return rows[:, ::-1] if symmetry.reverse else rows
 
@@ -105,14 +107,15 @@ def written(lister, symmetry, lowest, dtype, start, stop, pad):
 
 @pytest.mark.parametrize("n", LENGTHS)
 @pytest.mark.parametrize(("avoid", "order", "sites"), CASES)
-def test_rows_are_the_definitions(avoid, order, sites, n, every_path):
+def test_rows_are_the_definitions(avoid, order, sites, n, every_path, monkeypatch):
+    monkeypatch.setattr(gradual, "_MAX_KEPT", 1000)  # each symmetry reads the same sections
     expected = first_rows(n, order, sites)
     for lister in listers(n, avoid, order):
         for at, symmetry in enumerate(SYMMETRIES):
             dtype, lowest = ["u1", "i2", "u1", "i8", "u1", "u1", "u4", "u1"][(at + n) % 8], at % 2
             for start, stop in [(1 + 38 * at, 1001), (1001, ROWS)]:
                 rows = written(lister, symmetry, lowest, dtype, start, stop, 400 + 7 * at)
-                assert_array_equal(rows, image(symmetry, expected[start:stop]) - 1 + lowest)
+                assert np.array_equal(rows, image(symmetry, expected[start:stop]) - 1 + lowest)
         ranks = np.arange(7, ROWS, 311, dtype=np.uint64)
         assert_array_equal(lister.rows_at(ranks) + 1, expected[ranks])
         assert_array_equal(lister.rank(expected[ranks].astype(np.uint16) - 1), ranks)

@@ -77,12 +77,15 @@ def _solutions(kind: Kind, terms: list[int]) -> Iterator[Coefficients]:
         fitted = conditions - HELD_OUT
         if not nullity(widest, fitted):
             continue
-        width = bisect_left(range(widest), 1, 1, key=lambda width: nullity(width, fitted))
+        enough = 2  # a narrow matrix is far less work
+        while enough < widest and not nullity(enough, fitted):
+            enough *= 2
+        widths = range(min(enough, widest))
+        width = bisect_left(widths, 1, enough // 2, key=lambda width: nullity(width, fitted))
         if nullity(width, fitted) == nullity(width, conditions) == 1:
             exact = _columns(kind, terms, degree, None)(width)
-            basis, found = (
-                flint.fmpz_mat([column[:fitted] for column in exact]).transpose().nullspace()
-            )
+            matrix = flint.fmpz_mat([column[:fitted] for column in exact]).transpose()
+            basis, found = matrix.nullspace()
             vector = [int(basis[at, 0]) for at in range(len(exact))]
             if found and (kind == "rational" or _is_overdetermined(exact, vector)):
                 yield _normal([vector[at : at + width] for at in range(0, len(vector), width)])
