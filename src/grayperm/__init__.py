@@ -104,7 +104,13 @@ if not TYPE_CHECKING:  # so that a misspelt name stays an error to a type checke
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         home = next((home for home, names in _HOMES.items() if name in names), None)
-        with _loading:
+        try:  # on Python 3.14 an interrupt can leave a plain `with` holding the lock
+            _loading.acquire()
             module = importlib.import_module(f"{__name__}.{home or name}")
+        finally:
+            try:  # noqa: SIM105
+                _loading.release()
+            except RuntimeError:  # it was interrupted as it waited
+                pass
         globals()[name] = found = getattr(module, name) if home else module
         return found

@@ -151,7 +151,7 @@ def test_a_fork_in_the_middle_of_a_turn():
     code = """
         listing = gp.Listing(19, "1324")
         row = listing[10**12]
-        listing._rows.construction.lister._turn[1].acquire()
+        listing._rows.construction.lister._turn[1].__enter__()
         if not os.fork():
             signal.alarm(60)
             os._exit(listing.index(row) != 10**12)

@@ -1,8 +1,12 @@
 """Interrupts and forks, each placed at every point of some calls in turn."""
 
+from contextvars import ContextVar
+
 import processes
 import pytest
 from processes import SANITIZED, posix_only
+
+from grayperm._runtime.scopes import Lock, Scope
 
 # CPython runs signal handlers as a function begins, and after a call into C.
 INTERRUPTING = """
@@ -61,6 +65,41 @@ print(point)
 """
     )
     assert int(reached) > 300
+
+
+def test_a_block_ends_when_its_exit_is_dropped_uncalled():
+    variable, lock = ContextVar("variable", default=0), Lock()
+    for block in (lock, Scope(variable, 1)):
+        way_out = block.__exit__
+        block.__enter__()
+        assert lock.locked() or variable.get()
+        del way_out
+        assert (lock.locked(), variable.get()) == (False, 0)
+    with lock:
+        way_out = lock.__exit__  # of an inner block that never began
+        del way_out
+        assert lock.locked()
+
+
+@posix_only
+def test_no_signal_leaves_a_block_open():
+    left_open = processes.run("""
+        from grayperm._runtime.scopes import Lock
+        from grayperm._runtime.work import Meter, left
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        left_open = 0
+        for _ in range(1000):
+            lock = Lock()
+            try:
+                signal.setitimer(signal.ITIMER_REAL, 0.0002)
+                while True:
+                    with lock, Meter(5):
+                        left()
+            except KeyboardInterrupt:
+                left_open += lock.locked() or left() != 1 << 62
+        print(left_open)
+    """)
+    assert left_open == "0"
 
 
 FIRST_CALLS = [

@@ -84,9 +84,8 @@ class _Counter:
         """No list ends before the patterns and the restrictions have had their say."""
         bounds = [bound for each in self._members.only for bound in each.bounds]
         witnesses = (bound.quantity.witnesses(1) or ((), 0) for bound in bounds)
-        lengths = [
-            len(p) for patterns, _ in [(self._members.basis or (), 0), *witnesses] for p in patterns
-        ]
+        bases = [self._members.basis or (), *(patterns for patterns, _ in witnesses)]
+        lengths = [len(pattern) for basis in bases for pattern in basis]
         least = max([0, *lengths, *(bound.high for bound in bounds)]) + MARGIN + HELD_OUT
         n, too_far = min(last, max(_FIRST_LENGTH, least)), last + 1
         while len(self._terms) <= n < too_far:
@@ -95,10 +94,8 @@ class _Counter:
             elif n >= min(least, last):
                 yield self._terms
             done = len(self._terms) - 1
-            n = done + max(
-                1, min(2 + done // 5, (too_far - done) // 2 if too_far <= last else last)
-            )
-            n = min(n, max(last, done + 1))
+            stride = min(2 + done // 5, (too_far - done) // 2 if too_far <= last else last)
+            n = max(done + 1, min(done + stride, last))
 
     def _count_to(self, n: int) -> bool:
         members = self._members

@@ -133,6 +133,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
+            warnings.simplefilter("ignore", DeprecationWarning)  # another library's may be both
             warnings.showwarning = lambda message, *_, **__: output.say(f"warning: {message}")
             arguments = _parser().parse_args(argv)
             bars = showing_bars(output.is_a_terminal(sys.stderr), delay=0.2, leave=False)

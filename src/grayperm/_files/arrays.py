@@ -97,10 +97,9 @@ def _read_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, DType]:
         raise ValueError("the header of the .npy data is damaged")
     header = BytesIO(size.tobytes() + _read(stream, int(size[0]), np.dtype("u1")).tobytes())
     formats = np.lib.format
+    parse = formats.read_array_header_1_0 if version == 1 else formats.read_array_header_2_0
     try:
-        return (formats.read_array_header_1_0 if version == 1 else formats.read_array_header_2_0)(
-            header
-        )
+        return parse(header)
     except Exception as error:  # it is parsed as a Python literal, which can fail in many ways
         raise ValueError("the header of the .npy data is damaged") from error
 

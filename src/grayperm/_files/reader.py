@@ -147,12 +147,10 @@ class _TextReader:
             Fault.EMPTY_FIELD: f"there is an empty field before {show(field)}",
             Fault.OUTSIDE: f"{show(field)} stands outside the brackets of a row",
         }
-        hint = ""
+        hint, is_among_numbers = "", re.search(rb"[0-9].*[,;\t]", text[: at + 99])
         if field.startswith("..."):
             hint = "; the list was shortened when it was printed"
-        elif re.match(r"""["']?[^\W\d]""", field) and re.search(
-            rb"[0-9].*[,;\t]", text[:at] + text[at:][:99]
-        ):
+        elif is_among_numbers and re.match(r"""["']?[^\W\d]""", field):
             hint = "; a column of text cannot stand beside the rows"
         raise ValueError(f"line {line}: {causes[fault]}{hint}")
 

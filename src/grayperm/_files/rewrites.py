@@ -33,11 +33,7 @@ NOISE = [
     ("a numbered output", "Out[7]: [3, 1, 2]", _NAME + rb"\[[0-9]+\][ \t]*:" + _LIST),
     ("an assignment", "p := [3, 1, 2]", _NAME + rb"(?:\[[0-9]+\])?[ \t]*(?::=|=|<-)" + _LIST),
     ("the end of a statement in Maple", "3 1 2:", rb":(?=[ \t]*[\r\n])"),
-    (
-        "a value in FindStat",
-        "312=> 7",
-        rb"=>[ \t]*(?:-?[0-9]+|\[[0-9, ]*\])(?=[^0-9])",
-    ),
+    ("a value in FindStat", "312=> 7", rb"=>[ \t]*(?:-?[0-9]+|\[[0-9, ]*\])(?=[^0-9])"),
     (
         "what stands for a space or a quote",
         "3\xa01\xa02",

@@ -5,7 +5,6 @@ Rows run on from a rank by the walk.
 
 import math
 import os
-import threading
 from collections.abc import Callable, Iterator
 from contextvars import Context
 from functools import lru_cache
@@ -23,6 +22,7 @@ from .._rules.slot_sizes import SlotSizes
 from .._rules.threats import Threats
 from .._runtime import costs, work
 from .._runtime.progress import progress_bar
+from .._runtime.scopes import Lock
 from .._runtime.threads import cut
 from .._runtime.types import Array, Classical
 from .._runtime.wide import from_words, to_words, words_for
@@ -94,7 +94,7 @@ class SlotRanked(Gradual, Part[Engine]):
         self._walked, self._threats, self._order = Walked(n, basis, order), threats, order
         self._words = words_for(math.factorial(n))
         self._sizes, self._most_bytes = SlotSizes(threats, self._words), math.inf
-        self._turn = os.getpid(), threading.Lock()
+        self._turn = os.getpid(), Lock()
         count = np.empty((1, self._words), np.uint64)
         self._turns(1, lambda sizes, _: kernel.count(sizes, n, count[0]))
         self._most_bytes = max(_GROWTH * self.nbytes, _SMALL_BYTES)
@@ -106,7 +106,7 @@ class SlotRanked(Gradual, Part[Engine]):
         if process != os.getpid():
             if turn.locked():  # the fork came in the middle of another thread's turn
                 self._sizes = SlotSizes(self._threats, self._words)
-            self._turn = _, turn = os.getpid(), threading.Lock()
+            self._turn = _, turn = os.getpid(), Lock()
 
         def report(new_work: int, labels: int) -> None:
             work.hold(self.nbytes)

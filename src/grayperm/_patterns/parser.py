@@ -83,10 +83,8 @@ def read_patterns(typed: object) -> tuple[list[Pattern | Shaded], list[str]]:
             f"for the classical pattern, or consecutive({digits})"
         )
     doubts = [group.doubt for group in intake.doubtful if group.doubt][:1]
-    if (
-        len(patterns) > 1
-        and (parted := [p for text in intake.stroked for p in _patterns(text)])[1:]
-    ):
+    parted = [p for text in intake.stroked for p in _patterns(text)] if len(patterns) > 1 else []
+    if len(parted) > 1:
         doubts.append(doubt_of_a_stroke(list(map(_spell, parted[:6]))))
     return [tuple(p) if isinstance(p, _Bare) else p for p in patterns], doubts
 
@@ -225,9 +223,8 @@ def _tokens(text: str) -> Iterator["re.Match[str] | Item"]:
 def _set_of_patterns(name: str, text: str) -> Group:
     with loading:
         from .partial_orders import read_extensions, read_steps
-    return Group(
-        map(_spelled, read_extensions(text)) if name.lower() == "pop" else read_steps(text)
-    )
+    is_pop = name.lower() == "pop"
+    return Group(map(_spelled, read_extensions(text)) if is_pop else read_steps(text))
 
 
 def _word(word: str) -> "Item | None":

@@ -1,7 +1,6 @@
 """Adds something up over all the rows of a list, in threads and in constant memory."""
 
 import math
-import threading
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -10,6 +9,7 @@ import numpy as np
 from .._patterns.permutations import piece_rows
 from .._runtime import memory
 from .._runtime.progress import progress_bar
+from .._runtime.scopes import Lock
 from .._runtime.threads import Pieces, cut, raise_if_cancelled, share, worth_using
 from .._runtime.types import Array
 from .ranges import Rows
@@ -54,7 +54,7 @@ def sum_over(rows: Rows, count: int, tally: Callable[[Array], Array], workers: i
     size = 2 * piece_rows(rows.length)
     threads = worth_using(workers, count // size // 4)
     piece = size * -(-max(1, count) // (size * _PIECES_PER_THREAD * threads))
-    total, adding = tally(np.empty((0, rows.length), rows.dtype)), threading.Lock()
+    total, adding = tally(np.empty((0, rows.length), rows.dtype)), Lock()
 
     def run(pieces: Pieces) -> None:
         nonlocal total

@@ -1,12 +1,12 @@
 """Finds and numbers the sons of many labels at a time, in threads."""
 
-import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._runtime import memory, work
+from .._runtime.scopes import Lock
 from .._runtime.threads import Pieces, share, worth_using
 from .._runtime.types import Array
 from .._trees.levels import DEAD, NO_MASKS
@@ -98,7 +98,7 @@ class Expansion:
         memory.require(edges * (4 + 8 * self._mask_words))
         sons = np.zeros(edges, np.uint32)
         survivors = np.empty((edges, self._mask_words), np.uint64) if self._mask_words else NO_MASKS
-        numbering = threading.Lock()
+        numbering = Lock()
 
         def find(pieces: Pieces) -> None:
             with numbering:

@@ -8,8 +8,9 @@ import os
 from typing import Any
 
 from .. import _loading
+from .scopes import Lock
 
-loading = _loading
+loading = Lock(_loading)
 
 
 def load(module: str) -> Any:

@@ -2,7 +2,6 @@
 
 import contextlib
 import sys
-import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from contextvars import ContextVar
@@ -10,7 +9,7 @@ from typing import Any
 
 from .checks import flag
 from .late import loading
-from .scopes import Scope
+from .scopes import Lock, Scope
 
 _bar_options: ContextVar[dict[str, Any] | bool] = ContextVar("bar_options", default=False)
 _listener: ContextVar[Callable[[Any], None] | None] = ContextVar("listener", default=None)
@@ -79,9 +78,10 @@ def progress_bar(**options: Any) -> AbstractContextManager[Any]:
             with drawing:
                 return super().update(n)
 
-    drawing = threading.RLock()
+    drawing = Lock()
     Bar.set_lock(_NoLock())  # type: ignore[arg-type, unused-ignore]
-    return Bar(file=_StandardError(), dynamic_ncols=True, **asked | options)
+    with loading:  # an older tqdm imports more as it measures the terminal
+        return Bar(file=_StandardError(), dynamic_ncols=True, **asked | options)
 
 
 def listening(listener: Callable[[Any], None]) -> Scope:

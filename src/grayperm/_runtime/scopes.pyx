@@ -1,8 +1,87 @@
-"""Sets a context variable for a block. It is compiled, since an interrupt can land as any Python
-function begins, and one in `__exit__` would leave the variable set for every later call."""
+"""Blocks of `with` that no interrupt can leave open: a lock, or the value of a context variable.
+
+They are compiled, since an interrupt can land as any Python function begins, `__exit__` too.
+"""
+cimport cython
+
+from _thread import RLock
+
+cdef extern from "Python.h":
+    unsigned long PyThread_get_thread_ident()
 
 
-cdef class Scope:
+cdef class Block:
+    cdef unsigned long owner
+    cdef int depth
+
+    cdef begin(self):
+        pass
+
+    cdef end(self):
+        pass
+
+    cdef int depth_of_this_thread(self) noexcept:
+        return self.depth if self.owner == PyThread_get_thread_ident() else 0
+
+    def __enter__(self):
+        self.begin()
+        self.owner, self.depth = PyThread_get_thread_ident(), self.depth + 1
+        return self
+
+    @property
+    def __exit__(self):
+        cdef Exit way_out = Exit.__new__(Exit)
+        way_out.block, way_out.depth = self, self.depth_of_this_thread()
+        return way_out
+
+    def catches(self, error):
+        return False
+
+
+@cython.final
+@cython.no_gc
+cdef class Exit:
+    """It is looked up before `__enter__`. If an interrupt lands just after that returns, Python
+    3.14 drops this without calling it."""
+
+    cdef Block block
+    cdef int depth
+
+    cdef leave(self):
+        cdef Block block = self.block
+        self.block = None
+        if block is not None and block.depth_of_this_thread() > self.depth:
+            block.depth -= 1
+            block.end()
+
+    def __call__(self, kind, error, traceback):
+        block = self.block
+        self.leave()
+        return error is not None and block.catches(error)
+
+    def __dealloc__(self):
+        self.leave()
+
+
+cdef class Lock(Block):
+    """The thread that holds it may take it again."""
+
+    cdef object lock
+
+    def __init__(self, lock=None):
+        self.lock = RLock() if lock is None else lock
+
+    cdef begin(self):
+        self.lock.acquire()
+
+    cdef end(self):
+        self.lock.release()
+
+    def locked(self):
+        return self.depth > 0
+
+
+cdef class Scope(Block):
     """With no value, the variable holds this object."""
 
     cdef object variable, value, token
@@ -10,13 +89,8 @@ cdef class Scope:
     def __init__(self, variable, value=None):
         self.variable, self.value = variable, value
 
-    def __enter__(self):
+    cdef begin(self):
         self.token = self.variable.set(self if self.value is None else self.value)
-        return self
 
-    def __exit__(self, kind, error, traceback):
+    cdef end(self):
         self.variable.reset(self.token)
-        return error is not None and self.catches(error)
-
-    def catches(self, error):
-        return False

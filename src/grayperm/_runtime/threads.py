@@ -4,14 +4,13 @@ import _thread
 import contextlib
 import os
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar, copy_context
 from functools import lru_cache
 
 from .checks import integer, show
-from .scopes import Scope
+from .scopes import Lock, Scope
 from .system import cgroups, lines
 
 MAX_WORKERS = 256
@@ -86,7 +85,7 @@ def share(task: Callable[[Pieces], None], total: int, size: int, workers: int) -
         return
 
     errors: list[BaseException] = []
-    taking = threading.Lock()
+    taking = Lock()
 
     def take() -> tuple[int, int] | None:
         raise_if_cancelled()
@@ -124,7 +123,7 @@ class _Helper:
     def __init__(self, work: Callable[[], None]) -> None:
         self._work, self._callers = work, copy_context()  # with its meter
         self._has_begun = self._has_ended = False
-        self._running = threading.Lock()  # only the caller waits for it
+        self._running = _thread.allocate_lock()  # only the caller waits for it
         self._running.acquire()
 
     def start(self) -> None:

@@ -6,12 +6,11 @@ with Meter(allowance):
 """
 
 import math
-import threading
 from collections.abc import Iterator
 from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
-from .scopes import Scope
+from .scopes import Lock, Scope
 from .threads import raise_if_cancelled
 
 _current: "ContextVar[Meter | None]" = ContextVar("meter", default=None)
@@ -30,7 +29,7 @@ class Meter(Scope):
         self.work = self.peak_bytes = 0.0
         self.expected = 0.0  # the least that the method foresaw, if it gave up early
         self.overran = False
-        self._counting = threading.Lock()
+        self._counting = Lock()
 
     if TYPE_CHECKING:  # which must know that it may swallow an error
 
