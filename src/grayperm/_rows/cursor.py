@@ -1,5 +1,6 @@
 """Drives a walker through the writer, and keeps a few idle walkers for the next call."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,16 @@ _IDLE_RULE_BYTES = 32 << 20  # of the rules that idle walkers keep alive
 # An idle walker has its block tables built, and may stand just where the next call starts. There
 # is no lock for a fork to leave held: a walker belongs to the thread that pops it.
 _idle: dict[int, tuple[object, Walker, int]] = {}
+
+
+def _forget_idle() -> None:
+    """Without the GIL a dict has a lock of its own, which a lost thread may hold after a fork."""
+    global _idle
+    _idle = {}
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_idle)
 
 
 class Cursor:
