@@ -3,11 +3,10 @@ and for huge bases."""
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any, TypeVar
 
 from .._planner.jobs import Count, CountOn, Counts, Job, Listed, Locate, Open, Reach, Sample, Scan
-from .._planner.plans import Cost, Forecast, Plan, Trial, at_once
+from .._planner.plans import Cost, Forecast, Plan, Trial, as_forecast, at_once
 from .._rows.construction import Construction
 from .._rows.gradual import SHORT_WALK
 from .._runtime import costs
@@ -49,20 +48,26 @@ def _plan(
     return Plan(_ACTION, run, trial, cost, LONGEST_WALKED, costs.LONGEST_WALK)
 
 
-def _count(job: Count, planner: object) -> Iterator[Plan[int]]:
+def _counting(job: Job[T], answer: Callable[[Walked, int], T]) -> Iterator[Plan[T]]:
+    """A short walk is over before the subtrees for threads would be listed."""
     if walked := _walk(job, SonOrder()):
-        yield _plan(walked, lambda: walked.count_up_to(None, job.workers))
+        alone = _plan(walked, lambda: answer(walked, walked.count_at(job.n)))
+        yield alone._replace(cost=as_forecast, limit=2 * costs.WALK_FRONTIER)
+        yield _plan(walked, lambda: answer(walked, walked.count_up_to(None, job.workers)))
+
+
+def _count(job: Count, planner: object) -> Iterator[Plan[int]]:
+    return _counting(job, lambda walked, count: count)
+
+
+def _counts(job: Counts, planner: object) -> Iterator[Plan[list[int]]]:
+    shorter = range(2, job.n)
+    return _counting(job, lambda walked, last: [1, 1, *map(walked.count_at, shorter), last])
 
 
 def _count_on(job: CountOn, planner: object) -> Iterator[Plan[int]]:
     if walked := job.begun if isinstance(job.begun, Walked) else _walk(job, SonOrder()):
         yield _plan(walked, lambda: walked.count_up_to(job.stop, job.workers), job.stop)
-
-
-def _counts(job: Counts, planner: object) -> Iterator[Plan[list[int]]]:
-    if walked := _walk(job, SonOrder()):
-        shorter, last = range(2, job.n), partial(walked.count_up_to, None, job.workers)
-        yield _plan(walked, lambda: [1, 1, *map(walked.count_at, shorter), last()])
 
 
 def _listed(job: Sample | Scan, planner: object) -> Iterator[Plan[Listed]]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .._patterns.symmetry import Symmetry
+from .._patterns.symmetry import INVERSE, Symmetry
 from .._runtime import checks, memory
 from .._runtime.threads import Pieces, check_workers, share, worth_using
 from .._runtime.types import Array, DType
@@ -34,7 +34,7 @@ class Rows:
         self.length = construction.length
         self.row_bytes = self.length * dtype.itemsize
         # From the kernel's rows to the user's.
-        self.symmetry = symmetry._replace(inverse=symmetry.inverse != construction.holds_inverses)
+        self.symmetry = INVERSE.then(symmetry) if construction.holds_inverses else symmetry
 
     def rows_in(self, size: int) -> int:
         """How many rows take about so many bytes; at least one."""

@@ -87,8 +87,7 @@ class Members(_Description):
 
     def is_worth_keeping(self, n: int) -> bool:
         """Whether its answers may be kept for the next call, in little memory."""
-        longest = max(map(len, self.source), default=0)
-        return n <= costs.LONGEST_DERIVED and len(self.source) * longest <= 20_000
+        return n <= costs.LONGEST_DERIVED and sum(map(len, self.source)) <= 20_000
 
     def image(self, symmetry: Symmetry) -> "Members":
         only = self.only and tuple(restriction.image(symmetry) for restriction in self.only)
