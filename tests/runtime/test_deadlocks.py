@@ -6,7 +6,12 @@ import processes
 import pytest
 from processes import SANITIZED, posix_only
 
+from grayperm._paper.chi_functions import every_site
+from grayperm._paper.chi_tree import ChiTree
 from grayperm._runtime.scopes import Lock, Scope
+from grayperm._runtime.threads import _Cancelled, stopped_by
+from grayperm._sets.succession import tabulate
+from grayperm._trees.son_order import SonOrder
 
 # CPython runs signal handlers as a function begins, and after a call into C.
 INTERRUPTING = """
@@ -164,3 +169,9 @@ def test_a_fork_while_another_thread_loads(call):
                 print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
     """)
     assert set(output.split()) == {"7"}
+
+
+def test_a_helper_stops_summing_sizes_once_its_caller_has():
+    tree = ChiTree(40, tabulate(every_site, 40), SonOrder())
+    with stopped_by([KeyboardInterrupt()]), pytest.raises(_Cancelled):
+        tree.tree_for(1 << 70)

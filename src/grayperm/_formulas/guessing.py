@@ -8,7 +8,8 @@ import hashlib
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
-from functools import reduce
+from functools import cache, reduce
+from operator import mul
 from typing import Any
 
 from .expansions import derivative, evaluated, load_flint
@@ -97,8 +98,9 @@ def _columns(
     """For a number of powers of x or n, what each unknown adds to each condition."""
     count, flint = len(terms), load_flint()
     if kind == "recurrence":
+        of_n = cache(lambda j: [pow(n, j, prime) for n in range(degree, count)])
         return lambda width: [
-            [pow(n, j, prime) * terms[n - i] for n in range(degree, count)]
+            list(map(mul, of_n(j), terms[degree - i :]))
             for i in range(degree + 1)
             for j in range(width)
         ]

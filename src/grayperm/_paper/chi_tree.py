@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.lazy import lazy
+from .._runtime.threads import raise_if_cancelled
 from .._runtime.types import Array
 from .._runtime.wide import to_words, words_for
 from .._trees.levels import NO_MASKS, ROOT, SMALL, Level
@@ -57,6 +58,7 @@ class ChiTree(SizedTree):
         sizes = np.ones(labels, object)
         yield sizes
         for d in range(1, self.length + 1):
+            raise_if_cancelled()
             reached = ends[: self.length - d + 1]  # a node of level n - d has k <= n - d + 1
             sums = np.cumsum(sizes[terms[: reached[-1]]] * weights[: reached[-1]])
             sizes = np.zeros(labels, object)
@@ -99,6 +101,11 @@ class ChiTree(SizedTree):
             words = max(words, words_for(sizes.max()))
             levels.append(to_words(sizes[: self.length - d + 2], words))
         return self._tree_with(levels)
+
+    def prepare(
+        self, rank: int, rows: int, workers: int | None = None, *, scattered: bool = False
+    ) -> None:
+        self.tree_for(rank + 1)
 
     def tree_for(self, end: int) -> Tree:
         return self._narrow_tree if end <= _SATURATED else self._wide_tree
