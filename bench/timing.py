@@ -116,7 +116,7 @@ def spell(figure: object) -> str:
     if not isinstance(figure, float):
         return str(figure)
     digits = 2 if figure < 10 else 1 if figure < 100 else 0
-    return f"{figure:,.{digits}f}"
+    return "< 0.01" if 0 < figure < 0.005 else f"{figure:,.{digits}f}"
 
 
 def machine() -> str:
