@@ -147,10 +147,10 @@ class _TextReader:
             Fault.EMPTY_FIELD: f"there is an empty field before {show(field)}",
             Fault.OUTSIDE: f"{show(field)} stands outside the brackets of a row",
         }
-        hint, is_among_numbers = "", re.search(rb"[0-9].*[,;\t]", text[: at + 99])
+        hint, is_a_word = "", re.match(r"""["']?[^\W\d]""", field)
         if field.startswith("..."):
             hint = "; the list was shortened when it was printed"
-        elif is_among_numbers and re.match(r"""["']?[^\W\d]""", field):
+        elif is_a_word and re.search(rb"[0-9].*[,;\t]", text[: at + 99]):
             hint = "; a column of text cannot stand beside the rows"
         raise ValueError(f"line {line}: {causes[fault]}{hint}")
 

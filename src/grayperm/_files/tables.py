@@ -91,7 +91,7 @@ def _is_row(cells: list[str]) -> bool:
 
 def _is_cut_within_brackets(cells: list[str]) -> bool:
     """As Perm((0, 1)) is at its comma. Its first cell is then no name."""
-    return bool(re.search(r"[(\[{][^)\]}]*$", cells[0]) and re.search(r"[)\]}]", cells[-1]))
+    return bool(re.search(r"[(\[{][^()\[\]{}]*$", cells[0]) and re.search(r"[)\]}]", cells[-1]))
 
 
 class _Table(NamedTuple):

@@ -51,9 +51,13 @@ def _plan(
 def _counting(job: Job[T], answer: Callable[[Walked, int], T]) -> Iterator[Plan[T]]:
     """A short walk is over before the subtrees for threads would be listed."""
     if walked := _walk(job, SonOrder()):
-        alone = _plan(walked, lambda: answer(walked, walked.count_at(job.n)))
-        yield alone._replace(cost=as_forecast, limit=2 * costs.WALK_FRONTIER)
-        yield _plan(walked, lambda: answer(walked, walked.count_up_to(None, job.workers)))
+        shared = _plan(walked, lambda: answer(walked, walked.count_up_to(None, job.workers)))
+        yield shared._replace(
+            run=lambda: answer(walked, walked.count_at(job.n)),
+            cost=as_forecast,
+            limit=2 * costs.WALK_FRONTIER,
+        )
+        yield shared
 
 
 def _count(job: Count, planner: object) -> Iterator[Plan[int]]:
