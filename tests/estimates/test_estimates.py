@@ -54,13 +54,13 @@ def test_the_errors_mean_what_they_say():
         exact = np.array(gp.distribution(n, basis, "inversions"), float)
         mean = exact @ np.arange(len(exact)) / exact.sum()
         for seed in range(20):
-            found = gp.estimate(n, basis, size=256, rng=[kind, seed])
+            found = gp.estimate(n, basis, size=512, rng=[kind, seed])
             counts.append((float(found.counts[n]) / exact.sum() - 1) / found.errors[n])
             guess, error = found.mean("inversions")
             means.append((guess - mean) / error)
     for scores in np.array([counts, means]):
-        assert 0.88 < np.mean(abs(scores) < 2) < 0.995
-        assert abs(scores.mean()) < 0.35  # of errors; so few members skew it below 0
+        assert 0.89 < np.mean(abs(scores) < 2) < 0.99
+        assert abs(scores.mean()) < 0.3
 
 
 def test_published_values():

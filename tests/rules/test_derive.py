@@ -144,7 +144,7 @@ def test_a_derived_rule_gives_the_papers_lists(n, order):
 def test_sections_make_the_whole_list(avoid, tree, order, only, monkeypatch):
     monkeypatch.setattr(costs, "SECTION", 15_000)
     monkeypatch.setattr(gradual, "_MAX_STARTS", 8)
-    basis, sons, n = parse_basis(avoid), ORDERS[order].sons, 8 if len(only) > 1 else 9
+    basis, sons, n = parse_basis(avoid), ORDERS[order].sons, 9
     whole = rows_of(derived(n, basis, tree, sons, only), Symmetry())
     recipe = recipe_of(Members(basis, restrictions_of(only)), View(tree))
     pieces = SubtreeRules(n, tree, lambda: recipe.derivation(n, sites=True), sons)

@@ -61,7 +61,7 @@ def test_pairs_with_any_basis(seed):
     basis = random_meshes(seed) if seed % 3 == 0 else random_basis(seed, [3, 4, 5], [1, 4, 4])
     for n in (0, 1, 2):
         check(n, basis, only)
-    n = 7 + (seed % 10 == 5)
+    n = 7 + seed % 2
     typed, rows = check(n, basis, only)
     name = rng.choice(list(STATISTICS))
     expected = np.bincount(np.array([STATISTICS[name](row) for row in rows], int)).tolist()
