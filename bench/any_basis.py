@@ -13,7 +13,7 @@ import grayperm as gp
 from grayperm._patterns.basis import parse_basis, spell_basis
 from grayperm._patterns.mesh import Basis
 from grayperm._planner import growth
-from grayperm._planner.jobs import Job, Reach
+from grayperm._planner.jobs import FindRows, Job
 from grayperm._planner.planned_list import PlannedList
 from grayperm._planner.planner import Planner
 from grayperm._planner.plans import Plan
@@ -149,7 +149,7 @@ def chosen_over_best(n: int, basis: str) -> float:
 
     def only_by(method: str) -> None:
         def narrowed(planner: Planner, job: Job) -> Iterator[Plan]:
-            free = not isinstance(job, Reach)
+            free = not isinstance(job, FindRows)
             return (plan for plan in offer(planner, job) if free or plan.method == method)
 
         with mock.patch.object(Planner, "candidates", narrowed):

@@ -10,10 +10,10 @@ import numpy as np
 
 import grayperm as gp
 from grayperm._patterns.basis import parse_basis
-from grayperm._rules.views import View
+from grayperm._rules.deriving.views import View
 from grayperm._sets.members import Members
 from grayperm._sets.recipes import recipe_of
-from grayperm._trees.readers import TreeKind
+from grayperm._trees.tree_kind import TreeKind
 
 from . import rivals
 from .timing import against_fill, cold, heading, line, medians, ratio

@@ -1,7 +1,7 @@
 """The classes and listings that many tests run over."""
 
 import random
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 
 import numpy as np
 from oracle import patterns
@@ -89,6 +89,23 @@ DERIVED = [
     ("consecutive(132) 4321", "lex", "identity"),
 ]
 LISTINGS = DIRECT + WALKED + DERIVED
+
+
+PATHS = ["vector", "vector without pdep", "portable"]
+
+
+def pairwise(*axes):
+    """Some of the cross-product, in which any two values of different axes meet."""
+
+    def pairs(case):
+        return set(combinations(enumerate(case), 2))
+
+    cases = {case: pairs(case) for case in product(*(range(len(axis)) for axis in axes))}
+    unmet, chosen = set().union(*cases.values()), []
+    while unmet:
+        chosen.append(max(cases, key=lambda case: len(cases[case] & unmet)))
+        unmet -= cases[chosen[-1]]
+    return [tuple(axis[at] for axis, at in zip(axes, case, strict=True)) for case in chosen]
 
 
 def name(case):

@@ -1,7 +1,7 @@
 import gc
 
 import pytest
-from cases import LISTINGS, name
+from cases import LISTINGS, PATHS, name
 from hypothesis import HealthCheck, settings
 
 from grayperm._cli import main
@@ -24,7 +24,7 @@ def both_paths(request):
     yield from on_a_path(request)
 
 
-@pytest.fixture(params=["vector", "vector without pdep", "portable"])
+@pytest.fixture(params=PATHS)
 def every_path(request):
     yield from on_a_path(request)
 

@@ -199,7 +199,7 @@ def directed_list(n, order, basis=None, chi=None):
         below = []
         for q, (perm, up, k) in enumerate(level):
             if chi is None:
-                sites = [i for i in range(1, m + 2) if _allowed(insert(perm, i), basis)]
+                sites = [i for i in range(1, m + 2) if allowed(insert(perm, i), basis)]
             else:
                 sites = list(range(1, k + 1))
             for site, son_up in sons(order, sites, up, q):
@@ -208,7 +208,7 @@ def directed_list(n, order, basis=None, chi=None):
     return [(perm, up) for perm, up, _ in level]
 
 
-_allowed = cache(avoids)
+allowed = cache(avoids)
 
 
 def tree_list(n, order, basis=None, chi=None):
@@ -248,7 +248,7 @@ def algorithm_j(n, basis):
         while 0 <= at + direction < n and perm[at + direction] < value:
             perm[at], perm[at + direction] = perm[at + direction], value
             at += direction
-            if _allowed(tuple(perm), basis):
+            if allowed(tuple(perm), basis):
                 return tuple(perm)
         return None
 

@@ -4,7 +4,7 @@ from contextlib import contextmanager
 from itertools import count
 from unittest import mock
 
-from grayperm._planner.jobs import Open
+from grayperm._planner.jobs import BeginListing
 from grayperm._planner.planner import Planner
 from grayperm._runtime import recent
 from grayperm._runtime.progress import listening
@@ -14,7 +14,7 @@ from grayperm._runtime.progress import listening
 def plans_run():
     """The methods that began, in order."""
     methods = []
-    with listening(lambda estimate: methods.append(estimate.plan.method)):
+    with listening(lambda outlook: methods.append(outlook.plan.method)):
         yield methods
 
 
@@ -36,7 +36,7 @@ def asking_for(*methods, place=None):
     def narrow(planner, job):
         plans = list(planner.plans(job))
         ours = [plan for plan in plans if plan.method in methods]
-        if isinstance(job, Open) and not ours:
+        if isinstance(job, BeginListing) and not ours:
             return plans
         return ours if place is None else [ours[place]]
 

@@ -15,11 +15,15 @@ measures_memory = pytest.mark.skipif(
 )
 
 _PRELUDE = """
-import os, signal, sys, threading, time
+import _thread, os, signal, sys, threading, time
 import numpy as np
 import grayperm as gp
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
+
+def started_threads():
+    # threading.active_count() does not see those of _thread, which are grayperm's.
+    return _thread._count()
 
 def megabytes(field):
     with open("/proc/self/status") as status:

@@ -19,9 +19,9 @@ def test_kernels_import_only_from_lower_layers():
     layers = settings["tool"]["importlinter"]["contracts"][0]["layers"]
     depth = {part: at for at, layer in enumerate(layers) for part in layer.split(" | ")}
     imports = [
-        (kernel.parent.name, part)
+        (kernel.relative_to(SOURCE).parts[0], part)
         for kernel in [*SOURCE.rglob("*.pyx"), *SOURCE.rglob("*.pxd")]
-        for part in re.findall(r"^from \.\.(\w+)", kernel.read_text("utf-8"), re.M)
+        for part in re.findall(r"^from \.\.+(_\w+)", kernel.read_text("utf-8"), re.M)
     ]
     assert imports
     assert [pair for pair in imports if depth[pair[0]] >= depth[pair[1]]] == []
@@ -40,3 +40,22 @@ def test_public_names_show_their_source_and_types():
 def test_the_tests_have_the_folders_of_the_source():
     packages = {path.parent.name[1:] for path in SOURCE.glob("*/__init__.py")}
     assert {path.parent.name for path in ROOT.glob("tests/*/test_*.py")} == packages
+
+
+@pytest.mark.skipif(not SOURCE.exists(), reason="needs the source")
+def test_a_folder_can_be_taken_in_at_a_glance():
+    for folder in (path.parent for path in SOURCE.rglob("__init__.py")):
+        modules = {path.stem for path in folder.glob("[a-z]*.p[yx]*")}
+        assert len(modules) <= 20, folder
+
+
+@pytest.mark.skipif(not SOURCE.exists(), reason="needs the source")
+def test_the_name_of_a_type_has_one_meaning():
+    homes = {}
+    for path in SOURCE.rglob("*.p[yx]*"):
+        if path.suffix in (".py", ".pyx", ".pxd"):
+            text = path.read_text("utf-8")
+            for name in re.findall(r"^(?:cdef )?(?:class|struct) (\w+)", text, re.M):
+                homes.setdefault(name, set()).add(path.with_suffix(""))
+    # Each of these is one thing, in Python and as a struct.
+    assert {name for name in homes if len(homes[name]) > 1} == {"Kind", "Level", "Searches"}

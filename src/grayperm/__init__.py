@@ -9,16 +9,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import families, plot, schroder
     from ._api.avoids import avoids
-    from ._api.classes import count, counts, sample
+    from ._api.counts import count, counts
     from ._api.distributions import distribution, heatmap, joint_distribution
     from ._api.estimates import estimate
     from ._api.formulas import formula, guess
     from ._api.listing import Listing, generate
     from ._api.on_rows import occurrences, statistic
+    from ._api.samples import sample
     from ._api.surveys import symmetries, wilf_classes
     from ._estimates.estimate import Estimate
     from ._formulas.formula import Formula
-    from ._patterns.doubts import AmbiguousBasisWarning
+    from ._notation.doubts import AmbiguousBasisWarning
     from ._patterns.mesh import Mesh, consecutive
     from ._runtime.checks import OutOfReach
     from ._sets.orders import NoGrayCodeWarning
@@ -59,16 +60,17 @@ __all__ = [
 # Each part is loaded when one of its names is first used. The names left out are modules.
 _HOMES = {
     "_api.avoids": ["avoids"],
-    "_api.classes": ["count", "counts", "sample"],
+    "_api.counts": ["count", "counts"],
     "_api.distributions": ["distribution", "heatmap", "joint_distribution"],
     "_api.estimates": ["estimate"],
     "_api.formulas": ["formula", "guess"],
     "_api.listing": ["Listing", "generate"],
     "_api.on_rows": ["occurrences", "statistic"],
+    "_api.samples": ["sample"],
     "_api.surveys": ["symmetries", "wilf_classes"],
     "_estimates.estimate": ["Estimate"],
     "_formulas.formula": ["Formula"],
-    "_patterns.doubts": ["AmbiguousBasisWarning"],
+    "_notation.doubts": ["AmbiguousBasisWarning"],
     "_patterns.mesh": ["Mesh", "consecutive"],
     "_runtime.checks": ["OutOfReach"],
     "_sets.orders": ["NoGrayCodeWarning"],

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from ._api.classes import checked
 from ._api.distributions import distribution_of, heatmap_of, quantities_of
+from ._api.jobs import checked
 from ._api.listing import Listing
 from ._estimates.estimate import Estimate
+from ._notation.notations import Shaded
+from ._notation.parser import parse_patterns
 from ._patterns.mesh import Mesh
-from ._patterns.notations import Shaded
-from ._patterns.parser import parse_patterns
 from ._patterns.permutations import as_matrix, from_zero
 from ._planner.jobs import Distribution, Heatmap
 from ._runtime import checks

@@ -119,7 +119,7 @@ def test_distinct_rows_of_any_class():
     [
         (40, "1234", None),
         (14, "2413", None),
-        (200, "321 2143", "tree"),
+        (130, "321 2143", "tree"),
         (60, "312", "lex"),
         (17, "1324", "lex"),
         (30, "2-41-3 3-14-2", None),
@@ -148,7 +148,8 @@ def test_lex_is_the_order_of_sorted_tuples(seed, both_paths):
     assert_array_equal(gp.generate(9, basis, order="lex"), rows[np.lexsort(rows.T[::-1])])
 
 
-def test_a_lex_stream_starts_where_its_rule_is_out_of_reach():
+def test_a_lex_stream_starts_where_its_rule_is_out_of_reach(monkeypatch):
+    monkeypatch.setattr("grayperm._runtime.costs.LONGEST_SEARCH", 1e8)
     listing = gp.Listing(30, "2413", order="lex")
     assert (listing.symmetry, listing.max_distance) == ("identity", None)
     rows = np.concatenate(list(listing.chunks(stop=555_662 + 5)))

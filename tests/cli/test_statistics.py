@@ -64,6 +64,7 @@ def test_an_endless_pipe():
 
 
 @measures_memory
+@pytest.mark.slow
 def test_filter_takes_constant_memory():
     code = """
         import subprocess

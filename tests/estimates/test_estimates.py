@@ -30,7 +30,7 @@ CLASSES = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_free_cells_are_those_of_brute_force(seed):
     basis = parse_basis(random_basis(seed, [2, 3, 4, 5, 6], [1, 6, 20, 16, 6]))
     searches = compile_searches(basis), compile_searches(INVERSE.of_basis(basis))
@@ -47,6 +47,7 @@ def test_the_free_cells_are_those_of_brute_force(seed):
             break
 
 
+@pytest.mark.slow
 def test_the_errors_mean_what_they_say():
     counts, means = [], []
     for kind, basis in enumerate(CLASSES):

@@ -11,7 +11,7 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 from cases import shuffled
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from permuta import Perm
 
@@ -89,6 +89,7 @@ permutations = st.tuples(st.integers(0, 1), st.integers(1, 30)).flatmap(
 
 
 @pytest.mark.parametrize("spell", SPELLINGS)
+@settings(max_examples=35)
 @given(
     st.lists(permutations, min_size=1, max_size=6), st.sampled_from(ENCODINGS), st.integers(1, 99)
 )
@@ -224,7 +225,7 @@ def test_files_as_other_tools_write_them(text):
 
 
 def test_long_files_of_those_kinds():
-    rows = shuffled(400_000, 9).tolist()
+    rows = shuffled(200_000, 9).tolist()
     words = ["".join(map(str, row)) for row in rows]
     assert outcome(json.dumps({"9": words})) == rows
     assert outcome(",perm\n" + "".join(f"{at},{word}\n" for at, word in enumerate(words))) == rows

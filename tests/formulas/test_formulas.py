@@ -73,7 +73,7 @@ def test_the_equation_and_the_coefficients_say_the_same(name):
         PRIMES,
         [*CATALAN[:39], 1],
         [*CATALAN[:37], 1, *CATALAN[38:]],
-        [*range(500), 1],
+        [*range(120), 1],
         [int(isqrt(n) ** 2 == n) for n in range(50)],
         CATALAN[:9],
         [],

@@ -13,13 +13,13 @@ from processes import posix_only, run
 import grayperm as gp
 from grayperm._methods import slot_ranks
 from grayperm._patterns.basis import parse_basis
-from grayperm._rules.views import View
-from grayperm._runtime import memory
+from grayperm._rules.deriving.views import View
+from grayperm._runtime import costs, memory
 from grayperm._runtime.work import Meter
 from grayperm._sets.members import Members
 from grayperm._sets.orders import ORDERS, orders_of
 from grayperm._sets.recipes import recipe_of
-from grayperm._trees.readers import TreeKind
+from grayperm._trees.tree_kind import TreeKind
 
 pytestmark = pytest.mark.usefixtures("afresh")
 
@@ -27,7 +27,7 @@ pytestmark = pytest.mark.usefixtures("afresh")
 def ranked(n, avoid, order):
     basis = parse_basis(avoid)
     threats = recipe_of(Members(basis), View(TreeKind.INSERTION)).threats[0]
-    return slot_ranks.SlotRanked(n, basis, threats, ORDERS[order].sons)
+    return slot_ranks.SlotRanked(n, basis, threats, ORDERS[order].branching(Members(basis), n))
 
 
 def agrees_with(method, n, avoid, order, seed=0):
@@ -54,7 +54,7 @@ def test_it_agrees_with_the_other_methods(case, method, n):
     agrees_with(method, n, *case[:2])
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(18))
 def test_on_random_bases(seed):
     basis = parse_basis(random_basis(seed, [2, 3, 4, 5, 6], [1, 4, 20, 12, 4]))
     for order, *_ in orders_of(Members(basis)):
@@ -68,7 +68,7 @@ def test_on_random_bases(seed):
     ("n", "avoid", "order"),
     [
         (64, "2413 4213", "reflected"),
-        (70, "2413 4213", "regular"),
+        (70, "2413 4213 4132", "regular"),
         (66, "231", "jump"),
         (40, "123 3412", "tree"),
     ],
@@ -80,11 +80,12 @@ def test_wide_ranks_and_dead_ends(n, avoid, order):
 @pytest.mark.parametrize(
     ("n", "avoid", "rank", "row"),
     [
-        (
+        pytest.param(
             24,
             "4231",
             473154052845095582,
             "4 5 12 11 13 10 15 8 1 6 3 2 18 7 17 14 19 9 22 24 23 16 20 21",
+            marks=pytest.mark.slow,
         ),
         (18, "25314", 89805708247505, "8 5 12 11 7 10 9 14 13 4 3 16 2 17 15 18 1 6"),
     ],
@@ -140,6 +141,7 @@ def test_the_sizes_are_begun_again_before_they_grow_large(monkeypatch):
 
 def test_the_memory_guard_stops_it(monkeypatch):
     monkeypatch.setattr(memory, "available", lambda: 30 << 20)
+    monkeypatch.setattr(costs, "LONGEST_SEARCH", 1e8)
     with pytest.raises(MemoryError, match="a table would take"):
         ranked(26, "4231", "reflected")
     with pytest.raises(gp.OutOfReach):

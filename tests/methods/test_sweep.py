@@ -12,7 +12,7 @@ from definitions import STATISTICS, meets
 from grayperm._methods import PLANNER
 from grayperm._patterns.symmetry import IDENTITY
 from grayperm._planner import jobs
-from grayperm._rules import polynomials
+from grayperm._rules.distributions import polynomials
 from grayperm._runtime.late import load
 from grayperm._sets.members import members_of
 from grayperm._sets.orders import orders_of
@@ -52,7 +52,7 @@ def checks(basis, only):
     if not only and rows:
         yield jobs.Counts(members, N), list, [len(brute_force(n)) for n in range(N + 1)]
     yield jobs.Sample(members, N), lambda listed: sorted(all_rows(*listed)), rows
-    yield jobs.Scan(members, N), written, rows
+    yield jobs.ListAll(members, N), written, rows
     heat = [[sum(row[i] == j + 1 for row in rows) for j in range(N)] for i in range(N)]
     yield jobs.Heatmap(members, N), np.ndarray.tolist, heat
     tally = np.bincount(np.array(list(map(STATISTICS["peaks"], rows)), int)).tolist()
@@ -60,15 +60,18 @@ def checks(basis, only):
     yield job, lambda found: np.trim_zeros(found.tolist(), "b"), tally
     for order, symmetry, canonical in orders_of(members):
         if order.name not in ("catalan", "schroder"):
-            listing = jobs.Open(canonical, N, order)
+            listing = jobs.BeginListing(canonical, N, order)
             model = all_rows(PLANNER.solve(listing))
             assert sorted(oracle.apply(symmetry.name, row) for row in model) == rows
             some = np.array(model[::7], np.uint16).reshape(-1, N) - 1
             yield listing, all_rows, model
-            yield jobs.CountOn(listing, PLANNER.solve(listing), None, None), int, len(rows)
-            yield jobs.Reach(listing, PLANNER.solve(listing)), all_rows, model
+            yield jobs.CountListing(listing, PLANNER.solve(listing), None, None), int, len(rows)
+            yield jobs.FindRows(listing, PLANNER.solve(listing)), all_rows, model
             if model:
-                job, ranks = jobs.Locate(listing, PLANNER.solve(listing), some), range(len(model))
+                job, ranks = (
+                    jobs.FindRanks(listing, PLANNER.solve(listing), some),
+                    range(len(model)),
+                )
                 yield job, lambda lister, some=some: lister.rank(some).tolist(), [*ranks[::7]]
 
 

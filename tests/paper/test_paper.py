@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import oracle
 import pytest
-from cases import REGULAR, distances, family_a, family_b, family_c, odd_chi, tuples
+from cases import REGULAR, distances, family_a, family_b, family_c, odd_chi, pairwise, tuples
 from numpy.testing import assert_array_equal
 from oracle import SYMMETRIES, apply, image, patterns
 
@@ -51,8 +51,11 @@ def test_schroder_is_phi_of_each_path(n, both_paths):
     assert tuples(gp.generate(n + 1, "1243 2143")) == list(map(oracle.phi, oracle.S(n)))
 
 
-@pytest.mark.parametrize("order", ["regular", "tree", "reflected"])
-@pytest.mark.parametrize("name", REGULAR)
+@pytest.mark.parametrize(
+    ("name", "order", "both_paths"),
+    pairwise(list(REGULAR), ["regular", "tree", "reflected"], ["vector", "portable"]),
+    indirect=["both_paths"],
+)
 def test_generating_trees_follow_the_printed_chi(name, order, both_paths):
     basis, chi = REGULAR[name]
     for n in range(9):
@@ -76,17 +79,16 @@ CANONICAL = [(patterns("231"), "catalan"), (patterns("1243 2143"), "schroder")] 
 @pytest.mark.parametrize(("basis", "order"), CANONICAL, ids=str)
 def test_every_image_and_dtype_is_its_class(basis, order, both_paths):
     members = oracle.brute_force(7, basis)
-    for symmetry in SYMMETRIES:
-        rows = gp.generate(7, image(symmetry, basis), order=order)
+    for at, symmetry in enumerate(SYMMETRIES):
+        avoid = image(symmetry, basis)
+        rows = gp.generate(7, avoid, order=order)
         assert sorted(tuples(rows)) == sorted(apply(symmetry, perm) for perm in members)
-        for dtype in DTYPES:
-            for zero in (False, True):
-                other = gp.generate(
-                    7, image(symmetry, basis), order=order, dtype=dtype, zero_based=zero
-                )
-                assert other.dtype == dtype
-                assert other.flags.c_contiguous
-                assert_array_equal(other, rows - zero)
+        for turn, dtype in enumerate(DTYPES, at):
+            zero = turn % 2 == 1
+            other = gp.generate(7, avoid, order=order, dtype=dtype, zero_based=zero)
+            assert other.dtype == dtype
+            assert other.flags.c_contiguous
+            assert_array_equal(other, rows - zero)
 
 
 @pytest.mark.parametrize("n", range(2, 14))

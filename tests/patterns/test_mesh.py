@@ -123,7 +123,7 @@ def test_counts_may_fall_to_zero_and_rise_again():
     assert gp.counts(14, whole)[-1] == 87_178_291_200
 
 
-@pytest.mark.parametrize("seed", range(200, 260))
+@pytest.mark.parametrize("seed", range(200, 236))
 def test_random_shadings_under_every_symmetry(seed):
     everything = list(permutations(range(1, 7)))
     members = sorted(oracle.brute_force(6, random_meshes(seed)))

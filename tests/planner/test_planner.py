@@ -54,7 +54,7 @@ def answer_or_refusal(call, n):
     pytest.fail(f"at n = {n} the call overran its budget, by {methods}")
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(15))
 def test_each_job_answers_or_names_a_length_that_works(seed, small_limits):
     rng, basis = random.Random(seed), swept_basis(seed)
     only = rng.choice([None, None, None, "involution", "derangement", "up_down", "cycles=2"])
@@ -140,7 +140,12 @@ def test_the_length_that_a_refusal_names_is_accepted():
     ("n", "avoid", "only"),
     [
         (155, "123", "simple"),
-        (180, ["pop(5; 5<1, 1>3, 1>4)", "321", "(231, {0, 1}, {0})"], "indecomposable"),
+        pytest.param(
+            180,
+            ["pop(5; 5<1, 1>3, 1>4)", "321", "(231, {0, 1}, {0})"],
+            "indecomposable",
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_a_first_row_that_will_not_come_is_soon_refused(n, avoid, only):

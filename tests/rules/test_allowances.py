@@ -15,12 +15,12 @@ from plans import asking_for, by_every_plan
 
 import grayperm as gp
 from grayperm._patterns.symmetry import SYMMETRIES
-from grayperm._rules.derived import Derived
-from grayperm._rules.views import View
+from grayperm._rules.deriving.views import View
+from grayperm._rules.listing.derived import Derived
 from grayperm._sets.members import members_of
 from grayperm._sets.recipes import recipe_of
-from grayperm._trees.readers import TreeKind
-from grayperm._trees.son_order import SonOrder
+from grayperm._trees.branching import IN_PLAIN_ORDER
+from grayperm._trees.tree_kind import TreeKind
 
 SIXES = list(permutations(range(1, 7)))
 
@@ -28,7 +28,10 @@ SIXES = list(permutations(range(1, 7)))
 def rules(members, n, symmetries):
     for view in (View(tree, symmetry) for tree in TreeKind for symmetry in symmetries):
         if recipe := recipe_of(members.at_length(n), view):
-            yield view, Derived(recipe.derivation(n, sites=True).rule(), SonOrder(), blocks=False)
+            yield (
+                view,
+                Derived(recipe.derivation(n, sites=True).rule(), IN_PLAIN_ORDER, blocks=False),
+            )
 
 
 def check(members, expected, seed):

@@ -10,19 +10,19 @@ from cases import WALKED, as_typed, name, random_basis, random_meshes, tuples
 from numpy.testing import assert_array_equal
 
 import grayperm as gp
+from grayperm._constructions import gradual
 from grayperm._patterns.basis import parse_basis
 from grayperm._patterns.symmetry import SYMMETRIES, Symmetry
-from grayperm._rows import gradual
 from grayperm._rows.ranges import Rows
-from grayperm._rules.derived import Derived, root_size, sizes_upward
-from grayperm._rules.subtrees import SubtreeRules
-from grayperm._rules.views import View
+from grayperm._rules.deriving.views import View
+from grayperm._rules.listing.derived import Derived, root_size, sizes_upward
+from grayperm._rules.listing.subtrees import SubtreeRules
 from grayperm._runtime import costs
 from grayperm._sets.members import Members, restrictions_of
 from grayperm._sets.orders import ORDERS
 from grayperm._sets.recipes import recipe_of
-from grayperm._trees.readers import TreeKind
-from grayperm._trees.son_order import SonOrder
+from grayperm._trees.branching import IN_PLAIN_ORDER
+from grayperm._trees.tree_kind import TreeKind
 from grayperm._walk.walked import Walked
 
 PREFIX, INSERTION, SLOT, INVOLUTION = TreeKind
@@ -49,11 +49,12 @@ def test_the_three_trees_under_every_symmetry(bases, seed):
     n = 7 if seed % 4 == 0 else 6
     members = [sorted(oracle.brute_force(m, bases(seed))) for m in range(n + 1)]
     basis = parse_basis(as_typed(bases(seed)))
-    for view in (View(tree, each) for tree in (PREFIX, INSERTION, SLOT) for each in SYMMETRIES):
+    # Each tree meets each symmetry, and each basis meets each tree and each symmetry.
+    for view in (View(TreeKind((seed + at) % 3), each) for at, each in enumerate(SYMMETRIES)):
         if recipe := recipe_of(Members(basis), view):
             rule = recipe.derivation(n, sites=True, every_length=True).rule()
             assert list(map(root_size, sizes_upward(rule)))[1:] == list(map(len, members))[1:]
-            listed = Derived(rule, SonOrder())
+            listed = Derived(rule, IN_PLAIN_ORDER)
             if members[n]:
                 rows = listed.rows_at(np.arange(len(members[n]), dtype=np.uint64))
                 assert sorted(tuples(view.symmetry.of_rows(rows) + 1)) == members[n]
@@ -69,7 +70,7 @@ def test_the_trees_agree_past_brute_force(seed):
     basis, symmetry = parse_basis(as_typed(typed)), SYMMETRIES[seed // 2 % 8]
     found = (recipe_of(Members(basis), View(tree, symmetry)) for tree in (PREFIX, INSERTION, SLOT))
     rules = [recipe.derivation(10, 2).rule() for recipe in found if recipe]
-    assert len({Derived(rule, SonOrder(), blocks=False).known_count for rule in rules}) == 1
+    assert len({Derived(rule, IN_PLAIN_ORDER, blocks=False).known_count for rule in rules}) == 1
     assert len(rules) >= 2
 
 
@@ -91,7 +92,7 @@ def test_a_rule_is_finite_without_its_dead_ends(avoid):
     finite = slot.derivation(100).rule()
     assert finite.finite
     rules = [finite._replace(levels=finite.levels[-1:] * 16), insertion.derivation(16).rule()]
-    assert len({Derived(rule, SonOrder(), blocks=False).known_count for rule in rules}) == 1
+    assert len({Derived(rule, IN_PLAIN_ORDER, blocks=False).known_count for rule in rules}) == 1
 
 
 def canonical(case):
@@ -119,7 +120,7 @@ def test_rows_and_ranks_are_those_of_the_walk(case, inverse, both_paths):
 def test_a_derived_rule_gives_the_papers_lists(n, order):
     basis = parse_basis("4321 4312" if n < 100 else "321 4123")
     paper = gp.Listing(n, basis, order=order)
-    rule = derived(n, basis, INSERTION, ORDERS[order].sons)
+    rule = derived(n, basis, INSERTION, ORDERS[order].branching(Members(basis), n))
     assert rule.known_count == paper.count
     start = paper.count * 5 // 7
     rows = paper.rows(start, start + 5000)
@@ -144,7 +145,8 @@ def test_a_derived_rule_gives_the_papers_lists(n, order):
 def test_sections_make_the_whole_list(avoid, tree, order, only, monkeypatch):
     monkeypatch.setattr(costs, "SECTION", 15_000)
     monkeypatch.setattr(gradual, "_MAX_STARTS", 8)
-    basis, sons, n = parse_basis(avoid), ORDERS[order].sons, 9
+    basis, n = parse_basis(avoid), 7 if "odd" in only else 9  # whose sections are mostly barren
+    sons = ORDERS[order].branching(Members(basis), n)
     whole = rows_of(derived(n, basis, tree, sons, only), Symmetry())
     recipe = recipe_of(Members(basis, restrictions_of(only)), View(tree))
     pieces = SubtreeRules(n, tree, lambda: recipe.derivation(n, sites=True), sons)

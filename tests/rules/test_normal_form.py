@@ -10,11 +10,11 @@ from cases import random_basis
 
 import grayperm as gp
 from grayperm._patterns.basis import parse_basis
-from grayperm._rules.derived import root_size, sizes_upward
-from grayperm._rules.views import View
+from grayperm._rules.deriving.views import View
+from grayperm._rules.listing.derived import root_size, sizes_upward
 from grayperm._sets.members import Members
 from grayperm._sets.recipes import recipe_of
-from grayperm._trees.readers import TreeKind
+from grayperm._trees.tree_kind import TreeKind
 
 PREFIX, INSERTION, SLOT, _ = TreeKind
 

@@ -11,7 +11,7 @@ from grayperm._paper.chi_tree import ChiTree
 from grayperm._runtime.scopes import Lock, Scope
 from grayperm._runtime.threads import _Cancelled, stopped_by
 from grayperm._sets.succession import tabulate
-from grayperm._trees.son_order import SonOrder
+from grayperm._trees.son_order import PLAIN
 
 # CPython runs signal handlers as a function begins, and after a call into C.
 INTERRUPTING = """
@@ -172,6 +172,6 @@ def test_a_fork_while_another_thread_loads(call):
 
 
 def test_a_helper_stops_summing_sizes_once_its_caller_has():
-    tree = ChiTree(40, tabulate(every_site, 40), SonOrder())
+    tree = ChiTree(40, tabulate(every_site, 40), PLAIN)
     with stopped_by([KeyboardInterrupt()]), pytest.raises(_Cancelled):
         tree.tree_for(1 << 70)

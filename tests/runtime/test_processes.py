@@ -10,9 +10,9 @@ from plans import asking_for, plans_run
 from processes import SANITIZED, measures_memory, posix_only
 
 import grayperm as gp
+from grayperm._constructions.gradual import Gradual
 from grayperm._methods.slot_ranks import SlotRanked
-from grayperm._rows.gradual import Gradual
-from grayperm._rules.derived import Derived
+from grayperm._rules.listing.derived import Derived
 from grayperm._runtime import costs, recent
 
 LONG_CALLS = [
@@ -44,16 +44,17 @@ LONG_CALLS = [
 def test_ctrl_c_stops_a_call_and_its_threads(call):
     """The bound is loose, to hold on a busy machine: bench/ measures the delay."""
     output = processes.run(f"""
-        alarm = threading.Timer(0.7, os.kill, (os.getpid(), signal.SIGINT))
+        alarm = threading.Timer(0.45, os.kill, (os.getpid(), signal.SIGINT))
         began = time.monotonic()
         alarm.start()
         try:
             {call}
         except KeyboardInterrupt:
             alarm.join()
-            print(time.monotonic() - began < 10, threading.active_count(), gp.count(9, "1324"))
+            time.sleep(0.05)  # join returns just before the timer's own thread ends
+            print(time.monotonic() - began < 10, started_threads(), gp.count(9, "1324"))
     """)
-    assert output == "True 1 94776"
+    assert output == "True 0 94776"
 
 
 @posix_only

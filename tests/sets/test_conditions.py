@@ -123,11 +123,11 @@ def test_upper_bounds_and_their_unions_come_in_jump(seed, monkeypatch):
     places = np.argsort(rows)
     codes = np.triu(places[:, :, None] > places[:, None]).sum(axis=1)
     assert ((codes[1:] != codes[:-1]).sum(axis=1) == 1).all()  # each step is one jump
-    monkeypatch.setattr("grayperm._rules.subtrees._FIRST_HEIGHT", 3)
+    monkeypatch.setattr("grayperm._rules.listing.subtrees._FIRST_HEIGHT", 3)
     monkeypatch.setattr(costs, "SECTION", 1e4)
     if seed % 5 == 0:
         with asking_for("subtrees", "walk", "paper"):
-            assert_array_equal(gp.generate(7, basis, only=only), rows)
+            assert_array_equal(gp.Listing(7, basis, only=only).rows(0, 700), rows[:700])
 
 
 def test_a_symmetry_and_a_long_row():

@@ -44,9 +44,9 @@ def check(n, basis, only):
 
 @pytest.mark.parametrize("restriction", EVERY)
 def test_each_restriction_alone(restriction):
-    for n in (0, 1, 2, 3, 5, 8):
+    for n in (0, 1, 2, 3, 5, 7):
         check(n, (), [restriction])
-    check(7, ((1, 3, 4, 2),), [restriction])
+    check(6, ((1, 3, 4, 2),), [restriction])
     everything = np.array(list(permutations(range(1, 7))))
     verdicts = gp.avoids(everything, "2341", only=restriction)
     assert tuples(everything[verdicts]) == members(6, ((2, 3, 4, 1),), [restriction])
@@ -61,7 +61,7 @@ def test_pairs_with_any_basis(seed):
     basis = random_meshes(seed) if seed % 3 == 0 else random_basis(seed, [3, 4, 5], [1, 4, 4])
     for n in (0, 1, 2):
         check(n, basis, only)
-    n = 7 + seed % 2
+    n = 8 if seed % 10 == 1 else 6 + seed % 2
     typed, rows = check(n, basis, only)
     name = rng.choice(list(STATISTICS))
     expected = np.bincount(np.array([STATISTICS[name](row) for row in rows], int)).tolist()

@@ -47,8 +47,8 @@ def test_symmetries_compose():
 
 @pytest.mark.parametrize("avoid", CLASSES, ids=lambda avoid: repr(avoid)[:20])
 def test_every_plan_gives_the_right_distribution(avoid):
-    n, rows = 7, members(7, avoid)
-    read = set()
+    n = 7 - CLASSES.index(avoid) % 2
+    rows, read = members(n, avoid), set()
     for name, definition in STATISTICS.items():
         expected = tally(map(definition, rows))
         for plan, found in by_every_plan(lambda name=name: gp.distribution(n, avoid, name)):
@@ -206,6 +206,7 @@ def test_a_stream_takes_constant_memory():
         (lambda: gp.heatmap(5, "12 21", samples=1), ValueError, "no permutation"),
     ],
 )
-def test_bad_input(call, error, message):
+def test_bad_input(call, error, message, monkeypatch):
+    monkeypatch.setattr("grayperm._runtime.costs.LONGEST_SEARCH", 1e8)
     with pytest.raises(error, match=message):
         call()

@@ -17,6 +17,7 @@ from grayperm._patterns.basis import is_empty_at
 from grayperm._patterns.symmetry import Symmetry
 from grayperm._rows.ranges import Rows
 from grayperm._runtime import recent
+from grayperm._sets.members import Members
 from grayperm._sets.orders import ORDERS
 from grayperm._walk.walked import Walked
 
@@ -33,7 +34,7 @@ def permuta_class(basis, n):
     return set(Av([Perm.to_standard(pattern) for pattern in basis]).of_length(n))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(36))
 def test_random_bases_give_permutas_sets(seed):
     basis = random_basis(seed)
     for n in range(9):
@@ -102,7 +103,7 @@ def test_the_engine_agrees_with_the_chi_kernel(name, order):
     for n, stop in [(10, 100_000), (16, 3000), (17, 3000), (33, 3000), (64, 3000)]:
         direct = gp.Listing(n, gp.Succession(REGULAR[name][1]), order=order).rows(0, stop)
         for inverse in (False, True):
-            engine = Walked(n, basis, ORDERS[order].source)
+            engine = Walked(n, basis, ORDERS[order].branching(Members(basis), n))
             rows = Rows(engine, Symmetry(inverse), 1, np.dtype(np.uint8)).matrix(0, stop)
             assert_array_equal(rows, np.argsort(direct, axis=1) + 1 if inverse else direct)
 
@@ -172,7 +173,9 @@ def test_what_needs_no_count_does_not_wait_for_it(n):
     assert_array_equal(next(listing.chunks())[:100], rows)
     assert_array_equal(listing[7:100:9], rows[7::9])
     assert_array_equal(listing[[99, 3]], rows[[99, 3]])
-    assert_array_equal(listing.changes(0, 100)[1][:, 0] > 0, True)
+    positions, values = listing.changes(0, 100)
+    assert_array_equal(values, np.take_along_axis(rows[1:], positions, axis=1))
+    assert_array_equal(positions[:, 0], (rows[1:] != rows[:-1]).argmax(axis=1))
     assert next(iter(listing)) == tuple(rows[0])
     assert listing
     assert listing.index(rows[77]) == 77

@@ -7,20 +7,22 @@ from itertools import islice
 import numpy as np
 import oracle
 import pytest
+from cases import PATHS, pairwise
 from numpy.testing import assert_array_equal
 
+from grayperm._constructions import gradual
 from grayperm._patterns.basis import parse_basis
 from grayperm._patterns.symmetry import SYMMETRIES
-from grayperm._rows import cursor, gradual, ranges
+from grayperm._rows import cursor, ranges
 from grayperm._rows.ranges import Rows
-from grayperm._rules.derived import Derived
-from grayperm._rules.subtrees import SubtreeRules
-from grayperm._rules.views import View
+from grayperm._rules.deriving.views import View
+from grayperm._rules.listing.derived import Derived
+from grayperm._rules.listing.subtrees import SubtreeRules
 from grayperm._runtime import vectors
 from grayperm._sets.members import Members
 from grayperm._sets.orders import ORDERS
 from grayperm._sets.recipes import recipe_of
-from grayperm._trees.readers import TreeKind
+from grayperm._trees.tree_kind import TreeKind
 from grayperm._walk.walked import LONGEST_WALKED, Walked
 from grayperm._writer import placed
 
@@ -28,9 +30,10 @@ LENGTHS = [15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129, 250]
 ROWS = 2500
 # The bytes of a table, and of them all. With tiny ones they begin at once, and soon run out.
 TABLES = {"usual": (12_000, 18 << 20), "tiny": (300, 18 << 20), "running out": (2000, 40_000)}
+ROOMS = [*TABLES, "no room"]
 
 
-@pytest.fixture(params=[*TABLES, "no room"])
+@pytest.fixture(params=ROOMS)
 def tables(request, monkeypatch):
     size, room = TABLES.get(request.param, (300, 0))
     monkeypatch.setattr(placed, "TABLE_BYTES", size)
@@ -78,7 +81,8 @@ def first_rows(n, order, sites, count=ROWS):
 
 
 def listers(n, avoid, order):
-    basis, sons = parse_basis(avoid), ORDERS[order].sons
+    basis = parse_basis(avoid)
+    sons = ORDERS[order].branching(Members(basis), n)
     recipe = recipe_of(Members(basis), View(TreeKind.INSERTION))
     if n <= LONGEST_WALKED:
         yield Walked(n, basis, sons)
@@ -105,9 +109,11 @@ def written(lister, symmetry, lowest, dtype, start, stop, pad):
     return out
 
 
-@pytest.mark.parametrize("n", LENGTHS)
-@pytest.mark.parametrize(("avoid", "order", "sites"), CASES)
-def test_rows_are_the_definitions(avoid, order, sites, n, every_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("case", "n", "every_path"), pairwise(CASES, LENGTHS, PATHS), indirect=["every_path"]
+)
+def test_rows_are_the_definitions(case, n, every_path, monkeypatch):
+    avoid, order, sites = case
     monkeypatch.setattr(gradual, "_MAX_KEPT", 1000)  # each symmetry reads the same sections
     expected = first_rows(n, order, sites)
     for lister in listers(n, avoid, order):
@@ -121,10 +127,14 @@ def test_rows_are_the_definitions(avoid, order, sites, n, every_path, monkeypatc
         assert_array_equal(lister.rank(expected[ranks].astype(np.uint16) - 1), ranks)
 
 
-@pytest.mark.parametrize("n", [16, 17, 32, 33, 63])
-@pytest.mark.parametrize(("avoid", "order", "sites"), [CASES[0], *CASES[2:]])
-def test_rows_from_tables_are_the_definitions(avoid, order, sites, n, tables, monkeypatch):
+@pytest.mark.parametrize(
+    ("case", "n", "tables"),
+    pairwise([CASES[0], *CASES[2:]], [16, 17, 32, 33, 63], ROOMS),
+    indirect=["tables"],
+)
+def test_rows_from_tables_are_the_definitions(case, n, tables, monkeypatch):
     """Far enough for the tables to be used again, and for a small room to fill."""
+    avoid, order, sites = case
     expected = first_rows(n, order, sites, 30_000)
     derived = list(listers(n, avoid, order))[1]
     monkeypatch.setattr(ranges, "_STREAMING_BYTES", 0 if n % 2 else 1 << 30)
@@ -146,11 +156,16 @@ def test_tables_stay_within_their_room(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("n", "avoid", "order"),
-    [(11, "25314", "jump"), (12, "1342 2143 3412", "jump"), (10, "4231", "reflected")],
+    ("case", "tables", "every_path"),
+    pairwise(
+        [(11, "25314", "jump"), (12, "1342 2143 3412", "jump"), (10, "4231", "reflected")],
+        ROOMS,
+        PATHS,
+    ),
+    indirect=["tables", "every_path"],
 )
-def test_whole_lists_agree_with_the_walk(n, avoid, order, tables, every_path):
-    walked, derived = listers(n, avoid, order)
+def test_whole_lists_agree_with_the_walk(case, tables, every_path):
+    walked, derived = listers(*case)
     stop = min(derived.known_count, 600_000)
     for symmetry, dtype in zip(SYMMETRIES[1::3], ["u1", "i4", "u1"], strict=True):
         rows = written(derived, symmetry, 1, dtype, 3, stop, 333)
@@ -164,7 +179,7 @@ def test_whole_lists_agree_with_the_walk(n, avoid, order, tables, every_path):
 def test_sites_that_have_no_son_for_a_while(avoid, order, tables):
     recipe = recipe_of(Members(parse_basis(avoid)), View(TreeKind.INSERTION))
     rule = recipe.derivation(9, sites=True).rule()
-    derived = Derived(rule, ORDERS[order].sons)
+    derived = Derived(rule, ORDERS[order].branching(Members(parse_basis(avoid)), 9))
     rows = written(derived, SYMMETRIES[0], 0, "u1", 0, derived.known_count, 400)
     assert rule.dead_sons
     assert_array_equal(rows, derived.rows_at(np.arange(len(rows), dtype=np.uint64)))

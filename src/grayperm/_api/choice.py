@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .._rows.construction import Construction, Empty
+from .._constructions.construction import Construction, Empty
 from .._runtime import costs, recent
 from .._runtime.checks import show
 from .._runtime.late import loading
@@ -10,7 +10,7 @@ from .._sets.members import Members
 from .._sets.orders import ORDERS, Fit, fit_order
 
 
-class Choice(NamedTuple):
+class Chosen(NamedTuple):
     fit: Fit
     construction: Construction
 
@@ -19,7 +19,7 @@ class Choice(NamedTuple):
         return self.construction.nbytes
 
 
-def choose(n: int, members: Members, name: object) -> Choice:
+def choose(n: int, members: Members, name: object) -> Chosen:
     if not (name is None or isinstance(name, str)):
         raise TypeError(f"order must be None or one of {', '.join(ORDERS)}, not {show(name)}")
     if members.is_worth_keeping(n):
@@ -27,18 +27,18 @@ def choose(n: int, members: Members, name: object) -> Choice:
     return _choose(n, members, name)
 
 
-def _choose(n: int, members: Members, name: str | None) -> Choice:
+def _choose(n: int, members: Members, name: str | None) -> Chosen:
     fit = fit_order(members, name)
-    return Choice(fit, fit.from_the_paper(n) or _planned(n, fit))
+    return Chosen(fit, fit.from_the_paper(n) or _planned(n, fit))
 
 
 def _planned(n: int, fit: Fit) -> Construction:
     with loading:
         from .._methods import PLANNER
-        from .._planner.jobs import Open
+        from .._planner.jobs import BeginListing
         from .._planner.planned_list import PlannedList
 
-    job = Open(fit.canonical, n, fit.order)
+    job = BeginListing(fit.canonical, n, fit.order)
     if job.members.is_empty_at(n):
         return Empty(n)
     if n > costs.LONGEST_DERIVED and not any(PLANNER.plans(job)):

@@ -18,7 +18,7 @@ from .._runtime.threads import cut
 from .._runtime.types import Array
 from .._statistics.parser import quantity_of
 from .._statistics.quantities import Quantity
-from .classes import checked, recalled
+from .jobs import checked, recalled
 
 _MOST_AXES = 32
 _SAMPLES_INSTEAD = "; with samples= (--samples) it is counted among uniform rows instead"

@@ -11,13 +11,13 @@ from .._formulas.formula import Formula
 from .._formulas.guessing import HELD_OUT, MARGIN, MOST_FITTED, simplest
 from .._methods import PLANNER
 from .._planner.jobs import Count, Counts, Job
-from .._rules.derived import root_size, sizes_upward
+from .._rules.listing.derived import root_size, sizes_upward
 from .._runtime import checks, costs
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.work import Meter
 from .._sets.members import Members, members_of
 from .._sets.recipes import recipes
-from .._trees.readers import TreeKind
+from .._trees.tree_kind import TreeKind
 
 T = TypeVar("T")
 _FIRST_LENGTH = 16
@@ -56,7 +56,7 @@ def formula(
         raise ValueError(f"up_to must be at most {checks.MAX_N}, not {checks.show(last)}")
     found = None
     with showing_bars(progress), progress_bar(desc="counting", unit=" terms") as bar:
-        counter = _Counter(members, costs.FORMULA_SEARCH if up_to is None else costs.LONGEST_WORK)
+        counter = _Terms(members, costs.FORMULA_SEARCH if up_to is None else costs.LONGEST_WORK)
         for terms in counter.more_and_more(last):
             bar.update(len(terms) - bar.n)
             found, before = simplest(terms), found
@@ -72,7 +72,7 @@ def formula(
     return found
 
 
-class _Counter:
+class _Terms:
     def __init__(self, members: Members, most_work: float) -> None:
         self._members, self._left, self._spent = members, most_work, 0.0
         self._terms: list[int] = []

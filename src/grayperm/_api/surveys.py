@@ -1,27 +1,24 @@
 """Many bases at once: their symmetries, and the groups that their counts fall into."""
 
-import os
 from collections.abc import Generator, Iterable, Mapping
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from concurrent.futures import Executor
 from contextlib import closing
-from itertools import islice
 from typing import TypeAlias
 
 from .._patterns.basis import parse_basis, spell_basis
 from .._patterns.mesh import Basis, cells_of, entries_of
 from .._patterns.symmetry import SYMMETRIES, Symmetry
 from .._runtime import checks
+from .._runtime.futures import check_executor, results_of
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
-from .._runtime.threads import cut, raise_if_cancelled, stopped_by
+from .._runtime.threads import cut, raise_if_cancelled
 from .._sets.members import Members, Only, restrictions_of
-from .classes import counts_of
+from .counts import counts_of
 
 Counts: TypeAlias = tuple[int, ...]
 _LARGEST_BATCH = 64
 _FEWEST_BATCHES = 32  # where there are bases enough, so that every worker has some
 _BATCHES_UNDER_WAY = 1024
-# Of each survey that this process is running. A batch in a thread finds its own, and stops with it.
-_errors: dict[bytes, list[BaseException]] = {}
 
 
 def symmetries(avoid: object) -> list[Basis]:
@@ -55,11 +52,7 @@ def wilf_classes(
         raise TypeError(
             f"bases must be a list such as ['231', '123 321'], not {checks.show(bases)}"
         )
-    if not (executor is None or isinstance(executor, Executor)):
-        raise TypeError(
-            "executor must be a concurrent.futures.Executor, such as Dask's client.get_executor(), "
-            f"not {checks.show(executor)}"
-        )
+    check_executor(executor)
     read = [read_basis(typed, f"basis {at}") for at, typed in enumerate(bases)]
     keeping = [each for each, image in Members((), kept).preimages() if image.only == kept]
     # Each is counted as the first of its images that was given, so that an error names it so.
@@ -91,31 +84,15 @@ def _counted(
     if executor is None:
         yield from (_count_batch([basis], n, only, None) for basis in bases)
         return
-    waiting = cut(0, len(bases), max(1, min(_LARGEST_BATCH, len(bases) // _FEWEST_BATCHES)))
-    under_way: set[Future[dict[Basis, Counts]]] = set()
-    survey = os.urandom(16)
-    _errors[survey] = []
-    try:
-        while True:
-            for first, end in islice(waiting, _BATCHES_UNDER_WAY - len(under_way)):
-                task = survey, bases[first:end], n, list(map(str, only))
-                under_way.add(executor.submit(_count_for_survey, *task))
-            if not under_way:
-                return
-            # On Windows a wait without a timeout ignores Ctrl-C.
-            done, under_way = wait(under_way, 0.1, FIRST_COMPLETED)
-            yield from (future.result() for future in done)
-    finally:
-        _errors.pop(survey).append(CancelledError())
-        for future in under_way:
-            future.cancel()
+    size = max(1, min(_LARGEST_BATCH, len(bases) // _FEWEST_BATCHES))
+    tasks = ((bases[first:end], n, list(map(str, only))) for first, end in cut(0, len(bases), size))
+    yield from results_of(
+        executor, _count_in_a_worker, tasks, lambda: _BATCHES_UNDER_WAY, in_order=False
+    )
 
 
-def _count_for_survey(
-    survey: bytes, bases: list[Basis], n: int, only: list[str]
-) -> dict[Basis, Counts]:
-    with stopped_by(_errors.get(survey, [])):
-        return _count_batch(bases, n, restrictions_of(only), 1)
+def _count_in_a_worker(bases: list[Basis], n: int, only: list[str]) -> dict[Basis, Counts]:
+    return _count_batch(bases, n, restrictions_of(only), 1)
 
 
 def _count_batch(

@@ -4,11 +4,11 @@ from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
 
-from .._api.classes import checked
+from .._api.jobs import checked
 from .._methods import PLANNER
-from .._patterns.parser import parse_permutation
-from .._planner.jobs import Count, Job, Open, Reach, Sample
-from .._planner.planner import Estimate
+from .._notation.parser import parse_permutation
+from .._planner.jobs import BeginListing, Count, FindRows, Job, Sample
+from .._planner.planner import Outlook
 from .._runtime import costs
 from .._runtime.checks import OutOfReach
 from .._sets.members import Members
@@ -25,10 +25,10 @@ class Adviser:
     def __init__(self, arguments: Namespace) -> None:
         self._arguments, self._spoken = arguments, False
 
-    def __call__(self, estimate: Estimate) -> None:
-        if estimate.cost.work > costs.ANNOUNCED_WORK and not self._spoken:
+    def __call__(self, outlook: Outlook) -> None:
+        if outlook.cost.work > costs.ANNOUNCED_WORK and not self._spoken:
             self._spoken = True
-            output.say(f"note: this {estimate}{self._quicker_way(estimate.cost.work / 4)}")
+            output.say(f"note: this {outlook}{self._quicker_way(outlook.cost.work / 4)}")
 
     def _quicker_way(self, most_work: float) -> str:
         arguments = self._arguments
@@ -38,7 +38,7 @@ class Adviser:
         members, n, _ = checked(n, basis_of(arguments), arguments.only)
         ways: dict[str, Job[Any]] = {
             "any": Sample(members, n),
-            "lex": Reach(Open(members, n, ORDERS["lex"])),
+            "lex": FindRows(BeginListing(members, n, ORDERS["lex"])),
         }
         for order in ways if "size" in arguments else ["lex"]:
             if order != arguments.order and PLANNER.can_name(ways[order], most_work):
@@ -59,14 +59,17 @@ def reach_at(n: int, members: Members) -> Iterator[str]:
 def _in_order(fit: Fit, n: int, stop: int | None) -> str:
     if fit.from_the_paper(n):
         return "uses the paper's construction, in a moment"
-    listing, written = Open(fit.canonical, n, fit.order), 0 if stop is None else _STREAMED_ROWS
+    listing, written = (
+        BeginListing(fit.canonical, n, fit.order),
+        0 if stop is None else _STREAMED_ROWS,
+    )
     if n <= costs.LONGEST_DERIVED:
-        return _outlook(Reach(listing, PLANNER.solve(listing), stop=stop, written=written))
-    return _outlook(Reach(listing)) if stop is None else f"reaches n = {costs.LONGEST_DERIVED}"
+        return _outlook(FindRows(listing, PLANNER.solve(listing), stop=stop, written=written))
+    return _outlook(FindRows(listing)) if stop is None else f"reaches n = {costs.LONGEST_DERIVED}"
 
 
 def _outlook(job: Job[Any]) -> str:
     try:
-        return str(PLANNER.estimate(job))
+        return str(PLANNER.outlook(job))
     except OutOfReach as refusal:
         return "out of reach" + (f"; n = {refusal.reach} is in reach" if refusal.reach else "")

@@ -5,13 +5,14 @@ from argparse import Namespace
 from collections.abc import Iterable
 
 from .. import plot as pictures
-from .._api import classes
+from .._api import counts as counting
+from .._api import samples
 from .._api.listing import Listing
 from .._files.batch import Batch
 from .._files.text import format_rows
+from .._notation.parser import parse_permutation
 from .._patterns.basis import is_classical, parse_basis, spell_basis
 from .._patterns.mesh import Mesh, spell_cells, spell_pattern
-from .._patterns.parser import parse_permutation
 from .._patterns.permutations import piece_rows
 from .._runtime import checks
 from .._runtime.checks import OutOfReach
@@ -60,7 +61,7 @@ def list_rows(arguments: Namespace) -> None:
 
 def count(arguments: Namespace) -> None:
     """print the number of rows"""
-    output.line(classes.count(arguments.n, basis_of(arguments), only=arguments.only))
+    output.line(counting.count(arguments.n, basis_of(arguments), only=arguments.only))
 
 
 def counts(arguments: Namespace) -> None:
@@ -68,13 +69,13 @@ def counts(arguments: Namespace) -> None:
     last, basis = checks.length(arguments.n), parse_basis(basis_of(arguments))
     if arguments.only:  # each length has a rule of its own
         for n in range(last + 1):
-            output.line(n, classes.count(n, basis, only=arguments.only))
+            output.line(n, counting.count(n, basis, only=arguments.only))
         return
     done, stride, seconds = 0, 1, 0.0
     while done <= last:
         began = time.monotonic()
         try:
-            found = classes.counts(min(done + stride - 1, last), basis)
+            found = counting.counts(min(done + stride - 1, last), basis)
         except OutOfReach:
             if stride == 1:
                 raise
@@ -111,7 +112,7 @@ def sample(arguments: Namespace) -> None:
                 raise
     if rows is None:
         options = {"rng": seed, "replace": replace, "zero_based": arguments.zero_based}
-        rows = classes.sample(
+        rows = samples.sample(
             n, basis_of(arguments), size, only=arguments.only, dtype="uint16", **options
         )
     _print_rows([rows], arguments)
@@ -138,7 +139,7 @@ def info(arguments: Namespace) -> None:
         name = fit.order.name + " (default)" * (fit.order == default)
         distance = f"{fit.max_distance or 'no bound'}{', circular' * fit.order.circular}"
         output.line(f"{name:<20} {fit.symmetry.name:<27} {distance}")
-    counts = classes.counts_of(members, _FIRST_COUNTS, None)[1:]
+    counts = counting.counts_of(members, _FIRST_COUNTS, None)[1:]
     output.line(f"counts for n = 1..{_FIRST_COUNTS}:", ", ".join(map(str, counts)))
     if n is not None:
         output.line(f"at n = {n}:")

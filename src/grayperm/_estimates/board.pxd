@@ -14,7 +14,7 @@ cdef enum:
     HIGH = 8
     LONGEST = 32  # pattern
 
-cdef struct Step:
+cdef struct BoardStep:
     int32_t left  # the names of the entries that bound it
     int32_t right
     int32_t below
@@ -23,19 +23,19 @@ cdef struct Step:
     int32_t leanings
     int32_t name
 
-cdef struct Search:
+cdef struct BoardSearch:
     int32_t first
     int32_t steps
     int32_t length
 
 cdef struct Searches:
     const int32_t* firsts
-    const Search* searches
-    const Step* steps
+    const BoardSearch* searches
+    const BoardStep* steps
 
 # An entry leaves to the others what lies before its ends and from its starts on. So a new point,
 # which stands in a gap, starts where it ends.
-cdef struct Entry:
+cdef struct Point:
     int x_end
     int x_start
     int y_end
@@ -49,7 +49,7 @@ cdef struct Board:
     uint64_t* before
     int last_value  # that a search found
     Watch watch
-    Entry entries[LONGEST + 1]  # the first is the walls
+    Point entries[LONGEST + 1]  # the first is the walls
 
 
 cdef inline void lay_out(Board* board, int first, int end) noexcept nogil:
@@ -119,10 +119,10 @@ cdef inline int outermost(
 
 
 cdef inline void place(Board* board, int name, int value) noexcept nogil:
-    board.entries[name] = Entry(board.places[value], board.places[value] + 1, value, value + 1)
+    board.entries[name] = Point(board.places[value], board.places[value] + 1, value, value + 1)
 
 
-cdef inline int has_a_point(Board* board, const Step* step) noexcept nogil:
+cdef inline int has_a_point(Board* board, const BoardStep* step) noexcept nogil:
     """For the last entry. No box is inside out, for the others have left it room."""
     cdef int x0 = board.entries[step.left].x_start, x1 = board.entries[step.right].x_end
     cdef int y0 = board.entries[step.below].y_start, y1 = board.entries[step.above].y_end
@@ -130,7 +130,7 @@ cdef inline int has_a_point(Board* board, const Step* step) noexcept nogil:
     return board.last_value < y1
 
 
-cdef inline int completes(Board* board, const Step* step, int steps) except -1 nogil:
+cdef inline int completes(Board* board, const BoardStep* step, int steps) except -1 nogil:
     """Whether two or more entries can be placed. Only those that no other outdoes are tried."""
     cdef int x0 = board.entries[step.left].x_start + step.rooms[0]
     cdef int x1 = board.entries[step.right].x_end - step.rooms[1]
@@ -164,8 +164,8 @@ cdef inline int completes(Board* board, const Step* step, int steps) except -1 n
 
 cdef inline int find(Board* board, const Searches* table, int relation) except -2 nogil:
     """With the new point and its neighbour placed: the last step of an occurrence, or -1."""
-    cdef const Search* search
-    cdef const Step* step
+    cdef const BoardSearch* search
+    cdef const BoardStep* step
     cdef int j, steps
     for j in range(table.firsts[relation], table.firsts[relation + 1]):
         search = table.searches + j

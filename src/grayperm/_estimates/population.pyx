@@ -9,7 +9,8 @@ from libc.string cimport memcpy, memmove, memset
 
 from .._runtime.interrupts cimport tick
 from .board cimport (
-    ALONE, BELOW_LEFT, LEFT_LOWER, RIGHT_LOWER, Board, Entry, Search, Searches, Step, find, lay_out,
+    ALONE, BELOW_LEFT, LEFT_LOWER, RIGHT_LOWER, Board, BoardSearch, BoardStep, Point, Searches,
+    find, lay_out,
     place,
 )
 
@@ -78,7 +79,7 @@ cdef class Population:
 
     cdef void load(self, const uint16_t* values, int n) noexcept nogil:
         cdef Board* board = &self.board
-        board.n, board.words, board.entries[0] = n, n // 64 + 1, Entry(n, 0, n, 0)
+        board.n, board.words, board.entries[0] = n, n // 64 + 1, Point(n, 0, n, 0)
         memcpy(board.values, values, n * sizeof(uint16_t))
         memset(board.before, 0, board.words * sizeof(uint64_t))
         lay_out(board, 0, n)
@@ -92,7 +93,7 @@ cdef class Population:
         cdef Board* board = &self.board
         cdef uint16_t* shaded_to = &self.lines[2, 0]
         cdef uint32_t* cells = &self.cells[0]
-        cdef const Step* around
+        cdef const BoardStep* around
         cdef int n = board.n, count = 0, below = 0, row_start, x, y, relation, last, end, j
         cdef uint16_t top
         memset(shaded_to, 0, (n + 1) * sizeof(uint16_t))
@@ -105,7 +106,7 @@ cdef class Population:
                     break
                 while below < row_start and cells[below] < <uint32_t>((y - 1) << 16 | x):
                     below += 1
-                board.entries[1], relation = Entry(x, x, y, y), ALONE
+                board.entries[1], relation = Point(x, x, y, y), ALONE
                 if count > row_start and cells[count - 1] == <uint32_t>(y << 16 | x - 1):
                     place(board, 2, board.values[x - 1])
                     relation = LEFT_LOWER + (board.values[x - 1] >= y)
@@ -161,7 +162,7 @@ cdef class Population:
     cdef inline int passes(self, const Searches* table, int value, int x, int side) except -1 nogil:
         """Whether a point may go just past position x, whose point is then on that side of it."""
         cdef int gap = x + (side == LEFT_LOWER), other = self.board.values[x]
-        self.board.entries[1] = Entry(gap, gap, value, value + 1)
+        self.board.entries[1] = Point(gap, gap, value, value + 1)
         place(&self.board, 2, other)
         return find(&self.board, table, side + (other > value)) < 0
 
@@ -169,4 +170,4 @@ cdef class Population:
 cdef Searches searches_of(table):
     cdef const int32_t[::1] firsts = table.firsts
     cdef const int32_t[:, ::1] searches = table.searches, steps = table.steps
-    return Searches(&firsts[0], <const Search*>&searches[0, 0], <const Step*>&steps[0, 0])
+    return Searches(&firsts[0], <const BoardSearch*>&searches[0, 0], <const BoardStep*>&steps[0, 0])

@@ -3,21 +3,17 @@
 import errno
 import hashlib
 import io
-import os
 import shutil
 import sys
-from collections.abc import Iterator
-from pathlib import Path
 
-import numpy as np
 from numpy.lib.format import write_array_header_1_0
 
+from .._rows.cuts import Cuts
+from .._rows.driver import Pass
 from .._rows.ranges import CHUNK_BYTES, Rows
-from .._runtime.checks import show
 from .._runtime.memory import spell_bytes, spell_need
 from .._runtime.progress import progress_bar
-from .._runtime.threads import cut
-from .._runtime.types import Array
+from .locked import as_path, check_target
 from .partial import PartialFile
 
 
@@ -29,12 +25,10 @@ def save(
     stop: object,
     overwrite: bool,
 ) -> None:
-    if not isinstance(path, str | bytes | os.PathLike):
-        raise TypeError(f"path must be a file name, not {show(path)}")
-    target = Path(os.path.realpath(os.fsdecode(path)))
-    _check_target(target, overwrite)
+    target = as_path(path)
+    check_target(target, overwrite)
     with PartialFile(target) as file:
-        _check_target(target, overwrite)  # the writer that held the lock may have just finished
+        check_target(target, overwrite)  # the writer that held the lock may have just finished
         disk = shutil.disk_usage(target.parent)
         # Many FUSE mounts report no size at all.
         room = disk.free + file.size() if disk.total else sys.maxsize
@@ -52,23 +46,14 @@ def save(
         with progress_bar(
             total=end - first, initial=done, unit=" rows", unit_scale=True, delay=0, leave=True
         ) as bar:
-            for chunk in _chunks_in_one_buffer(rows, first + done, end):
+            cuts = Cuts(first + done, end, rows.rows_in(CHUNK_BYTES))
+            steps = rows.buffered(cuts.size, lambda chunk, rank: chunk)
+            for _, chunk in Pass(rows.cursor, cuts, steps).results():
                 file.append(chunk)
                 bar.update(len(chunk))
         file.complete(header)
-        _check_target(target, overwrite)
+        check_target(target, overwrite)
         file.publish()
-
-
-def _check_target(target: Path, overwrite: bool) -> None:
-    if not target.parent.is_dir():
-        raise FileNotFoundError(errno.ENOENT, "no such folder", str(target.parent))
-    if target.is_dir():
-        raise IsADirectoryError(errno.EISDIR, "a folder has this name", str(target))
-    if target.exists() and not target.is_file():
-        raise ValueError(f"{target} is not a regular file")
-    if target.exists() and not overwrite:
-        raise FileExistsError(errno.EEXIST, "the file exists, and overwrite is off", str(target))
 
 
 def _npy_header(rows: Rows, count: int) -> bytes:
@@ -76,10 +61,3 @@ def _npy_header(rows: Rows, count: int) -> bytes:
     fields = {"descr": rows.dtype.str, "fortran_order": False, "shape": (count, rows.length)}
     write_array_header_1_0(header, fields)  # type: ignore[no-untyped-call, unused-ignore]
     return header.getvalue()
-
-
-def _chunks_in_one_buffer(rows: Rows, start: int, stop: int) -> Iterator[Array]:
-    buffer = np.empty((rows.rows_in(CHUNK_BYTES), rows.length), rows.dtype)
-    with rows.cursor() as cursor:
-        for first, end in cut(start, stop, len(buffer)):
-            yield buffer[: cursor.write(buffer[: end - first], first)]

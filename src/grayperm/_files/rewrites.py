@@ -2,7 +2,7 @@
 
 import re
 
-from .._patterns.notations import CYCLES, as_pattern
+from .._notation.notations import CYCLES, as_pattern
 from .._runtime.checks import show
 
 NO_ROW = b"\x1f"  # tells the scanner that the brackets around it are no empty permutation

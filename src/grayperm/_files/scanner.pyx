@@ -25,7 +25,7 @@ Fault = IntEnum(
     "Fault", "END UNEXPECTED NOT_WHOLE EMPTY_FIELD OUTSIDE TOO_LONG NO_PERMUTATION RAGGED"
 )
 
-cdef struct State:
+cdef struct ScanState:
     int64_t line  # from 1
     uint64_t awaited  # the closing brackets, a byte for each
     bint after_row  # in brackets, on this line or in the open bracket
@@ -51,8 +51,8 @@ cdef bint is_error_cell(const uint8_t* at) noexcept nogil:
 
 @cython.final
 cdef class Scanner:
-    cdef State kept  # where the next scan begins
-    cdef State now
+    cdef ScanState kept  # where the next scan begins
+    cdef ScanState now
     cdef const uint8_t* at
     cdef uint16_t* row
     cdef int length  # of the row so far

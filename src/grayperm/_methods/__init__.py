@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from .._planner.jobs import CountOn, Distribution, Heatmap, Job, Open, Reach
+from .._constructions.gradual import InSections
+from .._planner.jobs import BeginListing, CountListing, Distribution, FindRows, Heatmap, Job
 from .._planner.planner import Planner
-from .._rows.gradual import InSections
 
 _TALLIES = Distribution, Heatmap
 
 
 def _may_be_in_sections(job: Job[Any]) -> bool:
-    has_begun = isinstance(job, Reach | CountOn) and isinstance(job.begun, InSections)
-    return has_begun or isinstance(job, Open)
+    has_begun = isinstance(job, FindRows | CountListing) and isinstance(job.begun, InSections)
+    return has_begun or isinstance(job, BeginListing)
 
 
 # Each name is a module here, which is loaded only for a job that may concern it. Small jobs take
@@ -24,9 +24,10 @@ PLANNER = Planner(
     free_parts=lambda job: job.members.basis == () and len(job.members.only) == 1,
     walk=lambda job: not job.members.only,
     subtrees=_may_be_in_sections,
-    filter=lambda job: isinstance(job, _TALLIES) or bool(job.members.only),
+    filter=lambda job: bool(job.members.only),
+    tallying=lambda job: isinstance(job, _TALLIES) or bool(job.members.only),
     rule=lambda job: not isinstance(job, _TALLIES) and job.n > 0,
-    slot_ranks=lambda job: isinstance(job, Reach) and job.n > 2,
+    slot_ranks=lambda job: isinstance(job, FindRows) and job.n > 2,
     polynomials=lambda job: isinstance(job, _TALLIES) and job.n > 0,
-    sorting=lambda job: isinstance(job, Reach),
+    sorting=lambda job: isinstance(job, FindRows),
 )

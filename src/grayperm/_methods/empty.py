@@ -5,9 +5,18 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._planner.jobs import Count, Distribution, Heatmap, Listed, Open, Reach, Sample, Scan
+from .._constructions.construction import Empty
+from .._planner.jobs import (
+    BeginListing,
+    Count,
+    Distribution,
+    FindRows,
+    Heatmap,
+    ListAll,
+    Listed,
+    Sample,
+)
 from .._planner.plans import Plan, at_once
-from .._rows.construction import Empty
 
 T = TypeVar("T")
 
@@ -22,6 +31,6 @@ PLANS: dict[type, object] = {
     Count: _giving(lambda job: 0),
     Distribution: _giving(lambda job: np.zeros((0,) * len(job.of), np.int64)),
     Heatmap: _giving(lambda job: np.zeros((job.n, job.n), np.int64)),
-    **dict.fromkeys([Sample, Scan], _giving(lambda job: Listed(Empty(job.n)))),
-    **dict.fromkeys([Open, Reach], _giving(lambda job: Empty(job.n))),
+    **dict.fromkeys([Sample, ListAll], _giving(lambda job: Listed(Empty(job.n)))),
+    **dict.fromkeys([BeginListing, FindRows], _giving(lambda job: Empty(job.n))),
 }

@@ -6,17 +6,17 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._planner.jobs import Count, Job, Listed, Open, Reach, Sample, Scan
+from .._constructions.construction import Construction, Translated
+from .._planner.jobs import BeginListing, Count, FindRows, Job, ListAll, Listed, Sample
 from .._planner.plans import Plan, at_once_with
-from .._rows.construction import Construction, Translated
-from .._rules.derive import Rule
-from .._rules.derived import Derived
-from .._rules.expansion import Edges
+from .._rules.deriving.derive import Rule
+from .._rules.listing.derived import Derived
+from .._rules.stepping.expansion import Edges
 from .._runtime import costs
 from .._runtime.types import Array
 from .._sets.restrictions import parse_only
-from .._trees.readers import TreeKind
-from .._trees.son_order import SonOrder
+from .._trees.branching import IN_PLAIN_ORDER
+from .._trees.tree_kind import TreeKind
 
 T = TypeVar("T")
 _DERANGEMENTS = parse_only("derangement")
@@ -45,7 +45,7 @@ def _with_two_labels(tree: TreeKind, sons: list[tuple[list[int], list[int]]]) ->
         )
         for free, bound in sons
     ]
-    return Derived(Rule(tree, levels, np.array([False, True, False])), SonOrder())
+    return Derived(Rule(tree, levels, np.array([False, True, False])), IN_PLAIN_ORDER)
 
 
 def _involutions(n: int) -> Construction:
@@ -74,6 +74,6 @@ def _read_as_cycles(words: Array) -> Array:
 
 PLANS: dict[type, object] = {
     Count: partial(_plans, lambda make, count: count),
-    **dict.fromkeys([Sample, Scan], partial(_plans, lambda make, count: Listed(make()))),
-    **dict.fromkeys([Open, Reach], partial(_plans, lambda make, count: make())),
+    **dict.fromkeys([Sample, ListAll], partial(_plans, lambda make, count: Listed(make()))),
+    **dict.fromkeys([BeginListing, FindRows], partial(_plans, lambda make, count: make())),
 }

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import TypeVar
 
-from .._planner.jobs import Count, Counts, Job, Listed, Sample, Scan
+from .._planner.jobs import Count, Counts, Job, ListAll, Listed, Sample
 from .._planner.plans import Plan, at_once_with
 from .._sets.orders import in_the_paper
 
@@ -24,5 +24,5 @@ PLANS = {
     Count: partial(_plans, lambda listed, counts: counts()[-1]),
     Counts: partial(_plans, lambda listed, counts: counts()),
     Sample: partial(_plans, lambda listed, counts: listed),
-    Scan: partial(_plans, lambda listed, counts: listed),
+    ListAll: partial(_plans, lambda listed, counts: listed),
 }

@@ -12,8 +12,8 @@ from .._paper.chi_tree import ChiTree
 from .._patterns.symmetry import OTHER_DIAGONAL, Symmetry
 from .._planner.jobs import Distribution, Heatmap, Job
 from .._planner.plans import Plan, Trial
-from .._rules.codes import Codes, of_rule, of_succession
-from .._rules.recipe import Recipe
+from .._rules.deriving.recipe import Recipe
+from .._rules.distributions.codes import Codes, of_rule, of_succession
 from .._runtime import checks, costs
 from .._runtime.progress import hiding_bars, progress_bar
 from .._runtime.threads import Pieces, share, worth_using
@@ -22,8 +22,9 @@ from .._sets.recipes import recipes
 from .._sets.succession import tabulate
 from .._statistics.quantities import Quantity
 from .._statistics.readers import position
-from .._trees.readers import Letter, Reader, TreeKind
-from .._trees.son_order import SonOrder
+from .._trees.readers import Letter, Reader
+from .._trees.son_order import PLAIN
+from .._trees.tree_kind import TreeKind
 
 PREFIX, _, SLOT, INVOLUTION = TreeKind
 _MOST_CELLS = 1 << 30  # a degree has 32 bits
@@ -65,7 +66,7 @@ def _all_paths(job: Job[Array], trees: list[TreeKind], of: Sequence[Quantity]) -
 
 
 def _from_chi(n: int, chi: Chi) -> Callable[[int, int | None], Codes]:
-    tree = cache(lambda: ChiTree(n, tabulate(chi, n), SonOrder()))
+    tree = cache(lambda: ChiTree(n, tabulate(chi, n), PLAIN))
     return lambda length, _: of_succession(tree().chi, length, tree().counts()[length])
 
 

@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeVar
 
-from .._planner.jobs import Count, Counts, Listed, Reach, Sample, Scan
+from .._constructions.construction import Construction
+from .._constructions.table import ByRanks
+from .._planner.jobs import Count, Counts, FindRows, ListAll, Listed, Sample
 from .._planner.plans import Cost, Forecast, Plan, Trial
-from .._rows.construction import Construction
-from .._rows.table import ByRanks
-from .._rules.derived import Derived, root_size, sizes_upward
-from .._rules.recipe import Recipe
+from .._rules.deriving.recipe import Recipe
+from .._rules.listing.derived import Derived, root_size, sizes_upward
 from .._runtime import costs
 from .._sets.recipes import recipe_in_order, recipes
-from .._trees.readers import TreeKind
-from .._trees.son_order import SonOrder
+from .._trees.branching import IN_PLAIN_ORDER, Branching
+from .._trees.tree_kind import TreeKind
 
 T = TypeVar("T")
 PREFIX, INSERTION, SLOT, INVOLUTION = TreeKind
@@ -26,8 +26,10 @@ def _count_of(recipe: Recipe, n: int, workers: int | None = 1) -> int:
     return root_size(deque(sizes_upward(recipe.derivation(n, workers).rule()), maxlen=1)[0])
 
 
-def _derived(recipe: Recipe, n: int, order: SonOrder, blocks: bool, workers: int | None) -> Derived:
-    return Derived(recipe.derivation(n, workers, sites=True).rule(), order, blocks=blocks)
+def _derived(
+    recipe: Recipe, n: int, branching: Branching, blocks: bool, workers: int | None
+) -> Derived:
+    return Derived(recipe.derivation(n, workers, sites=True).rule(), branching, blocks=blocks)
 
 
 def _plan(recipe: Recipe, n: int, run: Callable[[], T], written: float | None = None) -> Plan[T]:
@@ -36,7 +38,7 @@ def _plan(recipe: Recipe, n: int, run: Callable[[], T], written: float | None = 
     def rows_at_length(length: int) -> int:
         if written is None:
             return _count_of(recipe, length)
-        return _derived(recipe, length, SonOrder(), False, 1).known_count
+        return _derived(recipe, length, IN_PLAIN_ORDER, False, 1).known_count
 
     def cost(forecast: Forecast, length: int) -> Cost:
         whole, is_by_ranks = forecast(length), recipe.view.tree == SLOT
@@ -64,28 +66,30 @@ def _counts(job: Counts, planner: object) -> Iterator[Plan[list[int]]]:
 
 def _sample(job: Sample, planner: object) -> Iterator[Plan[Listed]]:
     def run(recipe: Recipe) -> Listed:
-        return Listed(_derived(recipe, job.n, SonOrder(), False, job.workers), recipe.view.symmetry)
+        return Listed(
+            _derived(recipe, job.n, IN_PLAIN_ORDER, False, job.workers), recipe.view.symmetry
+        )
 
     for recipe in recipes(job.members, _ANY_TREE):
         yield _plan(recipe, job.n, partial(run, recipe), 0)
 
 
-def _scan(job: Scan, planner: object) -> Iterator[Plan[Listed]]:
+def _list_all(job: ListAll, planner: object) -> Iterator[Plan[Listed]]:
     """A slot tree has no blocks, but may be the only small rule of a thin class."""
 
     def run(recipe: Recipe) -> Listed:
         has_blocks = recipe.view.tree != SLOT
-        derived = _derived(recipe, job.n, SonOrder(), has_blocks, job.workers)
+        derived = _derived(recipe, job.n, IN_PLAIN_ORDER, has_blocks, job.workers)
         return Listed(derived if has_blocks else ByRanks(derived), recipe.view.symmetry)
 
     for recipe in recipes(job.members, [PREFIX, INSERTION, INVOLUTION, SLOT]):
         yield _plan(recipe, job.n, partial(run, recipe), math.inf)
 
 
-def _reach(job: Reach, planner: object) -> Iterator[Plan[Construction]]:
+def _find_rows(job: FindRows, planner: object) -> Iterator[Plan[Construction]]:
     if recipe := recipe_in_order(job.members, job.order):
-        run = partial(_derived, recipe, job.n, job.order.sons, True, job.workers)
+        run = partial(_derived, recipe, job.n, job.listing.branching, True, job.workers)
         yield _plan(recipe, job.n, run, job.written)
 
 
-PLANS = {Count: _count, Counts: _counts, Sample: _sample, Scan: _scan, Reach: _reach}
+PLANS = {Count: _count, Counts: _counts, Sample: _sample, ListAll: _list_all, FindRows: _find_rows}

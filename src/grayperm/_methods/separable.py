@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._constructions.construction import Translated
 from .._paper.product import schroder_paths
 from .._planner.jobs import Count, Counts, Listed, Sample
 from .._planner.plans import Plan, at_once, at_once_with
-from .._rows.construction import Translated
 from .._runtime.types import Array
 from . import separable_rows as kernel
 

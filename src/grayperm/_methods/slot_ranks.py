@@ -12,14 +12,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._planner.jobs import Reach
+from .._constructions.construction import Construction, Part, rank_dtype
+from .._constructions.gradual import Gradual
+from .._constructions.table import ByRanks
+from .._planner.jobs import FindRows
 from .._planner.plans import Cost, Forecast, Plan, Trial
-from .._rows.construction import Construction, Part, rank_dtype
-from .._rows.gradual import Gradual
-from .._rows.table import ByRanks
-from .._rules import slot_ranks as kernel
-from .._rules.slot_sizes import SlotSizes
-from .._rules.threats import Threats
+from .._rules.slots import slot_ranks as kernel
+from .._rules.slots.slot_sizes import SlotSizes
+from .._rules.stepping.threats import Threats
 from .._runtime import costs, work
 from .._runtime.progress import progress_bar
 from .._runtime.scopes import Lock
@@ -27,7 +27,7 @@ from .._runtime.threads import cut
 from .._runtime.types import Array, Classical
 from .._runtime.wide import from_words, to_words, words_for
 from .._sets.recipes import recipe_in_order
-from .._trees.son_order import SonOrder
+from .._trees.branching import IN_PLAIN_ORDER, Branching
 from .._walk.engine import Engine
 from .._walk.walked import LONGEST_WALKED, Walked, paths_of
 
@@ -38,7 +38,7 @@ _PROBED_ROWS = 20_000
 _GROWTH, _SMALL_BYTES = 3, 256 << 20
 
 
-def _reach(job: Reach, planner: object) -> Iterator[Plan[Construction]]:
+def _find_rows(job: FindRows, planner: object) -> Iterator[Plan[Construction]]:
     basis, n, order, ranks = job.members.classical_basis, job.n, job.order, job.starts
     if basis is None or (1,) in basis or order.prefix:
         return
@@ -51,7 +51,7 @@ def _reach(job: Reach, planner: object) -> Iterator[Plan[Construction]]:
         row_work = min(row_work, costs.walked_row(n) + _walking_work(n, basis))
 
     def at_length(length: int) -> "SlotRanked":
-        return SlotRanked(length, basis, recipe.threats[0], order.sons)
+        return SlotRanked(length, basis, recipe.threats[0], job.listing.branching)
 
     def cost(forecast: Forecast, length: int) -> Cost:
         whole = forecast(length)
@@ -79,7 +79,7 @@ def _walking_work(n: int, basis: Classical) -> float:
 
     def probe() -> float:
         with work.Meter(costs.TRIVIAL_WORK) as meter:
-            rows = Walked(n, basis, SonOrder()).count_at(n, _PROBED_ROWS)
+            rows = Walked(n, basis, IN_PLAIN_ORDER).count_at(n, _PROBED_ROWS)
             return meter.work / max(1, rows)
         return math.inf
 
@@ -89,9 +89,10 @@ def _walking_work(n: int, basis: Classical) -> float:
 class SlotRanked(Gradual, Part[Engine]):
     """Threads share its sizes, and take turns at them."""
 
-    def __init__(self, n: int, basis: Classical, threats: Threats, order: SonOrder) -> None:
+    def __init__(self, n: int, basis: Classical, threats: Threats, branching: Branching) -> None:
         super().__init__(n)
-        self._walked, self._threats, self._order = Walked(n, basis, order), threats, order
+        self._walked, self._threats = Walked(n, basis, branching), threats
+        self._branching = branching
         self._words = words_for(math.factorial(n))
         self._sizes, self._most_bytes = SlotSizes(threats, self._words), math.inf
         self._turn = os.getpid(), Lock()
@@ -138,13 +139,13 @@ class SlotRanked(Gradual, Part[Engine]):
 
     def rows_at(self, ranks: Array) -> Array:
         rows = np.empty((len(ranks), self.length), np.uint16)
-        order, words = self._order._asdict(), to_words(ranks, self._words)
+        order, words = self._branching, to_words(ranks, self._words)
         self._turns(len(rows), lambda sizes, at: kernel.unrank(sizes, order, words[at], rows[at]))
         return rows
 
     def rank(self, rows: Array) -> Array:
         ranks = np.zeros((len(rows), self._words), np.uint64)
-        order = self._order._asdict()
+        order = self._branching
         self._turns(len(rows), lambda sizes, at: kernel.rank(sizes, order, rows[at], ranks[at]))
         return from_words(ranks).astype(rank_dtype(self._count))
 
@@ -154,18 +155,18 @@ class SlotRanked(Gradual, Part[Engine]):
     def seek(self, walker: Engine, rank: int) -> None:
         within = to_words(np.array([rank], object), self._words)[0].copy()
         ancestor = np.empty((1, self.length - 2), np.uint16)
-        order, n = self._order._asdict(), self.length
+        order, n = self._branching, self.length
         found = self._turns(1, lambda sizes, _: kernel.locate(sizes, order, n, within, ancestor[0]))
         walker.stand_at(paths_of(ancestor)[0], found[0], int(within[0]))
 
     def serve(self, use: Callable[[Construction], T], first: int, rows: int) -> T:
         """A walk of `tree` may meet so many dead ends that the rows come sooner by their ranks."""
         if self.length <= LONGEST_WALKED:
-            if self._order != SonOrder():
+            if not self._branching.has_dead_ends:
                 return use(self)
             with work.Meter(costs.TRIVIAL_WORK + rows * costs.slot_rank(self.length)):
                 return use(self)
         return use(ByRanks(self, first + rows))
 
 
-PLANS = {Reach: _reach}
+PLANS = {FindRows: _find_rows}

@@ -7,21 +7,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._constructions.construction import Construction
+from .._constructions.table import Table, as_keys
 from .._patterns.permutations import piece_rows
-from .._planner.jobs import Listed, Reach, Sample
+from .._planner.jobs import FindRows, Listed, Sample
 from .._planner.planner import Planner
 from .._planner.plans import Cost, Plan
-from .._rows.construction import Construction
-from .._rows.table import Table, as_keys
 from .._runtime import costs, memory, work
 from .._runtime.threads import cut
-from .._trees.son_order import SonOrder
+from .._trees.son_order import PLAIN
 from .._walk.walked import paths_of
 
 _BYTES_PER_ENTRY = 4
 
 
-def _reach(job: Reach, planner: Planner) -> Iterator[Plan[Construction]]:
+def _find_rows(job: FindRows, planner: Planner) -> Iterator[Plan[Construction]]:
     def sort(listed: Listed) -> Construction:
         count, n = listed.construction.count_up_to(None), job.n
         work.spend(min(count, 10**200) * n * costs.SORTED_ENTRY)
@@ -38,9 +38,9 @@ def _reach(job: Reach, planner: Planner) -> Iterator[Plan[Construction]]:
     def more(cost: Cost, n: int) -> Cost:
         return cost.plus(cost.rows * n * costs.SORTED_ENTRY, cost.rows * n * _BYTES_PER_ENTRY)
 
-    if job.order.source == SonOrder():
+    if job.order.source == PLAIN:
         for plan in planner.plans(Sample(job.members, job.n, job.workers)):
             yield plan.then("sorts the rows", sort, more, costs.LONGEST_DERIVED)
 
 
-PLANS = {Reach: _reach}
+PLANS = {FindRows: _find_rows}

@@ -2,18 +2,22 @@
 
 from functools import partial
 
-from .._planner.jobs import CountOn, Open, Reach
+from .._planner.jobs import BeginListing, CountListing, FindRows
 from .._planner.reading_on import ReadingOn
-from .._rules.subtrees import SubtreeRules
+from .._rules.listing.subtrees import SubtreeRules
 from .._sets.recipes import recipe_in_order
 
 
-def _begin(job: Open, planner: object) -> SubtreeRules | None:
+def _begin(job: BeginListing, planner: object) -> SubtreeRules | None:
     if not (recipe := recipe_in_order(job.members, job.order)):
         return None
     derivation = partial(recipe.derivation, job.n, sites=True)
-    return SubtreeRules(job.n, recipe.view.tree, derivation, job.order.sons)
+    return SubtreeRules(job.n, recipe.view.tree, derivation, job.branching)
 
 
 _READING = ReadingOn("derives the rules of small subtrees in turn", SubtreeRules, _begin)
-PLANS = {Open: _READING.open, CountOn: _READING.count, Reach: _READING.reach}
+PLANS = {
+    BeginListing: _READING.begin_listing,
+    CountListing: _READING.count_listing,
+    FindRows: _READING.find_rows,
+}

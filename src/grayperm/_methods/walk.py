@@ -5,12 +5,23 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from .._planner.jobs import Count, CountOn, Counts, Job, Listed, Locate, Open, Reach, Sample, Scan
+from .._constructions.construction import Construction
+from .._constructions.gradual import SHORT_WALK
+from .._planner.jobs import (
+    BeginListing,
+    Count,
+    CountListing,
+    Counts,
+    FindRanks,
+    FindRows,
+    Job,
+    ListAll,
+    Listed,
+    Sample,
+)
 from .._planner.plans import Cost, Forecast, Plan, Trial, as_forecast, at_once
-from .._rows.construction import Construction
-from .._rows.gradual import SHORT_WALK
 from .._runtime import costs
-from .._trees.son_order import SonOrder
+from .._trees.branching import IN_PLAIN_ORDER, Branching
 from .._walk.walked import LONGEST_WALKED, Walked
 
 T = TypeVar("T")
@@ -18,11 +29,11 @@ _ACTION = "walks the class"
 _TYPICAL_LENGTH = 20  # further on, the ratio of two forecasts is mostly their errors
 
 
-def _walk(job: Job[Any], order: SonOrder) -> Walked | None:
+def _walk(job: Job[Any], branching: Branching) -> Walked | None:
     basis = job.members.classical_basis
     if basis is None or min([job.n, *map(len, basis)]) < 2:
         return None
-    return Walked(job.n, basis, order)
+    return Walked(job.n, basis, branching)
 
 
 def _plan(
@@ -50,7 +61,7 @@ def _plan(
 
 def _counting(job: Job[T], answer: Callable[[Walked, int], T]) -> Iterator[Plan[T]]:
     """A short walk is over before the subtrees for threads would be listed."""
-    if walked := _walk(job, SonOrder()):
+    if walked := _walk(job, IN_PLAIN_ORDER):
         shared = _plan(walked, lambda: answer(walked, walked.count_up_to(None, job.workers)))
         yield shared._replace(
             run=lambda: answer(walked, walked.count_at(job.n)),
@@ -69,34 +80,34 @@ def _counts(job: Counts, planner: object) -> Iterator[Plan[list[int]]]:
     return _counting(job, lambda walked, last: [1, 1, *map(walked.count_at, shorter), last])
 
 
-def _count_on(job: CountOn, planner: object) -> Iterator[Plan[int]]:
-    if walked := job.begun if isinstance(job.begun, Walked) else _walk(job, SonOrder()):
+def _count_listing(job: CountListing, planner: object) -> Iterator[Plan[int]]:
+    if walked := job.begun if isinstance(job.begun, Walked) else _walk(job, IN_PLAIN_ORDER):
         yield _plan(walked, lambda: walked.count_up_to(job.stop, job.workers), job.stop)
 
 
-def _listed(job: Sample | Scan, planner: object) -> Iterator[Plan[Listed]]:
+def _listed(job: Sample | ListAll, planner: object) -> Iterator[Plan[Listed]]:
     def run() -> Listed:
         walked.walk_to(None, job.workers)
         return Listed(walked)
 
-    if found := _walk(job, SonOrder()):
+    if found := _walk(job, IN_PLAIN_ORDER):
         walked = found
-        yield _plan(walked, run, written=math.inf if isinstance(job, Scan) else 0)
+        yield _plan(walked, run, written=math.inf if isinstance(job, ListAll) else 0)
 
 
-def _open(job: Open, planner: object) -> Iterator[Plan[Construction]]:
-    if job.n <= LONGEST_WALKED and not job.order.prefix and (walked := _walk(job, job.order.sons)):
+def _begin_listing(job: BeginListing, planner: object) -> Iterator[Plan[Construction]]:
+    if job.n <= LONGEST_WALKED and not job.order.prefix and (walked := _walk(job, job.branching)):
         yield Plan(_ACTION, lambda: walked, cost=at_once)
 
 
-def _reach(job: Reach, planner: object) -> Iterator[Plan[Construction]]:
+def _find_rows(job: FindRows, planner: object) -> Iterator[Plan[Construction]]:
     def run() -> Construction:
         walked.walk_to(job.stop, job.workers)
         return walked
 
     if isinstance(job.begun, Walked):
         walked = job.begun
-        if isinstance(job, Locate):
+        if isinstance(job, FindRanks):
             yield _plan(walked, lambda: walked, share=walked.share_before(job.rows))
         else:
             yield _plan(walked, run, job.stop, job.written)
@@ -104,10 +115,10 @@ def _reach(job: Reach, planner: object) -> Iterator[Plan[Construction]]:
 
 PLANS = {
     Count: _count,
-    CountOn: _count_on,
+    CountListing: _count_listing,
     Counts: _counts,
     Sample: _listed,
-    Scan: _listed,
-    Open: _open,
-    Reach: _reach,
+    ListAll: _listed,
+    BeginListing: _begin_listing,
+    FindRows: _find_rows,
 }

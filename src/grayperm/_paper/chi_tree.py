@@ -9,9 +9,10 @@ from .._runtime.lazy import lazy
 from .._runtime.threads import raise_if_cancelled
 from .._runtime.types import Array
 from .._runtime.wide import to_words, words_for
+from .._trees.branching import Branching
 from .._trees.levels import NO_MASKS, ROOT, SMALL, Level
 from .._trees.sized import SizedTree
-from .._trees.son_order import SonOrder
+from .._trees.son_order import JUSTIFIED_TREE, SonOrder
 from .._trees.tree import Tree
 from .chi_walker import ChiWalker
 
@@ -29,6 +30,10 @@ class ChiTree(SizedTree):
         super().__init__(n)
         self.chi = chi
         self._order = order
+
+    @lazy
+    def _branching(self) -> Branching:
+        return Branching(self._order, JUSTIFIED_TREE, len(self.chi))
 
     @property
     def known_count(self) -> int:
@@ -74,7 +79,7 @@ class ChiTree(SizedTree):
         for d, sizes in enumerate(self._exact_levels()):
             counts.append(sizes[ROOT])
             saturated[d] = np.minimum(sizes, np.array(_SATURATED, object))
-            if self._order.alternating:
+            if self._branching.needs_parity:
                 parities[:, d // 64] |= (sizes & 1).astype(np.uint64) << np.uint64(d % 64)
         return _Sizes(counts, saturated, parities)
 
@@ -87,7 +92,7 @@ class ChiTree(SizedTree):
             Level(starts, sons, NO_MASKS, sizes, small[d], parities)
             for d, sizes in enumerate(sizes_by_height)
         ]
-        return Tree(levels[::-1], self._order._asdict())
+        return Tree(levels[::-1], self._branching)
 
     @lazy
     def _narrow_tree(self) -> Tree:

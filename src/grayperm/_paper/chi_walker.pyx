@@ -2,7 +2,7 @@
 
     a node has k active sites, the rightmost; its son at site i has χ(i, k).
 
-The sons in the order of sons.pxd give C_n, Algorithm 2 and the reflected lists. The descendants d
+The orders of son_order.py give C_n, Algorithm 2 and the reflected lists. The descendants d
 levels below a node rearrange its last k - 1 entries and the d new values, so a subtree's shape is
 k, d and the directions in it.
 """

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._rows.construction import Unranking
+from .._constructions.construction import Unranking
 from .._runtime.types import Array
 from .._runtime.wide import from_words, to_words, words_for
 from . import product_ranks as kernel
@@ -26,7 +26,9 @@ class Product(Unranking[ProductWalker]):
         self.holds_inverses = holds_inverses
         self._counts = counts
         self._words = words_for(counts[-1])
-        self._lines = kernel.Counts(to_words(np.array(counts, object), self._words), first_split)
+        self._lines = kernel.WideCounts(
+            to_words(np.array(counts, object), self._words), first_split
+        )
         self._walker = walker
 
     @property

@@ -37,7 +37,7 @@ cdef struct Parts:
 
 
 @cython.final
-cdef class Counts:
+cdef class WideCounts:
     """The length of the list of each size, as words. Those below `narrow` have only one."""
 
     cdef const uint64_t[:, ::1] lines
@@ -139,7 +139,7 @@ cdef void stand_at(ProductWalker walker, const Split* splits) noexcept nogil:
 
 
 cdef inline void split_narrow(
-    ProductWalker walker, Counts counts, int step, Split* split, uint64_t* inner, int stride
+    ProductWalker walker, WideCounts counts, int step, Split* split, uint64_t* inner, int stride
 ) noexcept nogil:
     """Find the split that holds a hole's rank, and the ranks of its two parts."""
     cdef uint64_t rank = inner[step * stride], j, k, rights
@@ -157,7 +157,7 @@ cdef inline void split_narrow(
 
 
 cdef inline void join_narrow(
-    ProductWalker walker, Counts counts, int step, Split split, uint64_t* inner, int stride
+    ProductWalker walker, WideCounts counts, int step, Split split, uint64_t* inner, int stride
 ) noexcept nogil:
     """The rank of a hole, from those of its parts."""
     cdef Parts parts = parts_of(walker, step, split.size, split.i)
@@ -171,7 +171,7 @@ cdef inline void join_narrow(
 # Past 64 bits a table of starts would be too large. The terms at the two ends of the sum are by
 # far the longest, so these two work from the nearer end.
 cdef void split_wide(
-    ProductWalker walker, Counts counts, int step, Split* split, uint64_t* inner, int stride
+    ProductWalker walker, WideCounts counts, int step, Split* split, uint64_t* inner, int stride
 ) noexcept nogil:
     cdef int m = split.size, words = counts.words[m], i, lefts, rights
     cdef uint64_t* k = inner + step * stride
@@ -209,7 +209,7 @@ cdef void split_wide(
 
 
 cdef void join_wide(
-    ProductWalker walker, Counts counts, int step, Split split, uint64_t* inner, int stride
+    ProductWalker walker, WideCounts counts, int step, Split split, uint64_t* inner, int stride
 ) noexcept nogil:
     cdef int m = split.size, i = split.i, words = counts.words[m], t
     cdef Parts parts = parts_of(walker, step, m, i)
@@ -235,7 +235,7 @@ cdef void join_wide(
 
 
 def unrank(
-    ProductWalker walker, Counts counts, const uint64_t[:, ::1] ranks, uint16_t[:, ::1] rows
+    ProductWalker walker, WideCounts counts, const uint64_t[:, ::1] ranks, uint16_t[:, ::1] rows
 ):
     """Write the row at each rank, of one at least, and leave the walker at the last."""
     cdef int stride = <int>ranks.shape[1], lanes = 1, lane, step
@@ -264,7 +264,9 @@ def unrank(
     stand_at(walker, splits[lanes - 1])
 
 
-def rank(ProductWalker walker, Counts counts, const uint16_t[:, ::1] rows, uint64_t[:, ::1] ranks):
+def rank(
+    ProductWalker walker, WideCounts counts, const uint16_t[:, ::1] rows, uint64_t[:, ::1] ranks
+):
     """Write the rank of each row. Return the number of rows before the first non-member."""
     cdef int stride = <int>ranks.shape[1], step
     cdef uint64_t[::1] inner = np.zeros((walker.size + 1) * stride, np.uint64)

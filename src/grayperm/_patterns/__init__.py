@@ -1,1 +1,1 @@
-"""Patterns and permutations as given: reading them, their symmetries, and the search for one."""
+"""Patterns, bases and permutations as values, with their symmetries."""

@@ -7,11 +7,11 @@ from typing import TypeGuard, TypeVar
 
 import numpy as np
 
+from .._notation.notations import EmptyPattern, Shaded
+from .._notation.parser import parse_patterns, read_patterns, warn_of
 from .._runtime.types import Classical, Pattern
+from .._search.search_steps import avoiding, compile_search, contains
 from .mesh import AnyPattern, Basis, Mesh, cells_of, entries_of, in_order, spell_pattern
-from .notations import EmptyPattern, Shaded
-from .parser import parse_patterns, read_patterns, warn_of
-from .search_steps import avoiding, compile_search, contains
 
 P = TypeVar("P", bound=AnyPattern)
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import TypeAlias
 
+from .._notation.notations import shade, shade_lines, spell_entries, spell_shading
+from .._notation.parser import parse_permutation
 from .._runtime.late import PublicName
 from .._runtime.types import Pattern
-from .notations import shade, shade_lines, spell_entries, spell_shading
-from .parser import parse_permutation
 
 
 @dataclass(frozen=True, slots=True, init=False, repr=False)

@@ -6,11 +6,11 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
+from .._notation.parser import parse_permutation
 from .._runtime.checks import show
 from .._runtime.types import Array
-from . import columns
+from .._search import columns
 from . import inverses as kernel
-from .parser import parse_permutation
 
 MAX_LENGTH = 65_000  # entries have 16 bits
 _INVALID = 0xFFFF

@@ -2,14 +2,16 @@
 
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
+from .._constructions.construction import Construction
+from .._constructions.gradual import SHORT_WALK
 from .._patterns.symmetry import IDENTITY, Symmetry
-from .._rows.construction import Construction
-from .._rows.gradual import SHORT_WALK
 from .._rows.ranges import Rows
 from .._runtime import costs
+from .._runtime.lazy import lazy
 from .._runtime.types import Array, DType
 from .._sets.members import Members
 from .._sets.orders import Order
+from .._trees.branching import Branching
 
 if TYPE_CHECKING:
     from .._statistics.quantities import Quantity
@@ -58,7 +60,7 @@ class Sample(Job[Listed]):
     subject, is_repeatable, can_be_estimated = "a sample", True, True
 
 
-class Scan(Job[Listed]):
+class ListAll(Job[Listed]):
     """A list that is ready to write all its rows, in runs."""
 
     subject = "a pass over the rows"
@@ -80,7 +82,7 @@ class Distribution(Job[Array]):
         self.of = of
 
 
-class Open(Job[Construction]):
+class BeginListing(Job[Construction]):
     """A list in one order, which need know nothing yet of its rows."""
 
     subject, has_other_lengths = "a listing", False
@@ -89,21 +91,25 @@ class Open(Job[Construction]):
         super().__init__(members, n)
         self.order = order
 
+    @lazy
+    def branching(self) -> Branching:
+        return self.order.branching(self.members, self.n)
 
-class CountOn(Count):
+
+class CountListing(Count):
     """The count of a list that has begun. It may answer `stop`, if the count is no less."""
 
     def __init__(
-        self, listing: Open, begun: Construction, stop: int | None, workers: int | None
+        self, listing: BeginListing, begun: Construction, stop: int | None, workers: int | None
     ) -> None:
         self.members, self.n, self.workers = listing.members, listing.n, workers
         self.listing, self.begun, self.stop = listing, begun, stop
         if stop is not None:
-            self.subject = Reach.subject
+            self.subject = FindRows.subject
             self.has_other_lengths = self.can_be_estimated = False
 
 
-class Reach(Job[Construction]):
+class FindRows(Job[Construction]):
     """A list in one order that has found its rows up to `stop`, or all of them.
 
     `begun` has found some. Then `written` rows are wanted, from so many `starts`.
@@ -113,7 +119,7 @@ class Reach(Job[Construction]):
 
     def __init__(
         self,
-        listing: Open,
+        listing: BeginListing,
         begun: Construction | None = None,
         *,
         stop: int | None = None,
@@ -129,9 +135,9 @@ class Reach(Job[Construction]):
             self.limit = costs.LONGEST_OPENING
 
 
-class Locate(Reach):
+class FindRanks(FindRows):
     """Likewise, but as far as some of its rows, whose ranks are wanted."""
 
-    def __init__(self, listing: Open, begun: Construction, rows: Array) -> None:
+    def __init__(self, listing: BeginListing, begun: Construction, rows: Array) -> None:
         super().__init__(listing, begun, starts=len(rows))
         self.rows, self.has_other_lengths, self.can_be_estimated = rows, False, False

@@ -7,14 +7,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._rows.construction import Construction, Part, leading_trues
-from .._rows.gradual import SHORT_WALK, Gradual
+from .._constructions.construction import Construction, Part, leading_trues
+from .._constructions.gradual import SHORT_WALK, Gradual
 from .._runtime import costs, recent
 from .._runtime.lazy import lazy
 from .._runtime.types import Array
 from .._runtime.work import Meter
 from .._sets.members import Tester
-from .jobs import CountOn, Locate, Open, Reach
+from .jobs import BeginListing, CountListing, FindRanks, FindRows
 from .planner import Planner
 
 T = TypeVar("T")
@@ -25,7 +25,7 @@ class PlannedList(Construction):
     """Threads share it. `_direct` and `_count` are each set in one step, and never unset, and a
     call that acts on an older reading of them only does work that is metered."""
 
-    def __init__(self, planner: Planner, job: Open) -> None:
+    def __init__(self, planner: Planner, job: BeginListing) -> None:
         super().__init__(job.n)
         self._planner, self._job = planner, job
         self._direct: Construction | None = None
@@ -64,20 +64,20 @@ class PlannedList(Construction):
             if limit is not None and isinstance(begun, Gradual) and begun.is_near(limit):
                 with Meter(costs.TRIVIAL_WORK):
                     return begun.count_up_to(limit)
-            count = self._planner.solve(CountOn(self._job, begun, limit, workers))
+            count = self._planner.solve(CountListing(self._job, begun, limit, workers))
             if count != limit:
                 self._count = count
         return count if limit is None else min(count, limit)
 
     def count_for_rows(self) -> int:
         if isinstance(self.lister, Gradual) and self.lister.known_count is None:
-            self._solve(lambda lister: None, self._reach())
+            self._solve(lambda lister: None, self._find_rows())
         return self.count_up_to(None)
 
     def expect_writing(self, first: int, end: int, workers: int | None = None) -> None:
         """A rule that serves the rows gives their count too, which then needs no plan."""
         if isinstance(self.lister, Gradual) and self.length > costs.SHORT_LENGTH:
-            job = self._reach(stop=end, written=end - first, workers=workers)
+            job = self._find_rows(stop=end, written=end - first, workers=workers)
             if found := self._planner.solve_within(job, costs.EARLY_RULE_WORK):
                 self._adopt(found)
 
@@ -89,7 +89,7 @@ class PlannedList(Construction):
         self._review(math.inf, workers)
         lister = self.lister
         if rows and isinstance(lister, Gradual) and (rows > SHORT_WALK or not lister.is_near(rank)):
-            job = self._reach(
+            job = self._find_rows(
                 stop=rank, written=rows, starts=rows if scattered else 1, workers=workers
             )
             self._solve(lambda lister: None, job)
@@ -98,11 +98,11 @@ class PlannedList(Construction):
         if self.length <= costs.SHORT_LENGTH:  # where even the whole list is soon found
             return self.lister.serve(use, first, rows)
         self._review(costs.STREAM_RULE_WORK, 1)
-        job = partial(self._reach, stop=first, written=rows, starts=1, workers=1)
+        job = partial(self._find_rows, stop=first, written=rows, starts=1, workers=1)
         return self._metered(lambda lister: lister.serve(use, first, rows), rows, job)
 
     def rows_at(self, ranks: Array) -> Array:
-        job = partial(self._reach, stop=int(ranks.max()), starts=len(ranks))
+        job = partial(self._find_rows, stop=int(ranks.max()), starts=len(ranks))
         return self._metered(lambda lister: lister.rows_at(ranks), len(ranks), job)
 
     def rank(self, rows: Array) -> Array:
@@ -111,7 +111,7 @@ class PlannedList(Construction):
             rows = rows[: leading_trues(self._belong(rows, 0, len(rows)))]
         if not len(rows):
             return np.empty(0, np.uint64)
-        job = partial(Locate, self._job, self.lister, rows)
+        job = partial(FindRanks, self._job, self.lister, rows)
         return self._metered(lambda lister: lister.rank(rows), len(rows), job)
 
     def contains(self, row: Array) -> bool:
@@ -119,7 +119,7 @@ class PlannedList(Construction):
 
     def make_direct(self, most_work: float = math.inf, workers: int | None = None) -> None:
         """If that is less work than so much."""
-        job = Reach(self._job, starts=_EVERY_RANK, workers=workers)
+        job = FindRows(self._job, starts=_EVERY_RANK, workers=workers)
         if found := self._planner.solve_within(job, most_work):
             self._adopt(found)
 
@@ -130,7 +130,9 @@ class PlannedList(Construction):
             self._next_review = 2 * self._stepped
             self.make_direct(min(self._stepped, most_work), workers)
 
-    def _metered(self, use: Callable[[Construction], T], rows: int, job: Callable[[], Reach]) -> T:
+    def _metered(
+        self, use: Callable[[Construction], T], rows: int, job: Callable[[], FindRows]
+    ) -> T:
         lister, n = self.lister, self.length
         if not isinstance(lister, Gradual):
             return use(lister)
@@ -139,10 +141,10 @@ class PlannedList(Construction):
         self._stepped += meter.work + rows * (costs.walked_row(n) - costs.ruled_row(n))
         return self._solve(use, job()) if meter.overran else answer
 
-    def _reach(self, **goal: Any) -> Reach:
-        return Reach(self._job, self.lister, **goal)
+    def _find_rows(self, **goal: Any) -> FindRows:
+        return FindRows(self._job, self.lister, **goal)
 
-    def _solve(self, use: Callable[[Construction], T], job: Reach) -> T:
+    def _solve(self, use: Callable[[Construction], T], job: FindRows) -> T:
         def adopt_and_use(lister: Construction) -> T:
             self._adopt(lister)
             return use(lister)

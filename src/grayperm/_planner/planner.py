@@ -18,7 +18,7 @@ U = TypeVar("U")
 _UNITS = [("days", 86_400), ("hours", 3600), ("minutes", 60), ("seconds", 1)]
 
 
-class Estimate(NamedTuple):
+class Outlook(NamedTuple):
     plan: Plan[Any]
     cost: Cost
 
@@ -90,11 +90,11 @@ class Planner:
         choosing = _Choosing(job, self.candidates(job), most_work)
         return next(choosing.answers(lambda answer: answer), None)
 
-    def estimate(self, job: Job[Any]) -> Estimate:
+    def outlook(self, job: Job[Any]) -> Outlook:
         """How `solve` would begin."""
         choosing = _Choosing(job, self.candidates(job))
         if option := choosing.trivial() or choosing.cheapest():
-            return Estimate(option.plan, option.cost)
+            return Outlook(option.plan, option.cost)
         raise choosing.refusal()
 
     def can_name(self, job: Job[Any], most_work: float = math.inf) -> bool:
@@ -119,7 +119,7 @@ class _Choosing:
         """One, or none if the job is out of reach."""
         option = self.trivial()
         while option := option or self.cheapest():
-            announce(Estimate(option.plan, option.cost))
+            announce(Outlook(option.plan, option.cost))
             try:
                 with Meter(self._allowance(option)) as meter:
                     answer = then(option.plan.run())

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from .._rows.construction import Construction
-from .._rows.gradual import InSections
+from .._constructions.construction import Construction
+from .._constructions.gradual import InSections
 from .._runtime import costs
-from .jobs import CountOn, Locate, Open, Reach
+from .jobs import BeginListing, CountListing, FindRanks, FindRows
 from .plans import Cost, Forecast, Plan, Trial, at_once
 
 T = TypeVar("T")
@@ -20,28 +20,28 @@ class ReadingOn:
     ) -> None:
         self._action, self._kind, self._begin = action, kind, begin
 
-    def open(self, job: Open, planner: object) -> Iterator[Plan[Construction]]:
+    def begin_listing(self, job: BeginListing, planner: object) -> Iterator[Plan[Construction]]:
         if job.n <= costs.LONGEST_DERIVED and (lister := self._begin(job, planner)):
             yield Plan(self._action, lambda: lister, cost=at_once)
 
-    def count(self, job: CountOn, planner: object) -> Iterator[Plan[int]]:
-        reach = Reach(job.listing, job.begun, stop=job.stop)
-        return self._plans(reach, planner, lambda lister: lister.count_up_to(job.stop))
+    def count_listing(self, job: CountListing, planner: object) -> Iterator[Plan[int]]:
+        finding = FindRows(job.listing, job.begun, stop=job.stop)
+        return self._plans(finding, planner, lambda lister: lister.count_up_to(job.stop))
 
-    def reach(self, job: Reach, planner: object) -> Iterator[Plan[Construction]]:
+    def find_rows(self, job: FindRows, planner: object) -> Iterator[Plan[Construction]]:
         def go_on(lister: InSections) -> Construction:
-            if not isinstance(job, Locate):  # which goes on as it ranks
+            if not isinstance(job, FindRanks):  # which goes on as it ranks
                 lister.count_up_to(job.stop)
             return lister
 
         return self._plans(job, planner, go_on)
 
     def _plans(
-        self, job: Reach, planner: object, go_on: Callable[[InSections], T]
+        self, job: FindRows, planner: object, go_on: Callable[[InSections], T]
     ) -> Iterator[Plan[T]]:
         """It cannot foresee its end, so it offers only to go as far as a rank or a row."""
         lister, is_short = job.begun, job.n <= costs.SHORT_LENGTH
-        has_a_goal = job.stop is not None or isinstance(job, Locate) or is_short
+        has_a_goal = job.stop is not None or isinstance(job, FindRanks) or is_short
         if not (isinstance(lister, self._kind) and has_a_goal):
             return
 
@@ -52,7 +52,7 @@ class ReadingOn:
             return Cost(min(rows, 1 << 200) * lister.work_per_row)
 
         def first_row(n: int) -> int:
-            if shorter := self._begin(Open(job.members, n, job.order), planner):
+            if shorter := self._begin(BeginListing(job.members, n, job.order), planner):
                 shorter.with_patience().count_up_to(1)
             return 0
 

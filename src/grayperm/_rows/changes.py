@@ -6,9 +6,11 @@ import numpy as np
 
 from .._patterns.permutations import piece_rows
 from .._runtime import memory
-from .._runtime.threads import cut
 from .._runtime.types import Array
 from . import differences as kernel
+from .cursor import Cursor
+from .cuts import Cuts
+from .driver import Pass, Step
 from .ranges import Rows
 
 
@@ -22,16 +24,24 @@ def changes(rows: Rows, start: object, stop: object, width: int | None) -> tuple
 
     def windows() -> Iterator[tuple[int, int, Array]]:
         """Pieces of the range, each beginning with the last row of the one before."""
-        window = np.empty((min(steps, piece_rows(rows.length)) + 1, rows.length), np.uint16)
+        size = min(steps, piece_rows(rows.length))
+        window = np.empty((size + 1, rows.length), np.uint16)
         rows.construction.prepare(first, steps)
-        with rows.cursor() as cursor:
-            for at, after in cut(0, steps, piece_rows(rows.length)):
-                if at:
+
+        def new_step(cursor: Cursor) -> Step[int]:
+            def step(at: int, after: int) -> tuple[int, int]:
+                if at > first:
                     window[0] = window[-1]
                 else:
                     cursor.write(window[:1], first)
-                cursor.write(window[1 : after - at + 1], first + at + 1)
-                yield at, after, window[: after - at + 1]
+                return cursor.write(window[1 : after - at + 1], at + 1), at
+
+            return step
+
+        for after, at in Pass(
+            rows.cursor, Cuts(first, first + steps, size or 1), new_step
+        ).results():
+            yield at - first, after - first, window[: after - at + 1]
 
     def check_room(width: int) -> None:
         memory.check_room(steps, width * pair_bytes, "the changes of", or_more=or_more)

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from .._constructions.construction import Construction, Part
+from .._constructions.table import Table
 from .._patterns.symmetry import Symmetry
 from .._runtime.types import Array
 from .._writer import writer
 from .._writer.walker import Walker
-from .construction import Construction, Part
-from .table import Table
 
 _MAX_IDLE = 8
 _COPIED_ROWS = 1 << 12

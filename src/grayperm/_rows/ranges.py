@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 import numpy as np
 
+from .._constructions.construction import Construction
 from .._patterns.symmetry import INVERSE, Symmetry
 from .._runtime import checks, memory
-from .._runtime.threads import Pieces, check_workers, share, worth_using
+from .._runtime.threads import check_workers, worth_using
 from .._runtime.types import Array, DType
 from .._writer.writer import STREAMING_PAYS
-from .construction import Construction
 from .cursor import Cursor
+from .cuts import Cuts
+from .driver import Pass, Step
 from .recycler import Recycler
 
+T = TypeVar("T")
 CHUNK_BYTES = 1 << 20  # stays in the cache, yet hides the turn that each chunk takes in Python
 _BYTES_PER_THREAD = 2 << 20
 _FEW_ROWS = 1 << 16  # are sooner walked than the memory limits are read
@@ -108,17 +112,40 @@ class Rows:
         if not total:
             return
         threads = worth_using(workers, matrix.nbytes // _BYTES_PER_THREAD)
+        streaming = matrix.nbytes > _STREAMING_BYTES
+        if threads == 1:
+            self.construction.prepare(start, total, workers)
+            with self.cursor() as cursor:
+                cursor.write(matrix, start, streaming)
+            return
         # Several pieces for each thread, in case one core is slower or busier.
         each = min(16, max(2, matrix.nbytes // (threads * _BYTES_PER_THREAD)))
-        piece = total if threads == 1 else -(-total // (each * threads))
+        piece = -(-total // (each * threads))
         self.construction.prepare(start + (total - 1) // piece * piece, total, workers)
 
-        def write(pieces: Pieces) -> None:
-            with self.cursor(threads) as cursor:
-                for first, end in pieces:
-                    cursor.write(matrix[first:end], start + first, matrix.nbytes > _STREAMING_BYTES)
+        def new_step(cursor: Cursor) -> Step[None]:
+            return lambda first, end: (
+                cursor.write(matrix[first - start : end - start], first, streaming),
+                None,
+            )
 
-        share(write, total, piece, threads)
+        filling = Pass(self.cursor, Cuts(start, start + total, piece), new_step)
+        filling.drive(lambda end, result: None, min(threads, total), most_rows=piece)
+
+    def buffered(self, size: int, use: Callable[[Array, int], T]) -> Callable[[Cursor], Step[T]]:
+        """For a Pass: steps that write up to `size` rows to one buffer, and hand them to `use`
+        with the rank of the first. Past the end of the list, they hand it no rows."""
+
+        def new_step(cursor: Cursor) -> Step[T]:
+            buffer = np.empty((size, self.length), self.dtype)
+
+            def step(first: int, end: int) -> tuple[int, T]:
+                written = cursor.write(buffer[: end - first], first)
+                return written, use(buffer[:written], first)
+
+            return step
+
+        return new_step
 
     def chunks(self, size: int, start: int, stop: int | None) -> Iterator[Array]:
         """New matrices of `size` rows. An open end is found by reaching it, not by counting."""
@@ -133,12 +160,14 @@ class Rows:
         self.construction.prepare(start, size)
         shape = size, self.length
         matrices = Recycler(lambda: memory.allocate(shape, self.dtype, or_more=or_more))
-        with self.cursor() as cursor:
-            while stop is None or start < stop:
-                chunk = matrices.take()[: size if stop is None else min(size, stop - start)]
-                written = cursor.write(chunk, start, chunk.nbytes > _STREAMING_BYTES)
-                if written < len(chunk):
-                    stop, chunk = start + written, chunk[:written]
-                start += written
-                if written:
-                    yield chunk
+
+        def new_step(cursor: Cursor) -> Step[Array]:
+            def step(first: int, end: int) -> tuple[int, Array]:
+                chunk = matrices.take()[: end - first]
+                written = cursor.write(chunk, first, chunk.nbytes > _STREAMING_BYTES)
+                return written, chunk[:written]
+
+            return step
+
+        for _, chunk in Pass(self.cursor, Cuts(start, stop, size), new_step).results():
+            yield chunk

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from .._constructions.construction import rank_dtype
 from .._patterns.permutations import from_zero, name_row, piece_rows
 from .._runtime import checks, memory
 from .._runtime.progress import NO_BAR
 from .._runtime.threads import Pieces, share, worth_using
 from .._runtime.types import Array
-from .construction import rank_dtype
 from .ranges import Rows, check_bounds
 
 _ENTRIES_PER_THREAD = 1 << 16

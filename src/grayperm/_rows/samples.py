@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .._constructions.construction import rank_dtype
 from .._runtime import checks, memory
 from .._runtime.late import load
 from .._runtime.progress import progress_bar
 from .._runtime.types import Array
-from .construction import rank_dtype
 from .ranges import Rows
 from .ranks import rows_at
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._constructions.gradual import InSections, Section, Start
+from .._constructions.table import Table
 from .._patterns.permutations import piece_rows
 from .._runtime import costs, work
 from .._runtime.types import Array
-from .gradual import InSections, Section, Start
 from .ranges import Rows
-from .table import Table
 
 
 class Sieve(InSections):

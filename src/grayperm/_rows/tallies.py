@@ -9,12 +9,11 @@ import numpy as np
 from .._patterns.permutations import piece_rows
 from .._runtime import memory
 from .._runtime.progress import progress_bar
-from .._runtime.scopes import Lock
-from .._runtime.threads import Pieces, cut, raise_if_cancelled, share, worth_using
+from .._runtime.threads import worth_using
 from .._runtime.types import Array
+from .cuts import Cuts
+from .driver import Pass
 from .ranges import Rows
-
-_PIECES_PER_THREAD = 64
 
 
 def tally_cells(rows: Array) -> Array:
@@ -49,26 +48,24 @@ def _padded(total: Array, shape: tuple[int, ...]) -> Array:
     return np.pad(total, [(0, new - old) for new, old in zip(larger, total.shape, strict=True)])
 
 
+def _added(total: Array, more: Array) -> Array:
+    total = _padded(total, more.shape)
+    total[tuple(map(partial(slice, 0), more.shape))] += more
+    return total
+
+
 def sum_over(rows: Rows, count: int, tally: Callable[[Array], Array], workers: int | None) -> Array:
     """The sum of the tallies of all chunks, the smaller padded with zeros."""
     size = 2 * piece_rows(rows.length)
-    threads = worth_using(workers, count // size // 4)
-    piece = size * -(-max(1, count) // (size * _PIECES_PER_THREAD * threads))
-    total, adding = tally(np.empty((0, rows.length), rows.dtype)), Lock()
+    total = tally(np.empty((0, rows.length), rows.dtype))
 
-    def run(pieces: Pieces) -> None:
+    def take(end: int, found: Array) -> None:
         nonlocal total
-        chunk = np.empty((min(size, count), rows.length), rows.dtype)
-        with rows.cursor(threads) as cursor:
-            for first, end in (span for large in pieces for span in cut(*large, size)):
-                raise_if_cancelled()
-                cursor.write(chunk[: end - first], first)
-                found = tally(chunk[: end - first])
-                with adding:
-                    total = _padded(total, found.shape)
-                    total[tuple(map(partial(slice, 0), found.shape))] += found
-                    bar.update(end - first)
+        total = _added(total, found)
+        bar.update(end - bar.n)
 
+    steps = rows.buffered(min(size, count), lambda chunk, first: tally(chunk))
     with progress_bar(total=count, unit=" rows", unit_scale=True) as bar:
-        share(run, count, piece, threads)
+        tallying = Pass(rows.cursor, Cuts(0, count, size), steps, _added)
+        tallying.drive(take, worth_using(workers, count // size // 4))
     return total

@@ -85,10 +85,10 @@ def progress_bar(**options: Any) -> AbstractContextManager[Any]:
 
 
 def listening(listener: Callable[[Any], None]) -> Scope:
-    """The listener is told of each plan, with its estimate, as it begins."""
+    """The listener is told of each plan, with its outlook, as it begins."""
     return Scope(_listener, listener)
 
 
-def announce(estimate: object) -> None:
+def announce(outlook: object) -> None:
     if listener := _listener.get():
-        listener(estimate)
+        listener(outlook)

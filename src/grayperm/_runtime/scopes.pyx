@@ -10,7 +10,7 @@ cdef extern from "Python.h":
     unsigned long PyThread_get_thread_ident()
 
 
-cdef class Block:
+cdef class Guard:
     cdef unsigned long owner
     cdef int depth
 
@@ -44,11 +44,11 @@ cdef class Exit:
     """It is looked up before `__enter__`. If an interrupt lands just after that returns, Python
     3.14 drops this without calling it."""
 
-    cdef Block block
+    cdef Guard block
     cdef int depth
 
     cdef leave(self):
-        cdef Block block = self.block
+        cdef Guard block = self.block
         self.block = None
         if block is not None and block.depth_of_this_thread() > self.depth:
             block.depth -= 1
@@ -63,7 +63,7 @@ cdef class Exit:
         self.leave()
 
 
-cdef class Lock(Block):
+cdef class Lock(Guard):
     """The thread that holds it may take it again."""
 
     cdef object lock
@@ -81,7 +81,7 @@ cdef class Lock(Block):
         return self.depth > 0
 
 
-cdef class Scope(Block):
+cdef class Scope(Guard):
     """With no value, the variable holds this object."""
 
     cdef object variable, value, token

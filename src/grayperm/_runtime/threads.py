@@ -74,17 +74,13 @@ def cut(start: int, stop: int, size: int) -> Pieces:
 
 
 def share(task: Callable[[Pieces], None], total: int, size: int, workers: int) -> None:
-    """Run `task` in each thread, on pieces of range(total) that they take in ascending order.
-
-    The caller is one of the threads. The first error stops them all, and is raised.
-    """
+    """Run `task` in each thread, on pieces of range(total) that they take in ascending order."""
     pieces = cut(0, total, size)
     workers = min(workers, -(-total // size))
     if workers <= 1:
         task(pieces)
         return
 
-    errors: list[BaseException] = []
     taking = Lock()
 
     def take() -> tuple[int, int] | None:
@@ -92,10 +88,18 @@ def share(task: Callable[[Pieces], None], total: int, size: int, workers: int) -
         with taking:
             return next(pieces, None)
 
+    in_threads(lambda: task(iter(take, None)), workers)
+
+
+def in_threads(task: Callable[[], None], workers: int) -> None:
+    """Run `task` in each thread, the caller's too. The first error stops all, and is raised."""
+    errors: list[BaseException] = []
+
     def work() -> None:
         try:
             with stopped_by(errors):
-                task(iter(take, None))
+                raise_if_cancelled()
+                task()
         except BaseException as error:
             errors.append(error)
 
@@ -123,6 +127,7 @@ class _Helper:
     def __init__(self, work: Callable[[], None]) -> None:
         self._work, self._callers = work, copy_context()  # with its meter
         self._has_begun = self._has_ended = False
+        self._task_folder = ""  # in which Linux shows the thread
         self._running = _thread.allocate_lock()  # only the caller waits for it
         self._running.acquire()
 
@@ -135,6 +140,9 @@ class _Helper:
         try:
             self._callers.run(self._work)
         finally:
+            _forget_this_thread()
+            if sys.platform == "linux":
+                self._task_folder = f"/proc/self/task/{_thread.get_native_id()}"
             self._has_ended = True
             self._running.release()
 
@@ -143,3 +151,14 @@ class _Helper:
         # interrupt will find no piece to take.
         while self._has_begun and not self._has_ended:
             self._running.acquire(timeout=0.05)
+        # Python cannot join a bare thread, which still has to leave the interpreter.
+        deadline = time.monotonic() + 1
+        while os.path.exists(self._task_folder) and time.monotonic() < deadline:
+            time.sleep(0)
+
+
+def _forget_this_thread() -> None:
+    """`logging` asks for the current thread, and before Python 3.13 `threading` then keeps a
+    stand-in for a bare one for ever."""
+    if sys.version_info < (3, 13):
+        getattr(sys.modules.get("threading"), "_active", {}).pop(_thread.get_ident(), None)

@@ -5,14 +5,14 @@ from typing import NamedTuple, TypeAlias
 
 from .._patterns.basis import is_classical
 from .._patterns.mesh import Basis, in_order
-from .._rules.clauses import Literal
-from .._rules.marks import Tally
-from .._rules.recipe import Recipe
-from .._rules.threats import LONGEST_WEIGHTED, MOST_ALLOWED
-from .._rules.views import View
+from .._rules.deriving.clauses import Literal
+from .._rules.deriving.marks import Tally
+from .._rules.deriving.recipe import Recipe
+from .._rules.deriving.views import View
+from .._rules.stepping.threats import LONGEST_WEIGHTED, MOST_ALLOWED
 from .._runtime import costs
 from .._statistics.quantities import Quantity
-from .._trees.readers import TreeKind
+from .._trees.tree_kind import TreeKind
 from .members import Only
 
 _LARGEST_TALLY = 1 << 22  # of the bits above a mark

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias, cast
 
 import numpy as np
 
+from .._constructions.construction import Construction
 from .._paper.chi_functions import Chi, every_site, paper_chi
 from .._paper.chi_tree import ChiTree
 from .._patterns.basis import (
@@ -18,7 +19,6 @@ from .._patterns.basis import (
 from .._patterns.mesh import Basis, Mesh, spell_cells
 from .._patterns.permutations import from_zero
 from .._patterns.symmetry import IDENTITY, SYMMETRIES, Symmetry
-from .._rows.construction import Construction
 from .._runtime import costs
 from .._runtime.checks import show
 from .._runtime.late import loading
@@ -124,7 +124,7 @@ class Members(_Description):
     def tester(self) -> Tester:
         """For permutations that are no shorter than any of the patterns."""
         with loading:
-            from .._patterns.matching import Membership
+            from .._statistics.membership import Membership
         avoids = Membership(self.source)
 
         def belong(matrix: Array, first: int, end: int) -> Array:

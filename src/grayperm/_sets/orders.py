@@ -9,7 +9,16 @@ from .._paper.chi_tree import ChiTree
 from .._patterns.basis import is_right_justified
 from .._patterns.symmetry import Symmetry
 from .._runtime.checks import show
-from .._trees.son_order import SonOrder
+from .._trees.branching import IN_PLAIN_ORDER, Branching
+from .._trees.son_order import (
+    JUSTIFIED_TREE,
+    PLAIN,
+    SonOrder,
+    TreeFacts,
+    Turning,
+    out_and_back,
+    right_to_left,
+)
 from .members import Members
 from .succession import tabulate
 
@@ -30,10 +39,11 @@ class Order(NamedTuple):
     circular: bool = False
     prefix: bool = False  # the tree is that of prefixes, not that of inserted maxima
 
-    @property
-    def sons(self) -> SonOrder:
+    def branching(self, members: Members, n: int) -> Branching:
         assert isinstance(self.source, SonOrder)
-        return self.source
+        if self.source == PLAIN:  # a set in this order may have no insertion tree to ask about
+            return IN_PLAIN_ORDER
+        return Branching(self.source, _tree_facts(members), n)
 
 
 class Fit(NamedTuple):
@@ -83,17 +93,24 @@ def _is_a_tree(members: Members) -> bool:
     return members.classical_basis is not None or _has_chi(members)
 
 
+def _tree_facts(members: Members) -> TreeFacts:
+    """Of its insertion tree, whatever the order."""
+    if _is_justified(members):
+        return JUSTIFIED_TREE
+    return TreeFacts(has_rightmost_sites=False, has_no_dead_ends=members.is_tame)
+
+
 _JUSTIFIED = (_has_chi, _is_justified)
 ORDERS = {
     order.name: order
     for order in [
         Order("catalan", (_is_231,), product.catalan, 4),
         Order("schroder", (_is_schroder,), product.schroder_permutations, 3),
-        Order("regular", _JUSTIFIED, SonOrder(unimodal=True, directed=True), 5, circular=True),
-        Order("reflected", _JUSTIFIED, SonOrder(unimodal=True, alternating=True), 3),
-        Order("jump", (_is_tame,), SonOrder(alternating=True), None),
-        Order("tree", (_is_a_tree,), SonOrder(), None),
-        Order("lex", (lambda members: members.basis is not None,), SonOrder(), None, prefix=True),
+        Order("regular", _JUSTIFIED, SonOrder(out_and_back, Turning.BY_PATH), 5, circular=True),
+        Order("reflected", _JUSTIFIED, SonOrder(out_and_back, Turning.BY_PARITY), 3),
+        Order("jump", (_is_tame,), SonOrder(right_to_left, Turning.BY_PARITY), None),
+        Order("tree", (_is_a_tree,), PLAIN, None),
+        Order("lex", (lambda members: members.basis is not None,), PLAIN, None, prefix=True),
     ]
 }
 # With order=None the first of these that fits is taken.

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 from .._patterns.basis import classical_part, up_to_length
 from .._patterns.mesh import Basis
 from .._patterns.symmetry import SYMMETRIES
-from .._rules.boxes import LONGEST_PATTERN
-from .._rules.recipe import Recipe
-from .._rules.views import View
+from .._rules.deriving.recipe import Recipe
+from .._rules.deriving.views import View
+from .._rules.stepping.boxes import LONGEST_PATTERN
 from .._runtime.late import loading
-from .._trees.readers import TreeKind
+from .._trees.tree_kind import TreeKind
 from .members import Members
 from .orders import Order
 

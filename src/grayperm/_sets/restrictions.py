@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import TypeAlias, TypeVar
 
+from .._notation.parser import read_patterns
 from .._patterns.basis import parse_basis
-from .._patterns.parser import read_patterns
 from .._runtime.checks import integer, items_of, show
 from .._statistics.flaws import INTERVAL, OTHER_TURN, UNPAIRED, WRONG_TURN
 from .._statistics.named import FIXED_POINTS, PARITY, SKEW_SPLITS, STATISTICS, SUM_SPLITS

@@ -7,18 +7,18 @@ rows come many at a time, and a long one by itself, so that its columns are its 
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 
-from .._patterns.columns cimport LANES, Lanes
-from .._patterns.passes cimport longest_increasing
+from .._search.columns cimport LANES, Lanes
+from .._search.passes cimport longest_increasing
 from .._runtime.interrupts cimport Watch, tick
 
 import numpy as np
 
-cdef struct Entry:
+cdef struct Single:
     uint32_t of[1]
 
 ctypedef fused Column:
     Lanes
-    Entry
+    Single
 
 
 cdef inline int lanes(Column* p) noexcept nogil:
@@ -95,7 +95,7 @@ cdef Lanes inversions(Lanes* p, int n) noexcept nogil:
     return total
 
 
-cdef Entry long_inversions(Entry* p, int n) noexcept nogil:
+cdef Single long_inversions(Single* p, int n) noexcept nogil:
     """By the bits of the values, from the highest: a 1 before a 0 after the same higher bits."""
     cdef uint32_t* ones = <uint32_t*>(p + n)
     cdef uint32_t value
@@ -125,7 +125,7 @@ cdef Lanes cycles(Lanes* p, int n) noexcept nogil:
     return total
 
 
-cdef Entry long_cycles(Entry* p, int n) noexcept nogil:
+cdef Single long_cycles(Single* p, int n) noexcept nogil:
     cdef uint32_t at, visited = n
     total = zeros(p)
     for j in range(n):
@@ -155,14 +155,14 @@ cdef Lanes increasing(Lanes* p, int n) noexcept nogil:
     return total
 
 
-cdef Entry long_increasing(Entry* p, int n) noexcept nogil:
+cdef Single long_increasing(Single* p, int n) noexcept nogil:
     piles = zeros(p)
     piles.of[0] = longest_increasing(<uint32_t*>p, n)
     return piles
 
 
 ctypedef Lanes (*OfShort)(Lanes*, int) noexcept nogil
-ctypedef Entry (*OfLong)(Entry*, int) noexcept nogil  # which has n more entries to work in
+ctypedef Single (*OfLong)(Single*, int) noexcept nogil  # which has n more entries to work in
 
 
 @cython.final
@@ -201,7 +201,7 @@ cdef class Measure:
                 for j in range(n):
                     value = rows[index, n - 1 - j if reverse else j]
                     p[j] = n - 1 - value if flip else value
-                out[index] = self.long_function(<Entry*>&p[0], n).of[0]
+                out[index] = self.long_function(<Single*>&p[0], n).of[0]
                 tick(&watch, 10 * n)
 
 
@@ -213,12 +213,12 @@ cdef Measure measure(OfShort of_short, OfLong of_long):
 
 MEASURES = {
     "inversions": measure(inversions, long_inversions),
-    "descents": measure(descents[Lanes], descents[Entry]),
-    "major_index": measure(major_index[Lanes], major_index[Entry]),
-    "peaks": measure(peaks[Lanes], peaks[Entry]),
-    "fixed_points": measure(fixed_points[Lanes], fixed_points[Entry]),
-    "excedances": measure(excedances[Lanes], excedances[Entry]),
+    "descents": measure(descents[Lanes], descents[Single]),
+    "major_index": measure(major_index[Lanes], major_index[Single]),
+    "peaks": measure(peaks[Lanes], peaks[Single]),
+    "fixed_points": measure(fixed_points[Lanes], fixed_points[Single]),
+    "excedances": measure(excedances[Lanes], excedances[Single]),
     "cycles": measure(cycles, long_cycles),
-    "records": measure(records[Lanes], records[Entry]),
+    "records": measure(records[Lanes], records[Single]),
     "increasing": measure(increasing, long_increasing),
 }

@@ -6,7 +6,8 @@ import numpy as np
 
 from .._patterns.symmetry import COMPLEMENT, DIAGONALS, IDENTITY, OTHER_DIAGONAL, REVERSE, TURN
 from .._runtime.types import Array
-from .._trees.readers import KEEPS_LEFT, KEEPS_RIGHT, LAST_SLOT, TreeKind
+from .._trees.readers import KEEPS_LEFT, KEEPS_RIGHT, LAST_SLOT
+from .._trees.tree_kind import TreeKind
 from . import readers
 from .measures import MEASURES
 from .statistic import Statistic

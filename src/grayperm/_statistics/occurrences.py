@@ -8,9 +8,6 @@ from functools import lru_cache
 import numpy as np
 
 from .._patterns.basis import spell_basis, up_to_length
-from .._patterns.column_matcher import ColumnMatcher
-from .._patterns.matcher import Matcher
-from .._patterns.matching import Membership, matcher_tables
 from .._patterns.mesh import AnyPattern, Basis, Mesh, cells_of
 from .._patterns.permutations import as_columns, from_zero, is_short
 from .._patterns.symmetry import SYMMETRIES, Symmetry
@@ -18,7 +15,10 @@ from .._runtime import costs
 from .._runtime.lazy import lazy
 from .._runtime.types import Array
 from .._runtime.wide import from_words, words_for
+from .._search.column_matcher import ColumnMatcher
+from .._search.matcher import Matcher
 from . import chains
+from .membership import Membership, matcher_tables
 from .quantities import Quantity
 
 

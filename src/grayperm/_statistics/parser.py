@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from .._notation.notations import Shaded
+from .._notation.parser import parse_patterns
 from .._patterns.mesh import Mesh, consecutive, in_order
-from .._patterns.notations import Shaded
-from .._patterns.parser import parse_patterns
 from .._patterns.symmetry import COMPLEMENT
 from .._runtime.checks import show
 from .._runtime.late import load

@@ -11,7 +11,8 @@ from .._patterns.symmetry import Symmetry
 from .._runtime import costs
 from .._runtime.checks import show
 from .._runtime.types import Array
-from .._trees.readers import Reader, TreeKind
+from .._trees.readers import Reader
+from .._trees.tree_kind import TreeKind
 
 
 class Quantity(ABC):

@@ -20,8 +20,8 @@ from .._trees.readers import (
     Letter,
     Read,
     Reader,
-    TreeKind,
 )
+from .._trees.tree_kind import TreeKind
 
 Found = tuple[Any, Any]
 _of_choices = partial(Reader, letter=Letter.CHOICE)

@@ -10,7 +10,8 @@ from .._patterns.permutations import as_columns, from_zero, is_short
 from .._patterns.symmetry import IDENTITY, Symmetry
 from .._runtime import costs
 from .._runtime.types import Array
-from .._trees.readers import Letter, Reader, TreeKind
+from .._trees.readers import Letter, Reader
+from .._trees.tree_kind import TreeKind
 from .measures import Measure
 from .quantities import Quantity
 from .readers import MIRRORS

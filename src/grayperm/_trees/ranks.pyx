@@ -6,18 +6,18 @@ from .._runtime.interrupts cimport tick
 from .._runtime.words cimport (
     MAX_WORDS, add, add_multiple, assign, leading, less, subtract, words_used
 )
-from .sons cimport SonOrder, points_down, site_of_son, son_at_site
+from .sons cimport Sons, needs_parity, site_of_son, son_at_site, son_is_backward
 from .tree cimport DEAD, PARITY_WORDS, ROOT, Level, Tree, TreeWalker, choices_of, sons_of
 
 # Going down from the root, bit d tells whether an odd number of nodes lie to the left, d levels
-# below the current one's sons. Only the alternating orders need it.
+# below the current one's sons. Only an order that turns by parity needs it.
 cdef struct Parity:
     int words
     uint64_t bits[PARITY_WORDS]
 
 
 cdef inline void start_parity(Tree tree, Parity* parity) noexcept nogil:
-    parity.words = tree.mask_words if tree.order.alternating else 0
+    parity.words = tree.mask_words if needs_parity(tree.branching.sons) else 0
     assign(parity.bits, max(1, parity.words), tree.parity, parity.words)
 
 
@@ -29,8 +29,8 @@ cdef inline void pass_son(Parity* parity, const Level* level, size_t label) noex
             parity.bits[word] ^= level.odd_sizes[label * parity.words + word]
 
 
-cdef inline bint son_is_backward(
-    SonOrder order, Parity* parity, int choice, bint backward
+cdef inline bint next_direction(
+    Sons order, Parity* parity, int choice, bint backward
 ) noexcept nogil:
     """The direction on the next level, to which the parity moves on."""
     cdef bint odd = parity.bits[0] & 1
@@ -39,11 +39,11 @@ cdef inline bint son_is_backward(
     for word in range(1, parity.words):
         parity.bits[word - 1] |= parity.bits[word] << 63
         parity.bits[word] >>= 1
-    return points_down(choice, backward) if order.directed else odd
+    return son_is_backward(order, choice, backward, odd)
 
 
 cdef inline int twins_from(
-    SonOrder order, const uint32_t* sons, int son, int k, bint backward, size_t label
+    Sons order, const uint32_t* sons, int son, int k, bint backward, size_t label
 ) noexcept nogil:
     """How many sons in a row have this label. Wide sizes are worth passing all at once."""
     cdef int end = son
@@ -71,7 +71,7 @@ cdef inline int subtract_several(
 cdef inline void find_choices(
     TreeWalker walker, Tree tree, const uint64_t* given, bint wide
 ) noexcept nogil:
-    cdef SonOrder order = tree.order
+    cdef Sons order = tree.branching.sons
     cdef uint64_t rank[MAX_WORDS]
     cdef const Level* level = tree.levels
     cdef const uint32_t* sons
@@ -103,14 +103,14 @@ cdef inline void find_choices(
                     pass_son(&parity, level, label)
         words = son_words
         walker.next_sons[m], walker.choices[m], walker.labels[m + 1] = son, choice, <uint32_t>label
-        walker.backward[m + 1] = backward = son_is_backward(order, &parity, choice, backward)
+        walker.backward[m + 1] = backward = next_direction(order, &parity, choice, backward)
 
 
 cdef inline bint add_up_choices(
     TreeWalker walker, Tree tree, uint64_t* total, bint wide
 ) noexcept nogil:
     """Return whether they lead to a row."""
-    cdef SonOrder order = tree.order
+    cdef Sons order = tree.branching.sons
     cdef uint64_t rank[MAX_WORDS]
     cdef const Level* level = tree.levels
     cdef const uint32_t* sons
@@ -139,7 +139,7 @@ cdef inline bint add_up_choices(
                 pass_son(&parity, level, label)
             son += twins
         label = sons[choice]
-        backward = son_is_backward(order, &parity, choice, backward)
+        backward = next_direction(order, &parity, choice, backward)
     assign(total, words, rank, words)
     return label != DEAD
 

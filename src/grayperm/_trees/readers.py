@@ -1,20 +1,11 @@
-"""The kinds of tree, and what it is to read a statistic along the paths of one."""
+"""What it is to read a statistic along the paths of a tree."""
 
 from collections.abc import Callable
-from enum import Enum, IntEnum
+from enum import Enum
 from typing import Any, NamedTuple, TypeAlias
 
 from .._runtime.types import Array
-
-
-class TreeKind(IntEnum):
-    """docs/rules.md defines them, and kinds.pxd has the same numbers."""
-
-    PREFIX = 0
-    INSERTION = 1
-    SLOT = 2
-    INVOLUTION = 3
-
+from .tree_kind import TreeKind
 
 # The letter of a slot tree's edge is made of these.
 KEEPS_LEFT, KEEPS_RIGHT, FIRST_SLOT, LAST_SLOT = 1, 2, 4, 8

@@ -1,45 +1,76 @@
-# The order of a node's sons in a generating tree, where a son is its father with a new maximum.
-#
-#     order       sites going forward    a node goes backward
-#     tree        right to left          never
-#     regular     L_k                    when its direction is down (section 4)
-#     reflected   L_k                    when it is odd in its level, counting from 0
-#     jump        right to left          when it is odd in its level
+# What the kernels may ask of a Branching: the order of a node's sons, and facts about the tree.
+# Sons and sites count from 0, and sites from the right.
 from libc.stdint cimport uint16_t, uint64_t
 
-from .._runtime.bits cimport choose, count_bits, highest_bit, lowest_bit
+from .._runtime.bits cimport count_bits, highest_bit, lowest_bit
+from .._writer.sites cimport Sites, in_turn
 
-cdef struct SonOrder:
-    bint unimodal  # the sites come as in L_k
-    bint directed  # the paper's directions
-    bint alternating
+cdef enum Turning:  # as in son_order.py
+    NEVER
+    BY_PATH
+    BY_PARITY
 
-
-cdef inline int site_of_son(SonOrder order, int son, int k, bint backward) noexcept nogil:
-    """Which of the k active sites a son takes. Sons and sites count from 0, sites leftward."""
-    son = choose(backward, k - 1 - son, son)
-    return choose(2 * son < k, 2 * son, 2 * (k - son) - 1) if order.unimodal else son
-
-
-cdef inline int son_at_site(SonOrder order, int site, int k, bint backward) noexcept nogil:
-    cdef int son = choose(site & 1, k - 1 - (site >> 1), site >> 1) if order.unimodal else site
-    return choose(backward, k - 1 - son, son)
+cdef struct Sons:
+    Sites sites
+    const uint16_t* at_site  # the inverse of sites.of_son
+    Turning turning
+    bint dead_ends
 
 
-cdef inline bint points_down(int site, bint father_down) noexcept nogil:
-    """The son at the rightmost site keeps its father's direction, and the others turn."""
-    return father_down ^ (site != 0)
+cdef inline Sites sites_of(Sons order) noexcept nogil:
+    """For the inserter."""
+    return order.sites
 
 
-cdef inline int take_site(
-    SonOrder order, uint64_t* untaken, uint64_t active, int length, int son, bint backward
+cdef inline bint takes_sites_in_order(Sons order) noexcept nogil:
+    return order.sites.of_son == NULL
+
+
+cdef inline bint has_rightmost_sites(Sons order) noexcept nogil:
+    return order.sites.rightmost
+
+
+cdef inline bint has_dead_ends(Sons order) noexcept nogil:
+    return order.dead_ends
+
+
+cdef inline bint needs_parity(Sons order) noexcept nogil:
+    """A node's direction depends on how many nodes come before it in its level."""
+    return order.turning == BY_PARITY
+
+
+cdef inline bint needs_path(Sons order) noexcept nogil:
+    """A node's direction depends on its site and on its father's direction."""
+    return order.turning == BY_PATH
+
+
+cdef inline bint son_is_backward(Sons order, int site, bint backward, bint is_odd) noexcept nogil:
+    """From its site among the active ones, its father's direction, and its place in its level."""
+    return backward ^ (site != 0) if needs_path(order) else is_odd & needs_parity(order)
+
+
+cdef inline int site_of_son(Sons order, int son, int k, bint backward) noexcept nogil:
+    """Which of the k active sites a son takes."""
+    return in_turn(order.sites.of_son, son, k, backward)
+
+
+cdef inline int son_at_site(Sons order, int site, int k, bint backward) noexcept nogil:
+    return in_turn(order.at_site, site, k, backward)
+
+
+cdef inline int take_site_from_left(
+    Sons order, uint64_t* untaken, uint64_t active, int length, int son, bint backward
 ) noexcept nogil:
     """As site_of_son, for a mask of sites counted from the left. The site leaves `untaken`."""
     cdef int site
-    if order.unimodal:  # the active sites are right-justified
+    if takes_sites_in_order(order):
+        site = lowest_bit(untaken[0]) if backward else highest_bit(untaken[0])
+    elif has_rightmost_sites(order):
         site = length - site_of_son(order, son, length + 1 - lowest_bit(active), backward)
     else:
-        site = lowest_bit(untaken[0]) if backward else highest_bit(untaken[0])
+        for _ in range(site_of_son(order, son, count_bits(active), backward)):
+            active ^= <uint64_t>1 << highest_bit(active)
+        site = highest_bit(active)
     untaken[0] ^= <uint64_t>1 << site
     return site
 

@@ -2,7 +2,8 @@ from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
 
 from .._runtime.bits cimport MAX_N
 from .._writer.blocks cimport BlockWalker
-from .sons cimport SonOrder
+from .branching cimport Branching
+from .sons cimport Sons, needs_parity
 
 cdef enum:
     DEAD = 0  # the label, on every level, of a son that is not there
@@ -26,7 +27,7 @@ cdef class Tree:
     cdef readonly size_t nbytes
     cdef list arrays
     cdef Level* levels
-    cdef SonOrder order
+    cdef Branching branching
     cdef bint dead_sons  # as a Rule has it
     cdef int mask_words  # of a line of survivors or of odd_sizes
     cdef uint64_t parity[PARITY_WORDS]
@@ -35,7 +36,7 @@ cdef class Tree:
 cdef class TreeWalker(BlockWalker):
     cdef Tree tree
     cdef const Level* levels
-    cdef SonOrder order
+    cdef Sons order
     cdef int n
     # By depth:
     cdef uint32_t labels[MAX_N + 1]
@@ -65,7 +66,7 @@ cdef inline uint64_t directions_below(TreeWalker walker) noexcept nogil:
     """What the order of the current subtree depends on, beside its label."""
     cdef uint64_t directions = walker.backward[walker.depth]
     cdef int d
-    if walker.order.alternating:
+    if needs_parity(walker.order):
         for d in range(1, walker.n - walker.depth):
             directions |= <uint64_t>walker.backward[walker.depth + d] << d
     return directions

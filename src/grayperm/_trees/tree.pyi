@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 
 from .._writer.blocks import BlockWalker
+from .branching import Branching
 from .levels import Level
 
 class Tree:
@@ -10,7 +11,7 @@ class Tree:
     def __init__(
         self,
         levels: Sequence[Level],
-        order: dict[str, bool],
+        branching: Branching,
         parity: int = 0,
         dead_sons: bool = False,
     ) -> None: ...

@@ -8,16 +8,17 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
 
 from .._writer.blocks cimport BlockWalker
-from .sons cimport SonOrder, points_down, site_of_son
+from .branching cimport Branching
+from .sons cimport needs_parity, needs_path, site_of_son, son_is_backward
 
 
 @cython.final
 cdef class Tree:
     """Bit m of `parity` says that an odd number of nodes lie left of this tree on level m."""
 
-    def __init__(self, levels, SonOrder order, parity=0, bint dead_sons=False):
+    def __init__(self, levels, Branching branching, parity=0, bint dead_sons=False):
         cdef Level* level
-        self.n, self.order = len(levels) - 1, order
+        self.n, self.branching = len(levels) - 1, branching
         self.dead_sons = dead_sons
         self.words = levels[0].sizes.shape[1]
         self.mask_words = self.n // 64 + 1
@@ -55,7 +56,8 @@ cdef size_t address_of(array) except? 0:
 cdef class TreeWalker(BlockWalker):
     def __init__(self, Tree tree, bint inverse):
         super().__init__(tree.n, inverse)
-        self.tree, self.levels, self.order, self.n = tree, tree.levels, tree.order, tree.n
+        self.tree, self.levels, self.n = tree, tree.levels, tree.n
+        self.order = tree.branching.sons
         self.labels[0] = ROOT
 
     cdef void step_down(self, int m) noexcept nogil:
@@ -94,13 +96,13 @@ cdef class TreeWalker(BlockWalker):
                 break
         self.taken[m], self.next_sons[m], self.choices[m] = child, son, choice
         self.labels[m + 1], self.living_sons[m + 1] = sons[choice], 0
-        if self.order.directed:
-            self.backward[m + 1] = points_down(choice, self.backward[m])
+        if needs_path(self.order):
+            self.backward[m + 1] = son_is_backward(self.order, choice, self.backward[m], False)
         self.depth = m + 1
         self.step_down(m)
 
     cdef void ascend(self) noexcept nogil:
-        if self.order.alternating:
+        if needs_parity(self.order):
             self.backward[self.depth] ^= 1
         self.depth -= 1
         self.step_up(self.depth)
@@ -108,7 +110,7 @@ cdef class TreeWalker(BlockWalker):
     cdef void pass_over(self) noexcept nogil:
         cdef int m = self.depth, d
         cdef uint64_t odd
-        if self.order.alternating:
+        if needs_parity(self.order):
             odd = self.levels[m].odd_sizes[<size_t>self.labels[m] * self.tree.mask_words]
             for d in range(1, self.n - m):
                 self.backward[m + d] ^= odd >> d & 1

@@ -9,7 +9,9 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
 from .._runtime.bits cimport count_bits
-from .._writer.inserter cimport Generation, take_site, take_step
+from .._trees.sons cimport sites_of
+from .._writer.inserter cimport Generation, take_step
+from .._writer.sites cimport take_site
 from .grandsons cimport GrandsonWalker, numbered
 from .masks cimport bit
 
@@ -165,7 +167,7 @@ cdef class Engine(GrandsonWalker):
                 passed += k
                 continue
             for son in range(k):
-                site = take_site(&untaken, son, k, self.order.unimodal, sons.backward[father])
+                site = take_site(sites_of(self.order), &untaken, son, k, sons.backward[father])
                 if site == numbered(self, m + 1, path[m + 1]) if path else passed + son == offset:
                     take_step(self.inserter, m, sons.sites[father])
                     take_step(self.inserter, m + 1, site)

@@ -1,8 +1,10 @@
 """Lists the walk's nodes for the inserter, down to the rows' fathers, whose masks it knows."""
 from libc.stdint cimport uint8_t, uint16_t, uint64_t, uintptr_t
 
-from .._runtime.bits cimport lowest_bit, prefetch
-from .._trees.sons cimport SonOrder, points_down, take_site
+from .._runtime.bits cimport highest_bit, lowest_bit, prefetch
+from .._trees.sons cimport (
+    Sons, has_rightmost_sites, sites_of, son_is_backward, take_site_from_left, takes_sites_in_order
+)
 from .._writer.inserter cimport Generation
 from .mask_walker cimport MaskWalker, son_mask
 
@@ -17,8 +19,9 @@ cdef class GrandsonWalker(MaskWalker):
 
     def write_as(self, bint reverse, bint complement, int lowest):
         super().write_as(reverse, complement, lowest)
-        self.from_left = not self.order.unimodal  # as the masks are; but L_k counts from the right
-        self.use_inserter(self.order.unimodal, self.from_left)
+        # The masks count sites from the left, but a table of sites counts them from the right.
+        self.from_left = takes_sites_in_order(self.order)
+        self.use_inserter(sites_of(self.order), self.from_left)
         cdef int m, room = self.inserter.most_rows
         cdef size_t nodes = room + self.bottom * BLOCK_NODES
         self.space = np.empty(room + (4 * nodes + 7) // 8, np.uint64)
@@ -44,7 +47,8 @@ cdef class GrandsonWalker(MaskWalker):
 
     cdef void list_node(self) noexcept nogil:
         """Add the current node, its new ancestors, and its sons that have rows."""
-        cdef SonOrder order = self.order
+        cdef Sons order = self.order
+        cdef bint from_left = self.from_left
         cdef int m, father = 0
         for m in range(self.unchanged, self.bottom):
             father = self.generations[m - 1].count - 1 if m else 0
@@ -56,17 +60,14 @@ cdef class GrandsonWalker(MaskWalker):
         cdef Generation sons = self.generations[m]
         cdef bint backward = self.backward >> m & 1, odd = self.backward >> (m + 1) & 1, turned
         cdef uint64_t active = self.active[m], untaken = active, mask
-        cdef int son = 0, site
+        cdef int son = 0, site, rightmost = highest_bit(active | 1)
         while untaken:
-            site = take_site(order, &untaken, active, m, son, backward)
+            site = take_site_from_left(order, &untaken, active, m, son, backward)
             mask = son_mask(self, site)
-            if order.directed:
-                turned = points_down(m - site, backward)
-            else:
-                turned = order.alternating & (odd ^ son)
-            append(&sons, father, m - site if order.unimodal else site)
-            sons.masks[sons.count] = mask >> lowest_bit(mask) if order.unimodal else mask
-            sons.backward[sons.count] = turned == order.unimodal
+            turned = son_is_backward(order, rightmost - site, backward, (odd ^ son) & 1)
+            append(&sons, father, site if from_left else m - site)
+            sons.masks[sons.count] = mask if from_left else mirrored(order, mask, m + 1)
+            sons.backward[sons.count] = turned != from_left
             prefetch(<uintptr_t>self.inserter.to + 96 * sons.count)  # the matrix, meanwhile
             sons.count += mask != 0
             son += 1
@@ -82,3 +83,14 @@ cdef class GrandsonWalker(MaskWalker):
 
 cdef inline void append(Generation* nodes, int father, int site) noexcept nogil:
     nodes.fathers[nodes.count], nodes.sites[nodes.count] = <uint16_t>father, <uint8_t>site
+
+
+cdef inline uint64_t mirrored(Sons order, uint64_t mask, int length) noexcept nogil:
+    """A node's active sites, counted from the right."""
+    cdef uint64_t image = 0
+    if has_rightmost_sites(order):
+        return mask >> lowest_bit(mask)
+    while mask:
+        image |= <uint64_t>1 << (length - lowest_bit(mask))
+        mask &= mask - 1
+    return image

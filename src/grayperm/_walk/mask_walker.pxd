@@ -1,7 +1,8 @@
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 
-from .._patterns.step cimport Step
-from .._trees.sons cimport SonOrder
+from .._search.step cimport SearchStep
+from .._trees.branching cimport Branching
+from .._trees.sons cimport Sons
 from .._writer.walker cimport Walker
 from .masks cimport MIDDLE, NARROW, WIDE
 
@@ -11,7 +12,8 @@ cdef class MaskWalker(Walker):
     cdef int bottom
     cdef int depth
     cdef int unchanged
-    cdef SonOrder order
+    cdef Branching branching  # which holds the tables of `order`
+    cdef Sons order
     cdef uint64_t backward
     cdef uint8_t sites[WIDE]
     cdef uint8_t taken[WIDE]
@@ -27,8 +29,8 @@ cdef class MaskWalker(Walker):
     cdef uint64_t due
 
     cdef const int32_t[:, ::1] plans
-    cdef const Step* first_step
-    cdef const Step* end_step
+    cdef const SearchStep* first_step
+    cdef const SearchStep* end_step
     cdef bint compares_values
     cdef uint64_t smaller[WIDE][WIDE]
     cdef uint64_t entry_bits[WIDE + 2]

@@ -6,10 +6,13 @@ sites for the next two maxima.
 """
 from libc.stdint cimport uint8_t, uint64_t
 
-from .._patterns.step cimport EVERY_CANDIDATE, LEFT_WALL, RECORDS_FROM_RIGHT, RIGHT_WALL, Gap, Step
+from .._search.step cimport (
+    EVERY_CANDIDATE, LEFT_WALL, RECORDS_FROM_RIGHT, RIGHT_WALL, Gap, SearchStep
+)
 from .._runtime.bits cimport count_bits, highest_bit, lowest_bit
 from .._runtime.interrupts cimport tick
-from .._trees.sons cimport SonOrder, points_down, take_site
+from .._trees.branching cimport Branching
+from .._trees.sons cimport needs_parity, needs_path, son_is_backward, take_site_from_left
 from .._writer.walker cimport Walker
 from .masks cimport (
     MIDDLE, NARROW, bit, count_grandsons, forbid, forbid_across, inherit, mask_t, spread
@@ -29,10 +32,10 @@ cdef class MaskWalker(Walker):
     patterns of lengths 3 to n; those of length 2 act through `first_sites`, the mask of (1).
     """
 
-    def __init__(self, int n, SonOrder order, plans, int first_sites, bint inverse):
+    def __init__(self, int n, Branching branching, plans, int first_sites, bint inverse):
         cdef Py_ssize_t t
         super().__init__(n, inverse)
-        self.n, self.bottom, self.order = n, n - 2, order
+        self.n, self.bottom, self.branching, self.order = n, n - 2, branching, branching.sons
         self.active[0], self.due = 1, SOONEST
         self.narrow_sons[0][1] = first_sites
         self.middle_sons[0][1] = first_sites
@@ -40,7 +43,7 @@ cdef class MaskWalker(Walker):
         self.bits_after[2 + LEFT_WALL] = 1
         self.plans = plans
         if len(plans):
-            self.first_step = <const Step*>&self.plans[0, 0]
+            self.first_step = <const SearchStep*>&self.plans[0, 0]
             self.end_step = self.first_step + self.plans.shape[0]
         for t in range(len(plans)):
             self.compares_values |= self.first_step[t].remaining > 3
@@ -59,7 +62,7 @@ cdef class MaskWalker(Walker):
         while True:
             m = self.depth
             if leaving:
-                if self.order.alternating:
+                if needs_parity(self.order):
                     self.backward ^= bit(m)
                     if m == self.bottom and count_bits(self.active[m]) % 2:
                         self.backward ^= bit(m + 1)
@@ -108,18 +111,21 @@ cdef inline int count_work(MaskWalker tree, Py_ssize_t work) except -1 nogil:
 cdef inline int next_site(MaskWalker tree) noexcept nogil:
     cdef int m = tree.depth
     tree.taken[m] += 1
-    return take_site(
+    return take_site_from_left(
         tree.order, &tree.untaken[m], tree.active[m], m, tree.taken[m] - 1, tree.backward >> m & 1
     )
 
 
 cdef inline int descend(MaskWalker tree, int site) except -1 nogil:
     cdef int m = tree.depth, j
+    cdef uint64_t turned
     tree.sites[m] = site
     tree.unchanged = min(tree.unchanged, m)
-    if tree.order.directed:
-        tree.backward &= ~bit(m + 1)
-        tree.backward |= <uint64_t>points_down(m - site, tree.backward >> m & 1) << (m + 1)
+    if needs_path(tree.order):
+        turned = son_is_backward(
+            tree.order, highest_bit(tree.active[m]) - site, tree.backward >> m & 1, False
+        )
+        tree.backward = tree.backward & ~bit(m + 1) | turned << (m + 1)
     if tree.compares_values:  # smaller[m][j] marks the entries that are less than entry j
         for j in range(m):
             tree.smaller[m + 1][j + (j >= site)] = spread(tree.smaller[m][j], bit(site))
@@ -136,8 +142,8 @@ cdef inline int find_sons(
     MaskWalker tree, mask_t* sons, mask_t* uncles, int site
 ) except -1 nogil:
     cdef int m = tree.depth
-    cdef const Step* plan = tree.first_step
-    cdef const Step* third
+    cdef const SearchStep* plan = tree.first_step
+    cdef const SearchStep* third
     tree.active[m] = uncles[site]
     inherit(sons, uncles, uncles[site], <mask_t>bit(site), m + 1)
     tree.entry_bits[2 + RIGHT_WALL] = bit(m)
@@ -159,7 +165,7 @@ cdef inline uint64_t active_sites_in(MaskWalker tree, Gap gap) noexcept nogil:
 
 
 cdef inline int place(
-    MaskWalker tree, mask_t* sons, const Step* step, int t, int position
+    MaskWalker tree, mask_t* sons, const SearchStep* step, int t, int position
 ) except -1 nogil:
     """Put entry t of a pattern at a position, and forbid what the occurrences from there do."""
     cdef uint64_t second, top
@@ -174,7 +180,7 @@ cdef inline int place(
 
 
 cdef int extend(
-    MaskWalker tree, mask_t* sons, const Step* step, int t, int previous
+    MaskWalker tree, mask_t* sons, const SearchStep* step, int t, int previous
 ) except -1 nogil:
     """Try the candidates for entry t, which are less than the entry at `previous`."""
     cdef uint64_t candidates = entries_in(tree, step.gap)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._rows.table import as_keys
+from .._constructions.table import as_keys
 from .._runtime.lazy import lazy
 from .._runtime.progress import progress_bar
 from .._runtime.threads import Pieces, share, worth_using
@@ -26,7 +26,7 @@ class _FarEnough(Exception):
     pass
 
 
-class Nodes(NamedTuple):
+class LevelNodes(NamedTuple):
     level: int
     paths: Array
     directions: Array
@@ -41,7 +41,7 @@ class SubtreeCounts:
         self.rows_seen = 0
 
     @lazy
-    def nodes(self) -> Nodes:
+    def nodes(self) -> LevelNodes:
         """The nodes of a deep level that has no more than MAX_NODES."""
         level, size, stride = 0, 1, 2
         while level < self._n - 2 and size:
@@ -57,7 +57,7 @@ class SubtreeCounts:
         paths = np.zeros((size, max(level, 1)), np.uint8)
         directions = np.zeros(size, np.uint64)
         self._engine_at(level + 2).list_nodes(paths, directions)
-        return Nodes(level, paths, directions)
+        return LevelNodes(level, paths, directions)
 
     @lazy
     def _sorted_paths(self) -> tuple[Array, Array]:

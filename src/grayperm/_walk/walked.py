@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._constructions.construction import Unranking
+from .._constructions.gradual import SHORT_WALK, Gradual
+from .._constructions.table import as_keys
 from .._patterns.basis import is_right_justified, is_tame
-from .._patterns.search_steps import compile_search
 from .._patterns.symmetry import SYMMETRIES
-from .._rows.construction import Unranking
-from .._rows.gradual import SHORT_WALK, Gradual
-from .._rows.table import as_keys
 from .._runtime.lazy import lazy
 from .._runtime.types import Array, Classical
-from .._trees.son_order import SonOrder
+from .._search.search_steps import compile_search
+from .._trees.branching import Branching
 from . import engine as kernel
 from .subtree_counts import FROM_THE_ROOT, SubtreeCounts
 
@@ -23,10 +23,10 @@ _ALL_ROWS = (1 << 64) - 1
 class Walked(Gradual, Unranking[kernel.Engine]):
     """For n >= 2 and patterns of lengths 2 to n."""
 
-    def __init__(self, n: int, basis: Classical, order: SonOrder) -> None:
+    def __init__(self, n: int, basis: Classical, branching: Branching) -> None:
         super().__init__(n)
         self.basis = basis
-        self._order = order._asdict()
+        self._branching = branching
         self._count: int | None = None
         self._at_least = 0
 
@@ -39,8 +39,8 @@ class Walked(Gradual, Unranking[kernel.Engine]):
         """Makes one for a length. It does not refer to this object, so that no circle does."""
         steps = compile_search((p for p in self.basis if len(p) > 2), top_two_to_come=True)
         first_sites = ((2, 1) not in self.basis) | ((1, 2) not in self.basis) << 1
-        order = self._order
-        return lambda n, inverse=False: kernel.Engine(n, order, steps, first_sites, inverse)
+        branching = self._branching
+        return lambda n, inverse=False: kernel.Engine(n, branching, steps, first_sites, inverse)
 
     @lazy
     def _always_branches(self) -> bool:

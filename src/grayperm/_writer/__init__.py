@@ -1,1 +1,1 @@
-"""What a construction and its walker must offer, and what turns their blocks into bytes."""
+"""Walkers, and what turns their blocks into bytes."""

@@ -8,7 +8,7 @@ cdef enum:
     BLOCK_ROWS = 4096  # more spreads a block's fixed cost; fewer keeps the tables in cache
     MAX_TABLE_DEPTH = 32  # building a table takes a frame of the stack for each level
 
-cdef struct Table:
+cdef struct ShapeTable:
     uint64_t shape
     uint8_t* lines
     int visits  # by the shapes that would take this entry
@@ -17,7 +17,7 @@ cdef struct Table:
 cdef class BlockWalker(Walker):
     cdef int depth
     cdef uint16_t taken[MAX_N + 1]
-    cdef Table* tables
+    cdef ShapeTable* tables
     cdef int hash_bits
     cdef size_t table_count
     cdef uint8_t mover_of_position[MAX_LENGTH]
@@ -36,7 +36,7 @@ cdef class BlockWalker(Walker):
     cdef bint makes_a_block(self) noexcept nogil
     cdef int take_block(self, Block* block) except -1 nogil
     cdef int build_table(self, const Block* block, uint8_t* lines) except -1 nogil
-    cdef Table* find_table(self, uint64_t shape) noexcept nogil
+    cdef ShapeTable* find_table(self, uint64_t shape) noexcept nogil
     cdef uint8_t* add_table(self, uint64_t shape, size_t size) except NULL nogil
     cdef int rehash(self, int bits) except -1 nogil
     cdef void drop_tables(self) noexcept nogil

@@ -91,7 +91,7 @@ cdef class BlockWalker(Walker):
     cdef bint makes_a_block(self) noexcept nogil:
         """Large tables have many shapes, so only those that keep coming back are built."""
         cdef int rows = self.block_rows()
-        cdef Table* table
+        cdef ShapeTable* table
         if rows <= SMALL_ROWS:
             return rows > 0
         table = self.find_table(self.shape())
@@ -104,7 +104,7 @@ cdef class BlockWalker(Walker):
 
     cdef int take_block(self, Block* block) except -1 nogil:
         """Make a block of the current subtree, and leave the walk at its end."""
-        cdef Table* table
+        cdef ShapeTable* table
         cdef uint64_t shape
         cdef uint8_t* lines
         if not self.children():
@@ -156,7 +156,7 @@ cdef class BlockWalker(Walker):
         close_encoder(&encoder)
         return 0
 
-    cdef Table* find_table(self, uint64_t shape) noexcept nogil:
+    cdef ShapeTable* find_table(self, uint64_t shape) noexcept nogil:
         """The entry of this shape, or the empty one where it belongs."""
         cdef size_t entry = (shape * GOLDEN_RATIO) >> (64 - self.hash_bits)
         while self.tables[entry].shape and self.tables[entry].shape != shape:
@@ -165,7 +165,7 @@ cdef class BlockWalker(Walker):
 
     cdef uint8_t* add_table(self, uint64_t shape, size_t size) except NULL nogil:
         """Room for a new shape's table. The entries may move."""
-        cdef Table* table
+        cdef ShapeTable* table
         if 4 * self.table_count >= <size_t>1 << self.hash_bits:
             self.rehash(self.hash_bits + 1)
         table = self.find_table(shape)
@@ -175,13 +175,13 @@ cdef class BlockWalker(Walker):
                 raise MemoryError("no memory for the block tables")
         table.shape = shape
         self.table_count += 1
-        self.table_bytes += size + 4 * sizeof(Table)
+        self.table_bytes += size + 4 * sizeof(ShapeTable)
         return table.lines
 
     cdef int rehash(self, int bits) except -1 nogil:
-        cdef Table* old = self.tables
+        cdef ShapeTable* old = self.tables
         cdef size_t entries = <size_t>1 << self.hash_bits if old else 0, entry
-        cdef Table* tables = <Table*>calloc(<size_t>1 << bits, sizeof(Table))
+        cdef ShapeTable* tables = <ShapeTable*>calloc(<size_t>1 << bits, sizeof(ShapeTable))
         if tables == NULL:
             raise MemoryError("no memory for the block tables")
         self.tables, self.hash_bits = tables, bits

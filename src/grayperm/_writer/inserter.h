@@ -5,6 +5,7 @@
 
 #include "portable.h"
 #include "shuffle.h"
+#include "sites.h"
 
 #define GP_AHEAD 4096 /* bytes of the output that are prefetched */
 #define GP_BROOD 32   /* the unit in which the shuffles of broods are kept */
@@ -30,7 +31,7 @@ typedef struct {
 /* All the sons of a short row are one shuffle of it, which its mask and direction name. */
 typedef struct {
     int n;
-    int unimodal;
+    gp_sites sites;
     int usual_bytes;  /* that are written for every father, so that the loop's end is foreseen */
     uint16_t *places; /* in `shuffles`, by mask and direction; 0 until it is built */
     uint8_t *shuffles;
@@ -43,17 +44,6 @@ typedef struct {
     size_t bytes;
     uint64_t shape; /* which names it, with the node's mask */
 } gp_placed;
-
-/* The site of the next son, of k. In L_k the mask has the lowest k sites. */
-static inline int gp_take_site(uint64_t *untaken, int son, int k, int unimodal, int backward) {
-    if (unimodal) {
-        son = backward ? k - 1 - son : son;
-        return 2 * son < 2 * (k - son) - 1 ? 2 * son : 2 * (k - son) - 1;
-    }
-    const int site = backward ? gp_highest_bit(*untaken) : gp_lowest_bit(*untaken);
-    *untaken ^= UINT64_C(1) << site;
-    return site;
-}
 
 #ifdef GP_BYTES
 
@@ -164,7 +154,7 @@ GP_INLINE int gp_short_broods(uint8_t **out, const uint8_t *rows, gp_generation 
 }
 
 GP_INLINE void gp_long_broods(uint8_t *to, const uint8_t *rows, gp_generation fathers, size_t n,
-                              gp_insertion how, int bytes, int unimodal, int inverse) {
+                              gp_insertion how, int bytes, gp_sites sites, int inverse) {
     const gp_vector value = gp_splat(how.value);
     for (int father = 0; father < fathers.count; father++, rows += bytes) {
         gp_vector row[64 / GP_BYTES], other[64 / GP_BYTES];
@@ -176,7 +166,8 @@ GP_INLINE void gp_long_broods(uint8_t *to, const uint8_t *rows, gp_generation fa
         uint64_t untaken = fathers.masks[father];
         const int k = gp_count_bits_at_once(untaken), backward = fathers.backward[father];
         for (int son = 0; son < k; son++, to += n) {
-            const int place = (gp_take_site(&untaken, son, k, unimodal, backward) ^ how.flip) + how.base;
+            const int site = gp_take_site(sites, &untaken, son, k, backward);
+            const int place = (site ^ how.flip) + how.base;
             gp_prefetch_near((uintptr_t)to + GP_AHEAD);
             for (int at = 0; at < bytes; at += GP_BYTES) {
                 const gp_vector ours = row[at / GP_BYTES], beside = other[at / GP_BYTES];
@@ -190,9 +181,10 @@ GP_INLINE void gp_long_broods(uint8_t *to, const uint8_t *rows, gp_generation fa
 GP_INLINE void gp_long_broods_of(uint8_t *to, const uint8_t *rows, gp_generation fathers,
                                  const gp_broods *broods, gp_insertion how, int bytes) {
     const size_t n = (size_t)broods->n;
-    if (how.column >= 0) gp_long_broods(to, rows, fathers, n, how, bytes, broods->unimodal, 1);
-    else if (broods->unimodal) gp_long_broods(to, rows, fathers, n, how, bytes, 1, 0);
-    else gp_long_broods(to, rows, fathers, n, how, bytes, 0, 0);
+    const gp_sites sites = broods->sites, in_order = {NULL, 0};
+    if (how.column >= 0) gp_long_broods(to, rows, fathers, n, how, bytes, sites, 1);
+    else if (sites.of_son) gp_long_broods(to, rows, fathers, n, how, bytes, sites, 0);
+    else gp_long_broods(to, rows, fathers, n, how, bytes, in_order, 0);
 }
 
 /* Write the sons of the fathers from one on, and move *to past them if they are short. Return the

@@ -1,6 +1,8 @@
 cimport cython
 from libc.stdint cimport uint8_t, uint16_t, uint64_t
 
+from .sites cimport Sites
+
 cdef extern from "inserter.h" nogil:
     ctypedef struct Generation "gp_generation":
         uint16_t* fathers
@@ -18,7 +20,7 @@ cdef extern from "inserter.h" nogil:
 
     ctypedef struct Broods "gp_broods":
         int n
-        bint unimodal
+        Sites sites
         int usual_bytes
         uint16_t* places
         uint8_t* shuffles
@@ -28,8 +30,6 @@ cdef extern from "inserter.h" nogil:
         const uint8_t* lines
         size_t bytes
         uint64_t shape
-
-    int take_site "gp_take_site"(uint64_t* untaken, int son, int k, bint unimodal, bint backward)
 
 cdef enum:
     MAX_SITES = 256
@@ -66,6 +66,10 @@ cdef class Inserter:
     cdef int item_bytes
     cdef bint streaming
 
+    cdef set_up(
+        self, int n, bint inverse, bint reverse, bint complement, int lowest, Sites sites,
+        bint from_left,
+    )
     cdef void open(
         self, uint8_t* to, Py_ssize_t rows, int item_bytes, bint streaming
     ) noexcept nogil

@@ -12,6 +12,7 @@ from libc.string cimport memcpy, memset
 from .._runtime.bits cimport count_bits
 from .._runtime.vectors cimport vectorised
 from .encoder cimport GROUP
+from .sites cimport Sites, take_site
 
 import sys
 
@@ -45,12 +46,12 @@ cdef class Inserter:
     A block has at most `most_rows`, which is enough for a node's sons, and to n = 64 its grandsons.
     """
 
-    def __init__(
-        self, int n, bint inverse, bint reverse, bint complement, int lowest, bint unimodal,
+    cdef set_up(
+        self, int n, bint inverse, bint reverse, bint complement, int lowest, Sites sites,
         bint from_left,
     ):
         self.n = self.broods.n = n
-        self.broods.unimodal = unimodal
+        self.broods.sites = sites
         self.stride = GROUP if n <= GROUP else (n + 2 * GROUP - 1) // (2 * GROUP) * (2 * GROUP)
         self.most_rows = max(BLOCK_BYTES // self.stride, n * n if n <= 64 else 0)
         if n < 8:  # which keeps small calls quick
@@ -146,7 +147,7 @@ cdef class Inserter:
             for son in range(k):
                 insert_one(
                     to, self.rows + father * self.stride, self.n, how,
-                    take_site(&untaken, son, k, self.broods.unimodal, fathers.backward[father]),
+                    take_site(self.broods.sites, &untaken, son, k, fathers.backward[father]),
                 )
                 to += self.n
         hand_over(self, start, rows, skipped)
@@ -279,7 +280,7 @@ cdef void build_brood(Inserter self, uint64_t mask, bint backward) noexcept nogi
     cdef uint8_t* brood = self.broods.shuffles + self.shuffles_end * BROOD
     self.shuffles_end += (k * n + BROOD - 1) // BROOD
     for son in range(k):
-        site = take_site(&mask, son, k, self.broods.unimodal, backward)
+        site = take_site(self.broods.sites, &mask, son, k, backward)
         if how.column >= 0:
             memset(brood + son * n, (site ^ how.flip) + how.base, n)
         else:

@@ -5,7 +5,7 @@ from .._runtime.buffers cimport Buffer
 from .inserter cimport Inserter, Placed
 from .walker cimport Walker
 
-cdef struct Entry:
+cdef struct TableKey:
     uint64_t shape
     uint64_t mask
     uint32_t start  # or 0
@@ -13,11 +13,10 @@ cdef struct Entry:
 
 @cython.final
 cdef class PlacedTables:
-    cdef tuple model
     cdef Inserter maker
     cdef Buffer tables  # of a block
     cdef uint8_t[::1] memory
-    cdef Entry* entries
+    cdef TableKey* entries
     cdef int entry_bits
     cdef size_t entries_left
     cdef size_t wanted  # the bytes of a table, on average and at most

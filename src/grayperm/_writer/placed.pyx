@@ -23,16 +23,20 @@ cdef enum:
     MISS_COST = 3  # so a third of the bytes may be missing
 
 
+cdef Inserter maker_for(Walker walker):
+    """A table takes from the symmetry only what decides the places of the maxima."""
+    cdef Inserter maker = Inserter()
+    cdef bint inverse = walker.inverse
+    maker.set_up(
+        walker.block.length, inverse, walker.reverse and not inverse, walker.complement and inverse,
+        walker.lowest * inverse, walker.inserter.broods.sites, False,
+    )
+    return maker
+
+
 @cython.final
 cdef class PlacedTables:
-    def __init__(self, Walker walker):
-        # A table takes from the symmetry only what decides the places of the maxima.
-        inverse = walker.inverse
-        self.model = (
-            walker.block.length, inverse, walker.reverse and not inverse,
-            walker.complement and inverse, walker.lowest * inverse,
-            walker.inserter.broods.unimodal, False,
-        )
+    def __init__(self):
         self.wanted = TABLE_BYTES
         self.pause = 16 * TABLE_BYTES  # which keeps small calls quick
 
@@ -61,15 +65,15 @@ cdef class PlacedTables:
         cdef size_t budget = walker.table_room
         if budget != self.room or self.entries == NULL:
             with gil:
-                self.maker = Inserter(*self.model)
+                self.maker = maker_for(walker)
                 self.entry_bits = (budget // BYTES_PER_ENTRY | 2).bit_length()
-                size = MARGIN + (sizeof(Entry) << self.entry_bits) + budget + BLOCK_BYTES + MARGIN
+                size = (sizeof(TableKey) << self.entry_bits) + budget + BLOCK_BYTES + 2 * MARGIN
                 walker.table_bytes += size - (self.memory.shape[0] if self.entries else 0)
                 self.memory = np.empty(size, np.uint8)
-            self.entries, self.room, self.used = <Entry*>&self.memory[0], budget, 0
+            self.entries, self.room, self.used = <TableKey*>&self.memory[0], budget, 0
         if not self.used:
             self.entries_left = <size_t>1 << (self.entry_bits - 1)
-            self.used = sizeof(Entry) << self.entry_bits
+            self.used = sizeof(TableKey) << self.entry_bits
             memset(self.entries, 0, self.used)
             self.used += MARGIN
         self.spare_used, self.height = 0, height
@@ -80,7 +84,7 @@ cdef class PlacedTables:
         """Find a table of a known size. If it is new, leave the maker ready to write it."""
         cdef uint64_t shape = table.shape
         cdef size_t at = home_of(self, shape, mask), start = self.used + self.spare_used
-        cdef Entry* entry = self.entries + at
+        cdef TableKey* entry = self.entries + at
         while entry.start and (entry.shape != shape or entry.mask != mask):
             at = (at + 1) & ((<size_t>1 << self.entry_bits) - 1)
             entry = self.entries + at
@@ -88,7 +92,7 @@ cdef class PlacedTables:
         if entry.start:
             return False
         if self.entries_left and not self.spare_used and start + table.bytes <= self.room:
-            entry[0] = Entry(shape, mask, <uint32_t>start)
+            entry[0] = TableKey(shape, mask, <uint32_t>start)
             self.used += table.bytes
             self.entries_left -= 1
         else:

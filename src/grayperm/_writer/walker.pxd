@@ -4,6 +4,7 @@ from .._runtime.bits cimport MAX_LENGTH
 from .._runtime.interrupts cimport Watch
 from .encoder cimport Block
 from .inserter cimport Inserter
+from .sites cimport Sites
 
 
 cdef class Walker:
@@ -20,5 +21,5 @@ cdef class Walker:
     cdef uint16_t row[MAX_LENGTH]
     cdef Watch watch
 
-    cdef use_inserter(self, bint unimodal, bint from_left)
+    cdef use_inserter(self, Sites sites, bint from_left)
     cdef int next_block(self) except -1 nogil

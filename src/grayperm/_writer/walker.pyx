@@ -1,5 +1,6 @@
 """The cursor that every construction offers to the writer."""
 from .inserter cimport Inserter
+from .sites cimport Sites
 
 
 cdef class Walker:
@@ -20,9 +21,10 @@ cdef class Walker:
         """The rest of the symmetry, and the base. They are set before the first block."""
         self.reverse, self.complement, self.lowest = reverse, complement, lowest
 
-    cdef use_inserter(self, bint unimodal, bint from_left):
-        self.inserter = Inserter(
-            self.block.length, self.inverse, self.reverse, self.complement, self.lowest, unimodal,
+    cdef use_inserter(self, Sites sites, bint from_left):
+        self.inserter = Inserter()
+        self.inserter.set_up(
+            self.block.length, self.inverse, self.reverse, self.complement, self.lowest, sites,
             from_left,
         )
         self.table_bytes = self.inserter.nbytes

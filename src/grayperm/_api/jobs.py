@@ -1,0 +1,27 @@
+"""From a user's arguments to a job, and to its answer."""
+
+from __future__ import annotations
+
+from typing import TypeVar
+
+from .._methods import PLANNER
+from .._planner.jobs import Job
+from .._runtime import checks, recent
+from .._runtime.threads import check_workers
+from .._sets.members import Members, members_of
+
+T = TypeVar("T")
+
+
+def checked(
+    n: object, avoid: object, only: object, workers: object = None
+) -> tuple[Members, int, int | None]:
+    """What every job takes, from a user's arguments."""
+    length, threads = checks.length(n), check_workers(workers)
+    return members_of(avoid, only), length, threads
+
+
+def recalled(job: Job[T]) -> T:
+    if job.members.is_worth_keeping(job.n):
+        return recent.recall((job.subject, job.n, job.members), lambda: PLANNER.solve(job))
+    return PLANNER.solve(job)

@@ -1,0 +1,72 @@
+"""Goes over the rows of a set that can be listed, and counts or measures them.
+
+It is the fallback for every statistic and restriction that no rule can read.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from .._planner.jobs import (
+    Count,
+    Distribution,
+    Heatmap,
+    Job,
+    Listed,
+)
+from .._planner.larger_lists import larger_lists
+from .._planner.planner import Planner
+from .._planner.plans import Cost, Plan
+from .._rows.tallies import sum_over, tally_cells, tally_values
+from .._runtime import checks, costs, work
+from .._runtime.types import Array
+from .._sets.members import Tester
+
+T = TypeVar("T")
+
+
+def _sums(
+    job: Job[T],
+    planner: Planner,
+    tally: Callable[[Array], Array],
+    tally_work: Callable[[int], float],
+    finish: Callable[[Array], T],
+) -> Iterator[Plan[T]]:
+    def row_work(is_kept: Tester | None, n: int) -> float:
+        return costs.streamed_row(n) + tally_work(n) + (costs.SIEVED_ENTRY * n if is_kept else 0)
+
+    def add_up(is_kept: Tester | None, listed: Listed) -> T:
+        def of_kept(chunk: Array) -> Array:
+            return tally(chunk[is_kept(chunk, 0, len(chunk))] if is_kept else chunk)
+
+        count = listed.construction.count_up_to(None)
+        work.expect(min(count, 10**200) * row_work(is_kept, job.n))
+        rows = listed.rows(1, checks.dtype_for(None, job.n))
+        return finish(sum_over(rows, count, of_kept, job.workers))
+
+    def more(is_kept: Tester | None, cost: Cost, n: int) -> Cost:
+        return cost.plus(cost.rows * row_work(is_kept, n))
+
+    for plan, is_kept in larger_lists(job, planner):
+        steps = partial(add_up, is_kept), partial(more, is_kept)
+        yield plan.then("passes over the rows", *steps, checks.MAX_N)
+
+
+def _count(job: Count, planner: Planner) -> Iterator[Plan[int]]:
+    return _sums(job, planner, lambda rows: np.array([len(rows)]), lambda n: 0, np.ndarray.item)
+
+
+def _heatmap(job: Heatmap, planner: Planner) -> Iterator[Plan[Array]]:
+    return _sums(job, planner, tally_cells, lambda n: costs.TALLIED_ENTRY * n, np.asarray)
+
+
+def _distribution(job: Distribution, planner: Planner) -> Iterator[Plan[Array]]:
+    def tally(rows: Array) -> Array:
+        return tally_values([quantity.of_rows(rows) for quantity in job.of])
+
+    return _sums(job, planner, tally, lambda n: sum(each.work(n) for each in job.of), np.asarray)
+
+
+PLANS = {Count: _count, Heatmap: _heatmap, Distribution: _distribution}

@@ -1,0 +1,1 @@
+"""Reads the patterns and permutations that users type."""

@@ -1,0 +1,56 @@
+"""Text that is read as it always was, though other tools mean something else by it."""
+
+from .._runtime.checks import show
+from .._runtime.types import Pattern
+from .._search.search_steps import contains
+from .groups import Group
+from .notations import as_pattern, shade_by_number, spell_entries
+
+
+class AmbiguousBasisWarning(UserWarning):
+    """The text is read as it always was, but other tools mean something else by it."""
+
+
+def doubt_of_a_stroke(spelled: list[str]) -> str:
+    shown = [*spelled[:5], "..."][: len(spelled)]
+    return (
+        f"{' | '.join(shown)} is read as avoiding all of these, though on combos.org it means "
+        f"avoiding any one: write '{', '.join(shown)}' for the first, or for the union the "
+        f"basis [] with only='{' or '.join(f'avoids {each}' for each in shown)}'"
+    )
+
+
+def doubt_of_a_cycle(group: Group, pattern: Pattern) -> str | None:
+    """Of numbers in bare round brackets, that were read as one pattern."""
+    if len(pattern) < 2 or pattern[0] != 1 or not all(gap.isspace() for gap in group.gaps[1:]):
+        return None
+    following = dict(zip(pattern, (*pattern[1:], 1), strict=True))
+    cycle = tuple(following[value] for value in sorted(pattern))
+    return (
+        f"{show('(' + ' '.join(map(str, group)) + ')')} is read as one-line notation, though SymPy "
+        f"prints a cycle so: write {show(spell_entries(pattern))} for the first, or "
+        f"{show(spell_entries(cycle))} for the cycle"
+    )
+
+
+def as_numbered_mesh(group: Group) -> str | None:
+    """The spelling of the mesh pattern that the OEIS would mean by (12, 187)."""
+    if len(group) != 2 or group.bracket != "(":
+        return None
+    digits, number = group
+    if not (isinstance(digits, str) and isinstance(number, str)):
+        return None
+    if number.startswith("0") and number != "0":
+        return None
+    pattern = as_pattern(list(map(int, digits[:11])))
+    return f"mesh({digits}, {number})" if pattern and shade_by_number(pattern, number) else None
+
+
+def doubt_of_a_pair(group: Group, patterns: list[Pattern]) -> str | None:
+    """Of two numbers in bare round brackets. Nobody means a basis with a needless pattern."""
+    if not (mesh := as_numbered_mesh(group)) or not contains(patterns[1], patterns[:1]):
+        return None
+    return (
+        f"({group[0]}, {group[1]}) is read as two classical patterns, though the OEIS writes a "
+        f"mesh pattern so: write '{group[0]}, {group[1]}' for the first, or '{mesh}' for the mesh"
+    )

@@ -1,0 +1,33 @@
+"""The lists that hold a set's members among other rows, for the methods that go over rows."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from .._sets.members import Members, Tester
+from .._sets.recipes import ruled_part
+from .jobs import (
+    Distribution,
+    Heatmap,
+    Job,
+    ListAll,
+    Listed,
+)
+from .planner import Planner
+from .plans import Plan
+
+
+def test_beyond(members: Members, larger: Members) -> Tester | None:
+    """Tests what the larger set leaves open, if anything."""
+    basis = () if members.basis == larger.basis else members.basis
+    only = tuple(each for each in members.only if each not in larger.only)
+    return Members(basis, only).tester() if basis or only else None
+
+
+def larger_lists(job: Job[Any], planner: Planner) -> Iterator[tuple[Plan[Listed], Tester | None]]:
+    """A plan for each, with the test that its rows must still pass."""
+    for larger in dict.fromkeys([ruled_part(job.members, job.n), job.members.restricted_to(())]):
+        is_kept = test_beyond(job.members, larger)
+        if is_kept or isinstance(job, Distribution | Heatmap):
+            yield from (
+                (plan, is_kept) for plan in planner.plans(ListAll(larger, job.n, job.workers))
+            )

@@ -1,0 +1,1 @@
+"""A whole rule, derived level by level from a recipe."""

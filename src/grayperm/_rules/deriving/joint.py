@@ -1,0 +1,69 @@
+"""A rule whose nodes are several things at once: a label for each set of patterns, and more.
+
+A label that dies has passed its allowance, and only the clauses say whether its node dies with it.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._runtime.types import Array
+from ..._trees.levels import DEAD, ROOT
+from ..stepping.expansion import Expansion, Packed
+from ..stepping.labels import Labels
+from .clauses import Clauses
+from .derive import Derivation
+
+
+class Joint(NamedTuple):
+    labels: list[Packed]
+    # Of uint64: for each node, the number of each of its labels, and then its other words.
+    lines: Array
+
+
+class JointDerivation(Derivation[Joint]):
+    """A node is a label of each expansion, and then `words` of the subclass's own."""
+
+    def __init__(
+        self, expansions: Sequence[Expansion], clauses: Clauses, n: int, words: int
+    ) -> None:
+        super().__init__(expansions[0].threats.tree, clauses, n, sites=True)
+        self._expansions, self._words = expansions, words
+
+    def root(self) -> Joint:
+        lines = np.zeros((2, len(self._expansions) + self._words), np.uint64)
+        lines[ROOT, : len(self._expansions)] = ROOT
+        return Joint([Packed.of_one(each.root(self._n)) for each in self._expansions], lines)
+
+    def only(self, nodes: Joint, node: int) -> Joint:
+        lines, k = nodes.lines[[DEAD, node]], len(nodes.labels)
+        labels = [
+            packed.only(label)
+            for packed, label in zip(nodes.labels, lines[ROOT].tolist(), strict=False)
+        ]
+        lines[ROOT, :k] = lines[ROOT, :k] != DEAD
+        return Joint(labels, lines)
+
+    def _ending(self, nodes: Joint) -> tuple[Array, tuple[Array, ...]]:
+        numbers = nodes.lines.view(np.int64).T
+        parts = zip(self._expansions, nodes.labels, numbers, strict=False)
+        found = tuple(expansion.occurrences(packed)[own] for expansion, packed, own in parts)
+        leaves = nodes.labels[0].choices()[numbers[0]] == 0
+        leaves[DEAD] = False
+        return leaves, found
+
+    def _numbered(
+        self, total: int, kept: dict[int, tuple[Array, Array]], width: int
+    ) -> tuple[Array, Array]:
+        """The son of each edge, and the different lines."""
+        different, sons = Labels(), np.zeros(total, np.uint32)
+        for first in sorted(kept):
+            edges, lines = kept.pop(first)
+            keys, numbers = np.empty((len(lines), 1 + width), np.uint64), np.empty(len(lines), "u4")
+            keys[:, 1:] = lines
+            different.add_lines(keys, numbers)
+            sons[edges] = numbers
+        found = np.zeros((different.count, width), np.uint64)
+        found[1:] = different.since(1)[0].reshape(-1, 1 + width)[:, 1:]
+        return sons, found

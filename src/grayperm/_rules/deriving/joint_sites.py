@@ -1,0 +1,98 @@
+"""The insertion tree under several upper bounds, each of which has active sites of its own.
+
+A node has a mask for each label, over the places at which some label has a site. Its own sites are
+the places at which the labels that have one there meet the clauses.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._runtime import costs, memory, work
+from ..._runtime.types import Array
+from ..._trees.levels import DEAD, ROOT
+from ..stepping.expansion import Edges, Expansion, Packed
+from ..stepping.labels import Labels
+from ..stepping.threats import Threats
+from .clauses import Clauses, may_hold
+from .joint import Joint, JointDerivation
+
+
+def _bits(words: Array, count: int) -> Array:
+    """Of the last axis."""
+    octets = words.astype("<u8", order="C").view(np.uint8)
+    return np.unpackbits(octets, -1, count, bitorder="little").view(np.bool_)
+
+
+def _words(bits: Array, count: int) -> Array:
+    octets = np.zeros((*bits.shape[:-1], 8 * count), np.uint8)
+    octets[..., : -(-bits.shape[-1] // 8)] = np.packbits(bits, -1, bitorder="little")
+    return octets.view("<u8")
+
+
+def _gathered(bits: Array, mask: Any) -> Array:
+    """Those at the places of a mask, moved to the front."""
+    return np.take_along_axis(bits & mask, np.argsort(~mask, -1, kind="stable"), -1)
+
+
+class JointSites(JointDerivation):
+    def __init__(
+        self, threats: Sequence[Threats], clauses: Clauses, n: int, workers: int | None
+    ) -> None:
+        words = n // 64 + 1
+        expansions = [Expansion(each, words, workers) for each in threats]
+        super().__init__(expansions, clauses, n, len(threats) * words)
+
+    def root(self) -> Joint:
+        root = super().root()
+        root.lines[ROOT, len(root.labels) :: self._mask_words] = 1
+        return root
+
+    def _active(self, masks: Array) -> Any:
+        """From bits by node, label and place. A label without a site would pass its bound there."""
+        ends = [np.where(own, 0, 1 << 62) for own in masks.swapaxes(0, 1)]
+        return may_hold(self._clauses, ends, ends) & masks.any(axis=1)
+
+    def sons(self, nodes: Joint, m: int) -> tuple[Edges, Joint]:
+        k, words, left = len(nodes.labels), self._mask_words, self._n - m - 1
+        packed = nodes.lines[:, k:].reshape(-1, k, words)
+        used = int.from_bytes(
+            np.bitwise_or.reduce(packed, (0, 1)).astype("<u8").tobytes(), "little"
+        )
+        width = max(1, used.bit_length())
+        masks = _bits(packed, width)
+        active = self._active(masks)
+        fathers, places = np.nonzero(active)
+        total, cells = len(fathers), len(fathers) * k * (width + 1)
+        work.spend(costs.SITE_BIT * cells)
+        memory.require(32 * cells)
+
+        doubled = np.arange(width + 1) - (np.arange(width + 1) > places[:, None])
+        masks = np.take_along_axis(masks[fathers], doubled[:, None], -1)
+        labels, numbers = list[Packed](), np.zeros((total, k), np.uint64)
+        for at, expansion in enumerate(self._expansions):
+            own, starts = masks[:, at], expansion.starts(nodes.labels[at])
+            sites = np.cumsum(own, axis=1, dtype=np.int16) - 1
+            taking = np.flatnonzero(own[np.arange(total), places])
+            edges = (
+                starts[nodes.lines[fathers[taking], at].astype(int)] + sites[taking, places[taking]]
+            )
+            wanted, found = np.zeros(starts[-1], np.uint8), Labels()
+            wanted[edges] = True
+            _, sons, survivors, _ = expansion.expand(
+                nodes.labels[at], found, left, wanted, self._bar
+            )
+            labels.append(Packed(*found.since(0)))
+            numbers[taking, at] = sons[edges]
+            own[taking] &= np.take_along_axis(_bits(survivors[edges], width + 1), sites[taking], 1)
+            own &= (numbers[:, [at]] != DEAD) & (left > 0)
+
+        living = np.flatnonzero(self._active((numbers != DEAD)[..., None]))
+        staying = _gathered(self._active(masks), np.take_along_axis(active[fathers], doubled, 1))
+        masks = _words(_gathered(masks, masks.any(axis=1, keepdims=True)), words)
+        kept = np.hstack([numbers, masks.reshape(total, k * words)])[living]
+        sons, lines = self._numbered(total, {0: (living, kept)}, kept.shape[1])
+        starts = np.append(0, np.cumsum(active.sum(axis=1), dtype=np.int64))
+        edges_found = Edges(starts, sons, _words(staying, words).astype(np.uint64))
+        return self._note(edges_found, 32 * cells), Joint(labels, lines)

@@ -1,0 +1,114 @@
+"""A derived rule with the sizes of its subtrees: a count, or a list with every rank direct."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._runtime import costs, memory, work
+from ..._runtime.types import Array
+from ..._runtime.wide import from_words
+from ..._trees.branching import Branching
+from ..._trees.levels import NO_MASKS, ROOT, SMALL, Level
+from ..._trees.sized import SizedTree
+from ..._trees.tree import Tree, TreeWalker
+from ..._trees.tree_kind import TreeKind
+from ..._writer.blocks import MOST_ROWS
+from ..deriving.derive import Rule
+from ..stepping.expansion import Edges
+from . import sums
+from .insertion_walker import InsertionWalker
+from .involution_walker import InvolutionWalker
+from .prefix_walker import PrefixWalker
+from .slot_walker import SlotWalker
+
+_NO_SONS = np.zeros(0, np.uint32)
+_WALKERS = {
+    TreeKind.PREFIX: PrefixWalker,
+    TreeKind.INSERTION: InsertionWalker,
+    TreeKind.SLOT: SlotWalker,
+    TreeKind.INVOLUTION: InvolutionWalker,
+}
+_EDGE_BITS = 10  # a label has fewer than 1,024
+
+
+def sizes_upward(rule: Rule) -> Iterator[Array]:
+    """For each level from the last, the rows below each label."""
+    sizes = rule.leaves.astype(np.uint64)[:, None]
+    yield sizes
+    word_work = costs.SUMMED_WORD * costs.words_in_a_size(len(rule.levels))
+    for height, (starts, sons, *_) in enumerate(reversed(rule.levels), 1):
+        below = sizes
+        may_carry = int(below[:, -1].max()) >> (64 - _EDGE_BITS) > 0
+        memory.require(8 * len(starts) * (below.shape[1] + may_carry))
+        sizes = np.zeros((len(starts) - 1, below.shape[1] + may_carry), np.uint64)
+        most_edges = 4 * height if rule.tree == TreeKind.SLOT else 1 << _EDGE_BITS
+        work.spend(word_work * sums.add_sons(starts, sons, below, most_edges, sizes))
+        if may_carry and not sizes[:, -1].any():
+            sizes = sizes[:, :-1].copy()
+        yield sizes
+
+
+def root_size(sizes: Array) -> int:
+    return sum(map(int, from_words(sizes[ROOT : ROOT + 1])))
+
+
+def _merged(edges: Edges, stand_ins: Array | None, sizes: Array) -> tuple[Edges, Array | None]:
+    """Where a label names a block's table, small labels whose sons are alike can share one.
+
+    `stand_ins` gives the label that stands for each of the next level, and the result for this one.
+    """
+    if stand_ins is not None:
+        edges = edges._replace(sons=stand_ins[edges.sons])
+    small = np.flatnonzero((sizes > 0) & (sizes <= MOST_ROWS))
+    if len(small) < 2:
+        return edges, None
+    firsts, ends = edges.starts[small, None], edges.starts[small + 1, None]
+    places = firsts + np.arange((ends - firsts).max())
+    sons = edges.sons.take(places, mode="clip") * (places < ends)
+    _, first, kinds = np.unique(sons.view(f"V{sons[0].nbytes}")[:, 0], True, True)
+    stand_ins = np.arange(len(sizes), dtype=np.uint32) * (sizes > 0)
+    stand_ins[small] = small[first[kinds]]
+    return edges, stand_ins
+
+
+class Derived(SizedTree):
+    """With `blocks` it is made ready to write runs of rows, and not only single ones."""
+
+    def __init__(
+        self, rule: Rule, branching: Branching, parity: int = 0, blocks: bool = True
+    ) -> None:
+        super().__init__(len(rule.levels))
+        self._walker = _WALKERS[rule.tree]
+        levels: list[Level] = []
+        stand_ins: Array | None = None
+        odd, words = NO_MASKS, self.length // 64 + 1
+        last = Edges(np.zeros(len(rule.leaves) + 1, np.int64), _NO_SONS)
+        for edges, sizes in zip([last, *rule.levels[::-1]], sizes_upward(rule), strict=True):
+            small = np.minimum(sizes[:, 0], SMALL).astype(np.uint16)
+            if sizes.shape[1] > 1:
+                small[sizes[:, 1:].any(axis=1)] = SMALL
+            if branching.needs_parity:
+                odd, below = np.empty((len(sizes), words), np.uint64), odd
+                sums.find_odd_sizes(edges.starts, edges.sons, below, odd)
+            if levels and blocks and rule.tree in (TreeKind.PREFIX, TreeKind.INVOLUTION):
+                edges, stand_ins = _merged(edges, stand_ins, small)
+            levels.append(Level(*edges[:3], sizes, small, odd))
+        self.levels = levels[::-1]
+        self._count = root_size(sizes)
+        self._tree = Tree(self.levels, branching, parity, rule.dead_sons)
+        labels = sum(len(level.sizes) for level in levels)
+        work.hold(self._tree.nbytes + 8 * labels * (costs.words_in_a_size(self.length) - 1))
+
+    @property
+    def known_count(self) -> int:
+        return self._count
+
+    @property
+    def nbytes(self) -> int:
+        return self._tree.nbytes
+
+    def tree_for(self, end: int) -> Tree:
+        return self._tree
+
+    def walker(self, inverse: bool) -> TreeWalker:
+        return self._walker(self._tree, inverse)

@@ -1,0 +1,3 @@
+from ..._trees.tree import TreeWalker
+
+class InsertionWalker(TreeWalker): ...

@@ -1,0 +1,97 @@
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+
+from ..._runtime.buffers cimport Buffer
+from ..._runtime.interrupts cimport Watch, tick
+from .kinds cimport Interval, Program, pack, width_of
+from .pairs cimport Pairs
+
+cdef enum:  # work, in rough nanoseconds
+    MOVE_WORK = 12
+    SON_WORK = 70
+
+cdef struct ThreatGroup:  # a father's threats of one kind
+    int kind
+    size_t count
+    const uint64_t* words  # NULL for one that stands in every label
+    const Interval* threats  # the same, unpacked: each is followed by the next after a stride
+
+cdef struct Draft:  # a son's threats of one kind
+    const uint64_t* old  # those that stood together in the father, and are only renumbered
+    uint32_t old_words
+    uint32_t latest_new  # a place among the candidates, where each follows the place of another
+    uint32_t first  # in the son, once they are written
+    uint32_t end
+    bint any_new
+
+
+cdef class Expander:
+    cdef public uint64_t work
+    cdef uint64_t most_work
+    cdef uint64_t ticked
+    cdef int tree
+    cdef int ways  # to take one choice
+    cdef const int32_t[:, ::1] table
+    cdef const int32_t[::1] code
+    cdef const int32_t[::1] standing
+    cdef const int32_t[::1] at_root
+    cdef Program program
+    cdef Watch watch
+
+    cdef const uint64_t* label
+    cdef size_t weighted_words  # at its end, which hold the standing threats too
+    cdef Buffer groups
+    cdef size_t group_count
+    cdef Buffer father  # each threat is its kind and whether it stands, and then its intervals
+    cdef size_t threats
+    cdef int stride
+    cdef int most_words  # of a stored threat
+    cdef Buffer corners
+    cdef size_t corner_count
+    cdef int father_sides
+
+    cdef Pairs pairs
+    cdef bint pairs_changed
+    cdef Draft* drafts
+    cdef uint64_t* drafted  # a bit for each kind
+    cdef Buffer candidates
+    cdef size_t candidate_words
+    cdef size_t candidate_room  # in words, for what the father's threats can give
+    cdef size_t old_words
+
+    cdef Buffer sons
+    cdef size_t sons_words
+    cdef Buffer hashes
+    cdef Buffer edges
+    cdef size_t son_count
+
+    cdef int unpack(self, const uint64_t* label) except -1 nogil
+    cdef int take_edges(self, size_t first_edge, int left, const unsigned char* wanted,
+                        uint64_t* survivors, int words) except -1 nogil
+    cdef uint64_t* room_for_son(self, size_t words) except NULL nogil
+    cdef uint64_t* make_son(self, int choices) except NULL nogil
+    cdef int keep_son(self, size_t edge) except -1 nogil
+
+
+cdef inline int is_spent(Expander self) except -1 nogil:
+    """Whether the work has passed its bound. Ctrl-C lands here."""
+    tick(&self.watch, self.work - self.ticked)
+    self.ticked = self.work
+    return self.work > self.most_work
+
+
+cdef inline Draft* draft_of(Expander self, unsigned kind) noexcept nogil:
+    self.drafted[kind // 64] |= <uint64_t>1 << kind % 64
+    return self.drafts + kind
+
+
+cdef inline uint64_t* new_candidate(Expander self, int kind, int width) noexcept nogil:
+    cdef uint64_t* candidate = <uint64_t*>self.candidates.data + self.candidate_words
+    cdef Draft* draft = draft_of(self, kind)
+    candidate[0], draft.latest_new = draft.latest_new, <uint32_t>self.candidate_words + 1
+    self.candidate_words += 1 + width
+    return candidate + 1
+
+
+cdef inline void add_candidate(Expander self, int kind, const Interval* threat) noexcept nogil:
+    cdef int width = width_of(self.program.kinds + kind)
+    pack(new_candidate(self, kind, width), threat, self.program.kinds[kind].size)

@@ -1,0 +1,57 @@
+"""Hands tasks to an Executor, a bounded number at a time."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from typing import Any, TypeVar
+
+from .checks import show
+from .threads import stopped_by
+
+T = TypeVar("T")
+# Of each window that is open in this process. A task in a thread finds its own, and stops with it.
+_errors: dict[bytes, list[BaseException]] = {}
+
+
+def check_executor(executor: object) -> Executor | None:
+    if not (executor is None or isinstance(executor, Executor)):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor, such as Dask's client.get_executor(), "
+            f"not {show(executor)}"
+        )
+    return executor
+
+
+def results_of(
+    executor: Executor,
+    function: Callable[..., T],
+    tasks: Iterator[tuple[Any, ...]],
+    window: Callable[[], int],
+    *,
+    in_order: bool,
+) -> Generator[T, None, None]:
+    """What the function gives for each task's arguments. Closing it cancels what is under way."""
+    under_way: deque[Future[T]] = deque()
+    name = os.urandom(16)
+    _errors[name] = []
+    try:
+        while True:
+            while len(under_way) < window() and (task := next(tasks, None)) is not None:
+                under_way.append(executor.submit(_run, name, function, *task))
+            if not under_way:
+                return
+            # On Windows a wait without a timeout ignores Ctrl-C.
+            done, _ = wait([under_way[0]] if in_order else under_way, 0.1, FIRST_COMPLETED)
+            for future in done:
+                under_way.remove(future)
+                yield future.result()
+    finally:
+        _errors.pop(name).append(CancelledError())
+        for future in under_way:
+            future.cancel()
+
+
+def _run(name: bytes, function: Callable[..., T], *arguments: Any) -> T:
+    with stopped_by(_errors.get(name, [])):
+        return function(*arguments)

@@ -1,0 +1,86 @@
+"""Tests permutations against patterns, by backtracking along the plans of search_steps.py."""
+cimport cython
+from libc.stdint cimport int32_t, uint8_t, uint16_t
+from libc.string cimport memcpy, memset
+
+from .._runtime.bits cimport highest_bit
+from .._runtime.interrupts cimport Watch, tick
+from .step cimport EVERY_CANDIDATE, LEFT_WALL, RECORDS_FROM_RIGHT, RIGHT_WALL, SearchStep
+
+import numpy as np
+
+
+@cython.final
+cdef class Search:
+    cdef int n
+    cdef uint16_t[:, ::1] minima  # minima[e, j] is the least of the 2**e entries from j on
+    cdef uint8_t[:, ::1] failed  # by step and position, for the steps that stand alone
+    cdef int32_t[::1] places  # of the two walls, then of the entries placed so far
+    cdef Watch watch
+
+    def __init__(self, n, int longest):
+        self.n = n
+        self.minima = np.empty((n.bit_length(), n), np.uint16)
+        self.failed = np.empty((longest, n), np.uint8)
+        self.places = np.empty(longest + 2, np.int32)
+        self.places[2 + LEFT_WALL], self.places[2 + RIGHT_WALL] = -1, n
+
+    cdef void load(self, const uint16_t* row) noexcept nogil:
+        cdef int e, j, half
+        memcpy(&self.minima[0, 0], row, self.n * sizeof(uint16_t))
+        for e in range(1, <int>self.minima.shape[0]):
+            half = 1 << (e - 1)
+            for j in range(self.n - 2 * half + 1):
+                self.minima[e, j] = min(self.minima[e - 1, j], self.minima[e - 1, j + half])
+
+    cdef int contains(self, const SearchStep* plan) except -1 nogil:
+        memset(&self.failed[0, 0], 0, <size_t>(plan.remaining + 1) * self.n)
+        return self.place(plan, 0, self.n)
+
+    cdef int place(self, const SearchStep* step, int t, int ceiling) except -1 nogil:
+        """Whether the entries from step t on can be placed on values below the ceiling."""
+        cdef int first = self.places[2 + step.gap.left] + 1 + step.room_left
+        cdef int last = self.places[2 + step.gap.right] - 1 - step.room_right
+        cdef int floor = step.remaining, e, offset, j, value
+        if first > last:
+            return False
+        e = highest_bit(last - first + 1)
+        if min(self.minima[e, first], self.minima[e, last + 1 - (1 << e)]) >= ceiling:
+            return False
+        if step.remaining == 0:
+            return True
+        tick(&self.watch, 10 + last - first)
+        for offset in range(last - first + 1):
+            j = last - offset if step.scan == RECORDS_FROM_RIGHT else first + offset
+            value = self.minima[0, j]
+            if not floor <= value < ceiling:
+                continue
+            if step.scan != EVERY_CANDIDATE:
+                floor = value
+            if not self.failed[t, j]:
+                self.places[2 + t] = j
+                if self.place(step + 1, t + 1, value):
+                    return True
+                self.failed[t, j] = step.stands_alone != 0
+        return False
+
+
+def avoids(const uint16_t[:, ::1] rows, const int32_t[:, ::1] plans, uint8_t[::1] out):
+    """Mark the rows that hold none of the patterns. There is one at least, and none is longer."""
+    cdef const SearchStep* first = <const SearchStep*>&plans[0, 0]
+    cdef const SearchStep* end = first + plans.shape[0]
+    cdef const SearchStep* plan = first
+    cdef Py_ssize_t index
+    cdef int longest = 0
+    while plan < end:
+        longest = max(longest, plan.remaining + 1)
+        plan += plan.remaining + 1
+    cdef Search search = Search(rows.shape[1], longest)
+    with nogil:
+        for index in range(rows.shape[0]):
+            search.load(&rows[index, 0])
+            plan = first
+            while plan < end and not search.contains(plan):
+                plan += plan.remaining + 1
+                tick(&search.watch, search.n)
+            out[index] = plan == end
