@@ -6,6 +6,7 @@ import time
 from . import (
     any_basis,
     chart,
+    columns,
     conditions,
     estimates,
     headline,
@@ -27,6 +28,7 @@ PARTS = {
     "estimates": estimates,
     "surveys": surveys,
     "statistics": row_statistics,
+    "columns": columns,
     "overheads": overheads,
 }
 NAMES = ["headline", *PARTS]

@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import families, plot, schroder
-    from ._api.avoids import avoids
     from ._api.counts import count, counts
     from ._api.distributions import distribution, heatmap, joint_distribution
     from ._api.estimates import estimate
     from ._api.formulas import formula, guess
     from ._api.listing import Listing, generate
-    from ._api.on_rows import occurrences, statistic
+    from ._api.on_rows import avoids, inverse, occurrences, statistic
     from ._api.samples import sample
     from ._api.surveys import symmetries, wilf_classes
     from ._estimates.estimate import Estimate
@@ -47,6 +46,7 @@ __all__ = [
     "generate",
     "guess",
     "heatmap",
+    "inverse",
     "joint_distribution",
     "occurrences",
     "plot",
@@ -59,13 +59,12 @@ __all__ = [
 
 # Each part is loaded when one of its names is first used. The names left out are modules.
 _HOMES = {
-    "_api.avoids": ["avoids"],
     "_api.counts": ["count", "counts"],
     "_api.distributions": ["distribution", "heatmap", "joint_distribution"],
     "_api.estimates": ["estimate"],
     "_api.formulas": ["formula", "guess"],
     "_api.listing": ["Listing", "generate"],
-    "_api.on_rows": ["occurrences", "statistic"],
+    "_api.on_rows": ["avoids", "inverse", "occurrences", "statistic"],
     "_api.samples": ["sample"],
     "_api.surveys": ["symmetries", "wilf_classes"],
     "_estimates.estimate": ["Estimate"],

@@ -117,10 +117,10 @@ def test_a_method_that_overruns_hands_back_control(monkeypatch):
 def test_a_choice_does_not_depend_on_earlier_trials():
     job = Sample(Members(parse_basis("1342 25314")), 19)
     growth.forget()
-    first = PLANNER.estimate(job)
+    first = PLANNER.outlook(job)
     for n in (14, 24):
-        PLANNER.estimate(Sample(job.members, n))
-    again = PLANNER.estimate(job)
+        PLANNER.outlook(Sample(job.members, n))
+    again = PLANNER.outlook(job)
     assert (again.plan.action, again.cost) == (first.plan.action, first.cost)
     assert str(first).startswith("derives the rule of the ")
 
@@ -131,7 +131,7 @@ def test_the_length_that_a_refusal_names_is_accepted():
     refusal = pickle.loads(pickle.dumps(caught.value))
     assert isinstance(refusal, ValueError)
     job = Distribution(Members(((2, 3, 1),)), refusal.reach, None, (quantity_of("inversions"),))
-    assert PLANNER.estimate(job).cost.work < costs.LONGEST_WORK / 10
+    assert PLANNER.outlook(job).cost.work < costs.LONGEST_WORK / 10
     assert refusal.reach > 40
     assert f"in a minute or so, about n = {refusal.reach} is" in str(refusal)
 
@@ -177,7 +177,7 @@ def test_samples_show_progress(capsys):
 
 def test_a_wider_mask_is_not_taken_for_exponential_growth():
     job = Count(Members(parse_basis("1234")), 250)
-    assert PLANNER.estimate(job).plan.action == "derives the rule of the slot tree"
+    assert PLANNER.outlook(job).plan.action == "derives the rule of the slot tree"
 
 
 @pytest.mark.parametrize(

@@ -97,7 +97,8 @@ def test_a_rule_is_finite_without_its_dead_ends(avoid):
 
 def canonical(case):
     listing = gp.Listing(1, case[0], order=case[1])
-    return listing._fit.symmetry.undone().of_basis(listing.basis), ORDERS[case[1]].source
+    basis = listing._fit.symmetry.undone().of_basis(listing.basis)
+    return basis, ORDERS[case[1]].branching(Members(basis), 10)
 
 
 @pytest.mark.parametrize("case", WALKED, ids=name)

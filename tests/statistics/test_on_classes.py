@@ -100,7 +100,7 @@ def test_fixed_points_and_descents_past_any_stream():
 def test_streams_give_the_right_distribution(avoid, n):
     rows = members(n, avoid) if n else [()]
     for name, definition in STATISTICS.items():
-        with asking_for("filter", "empty"):
+        with asking_for("tallying", "empty"):
             assert gp.distribution(n, avoid, name) == tally(map(definition, rows))
 
 
@@ -112,7 +112,7 @@ def test_rules_and_streams_agree_further_on(avoid, workers):
         ("left_to_right_maxima", lambda rows: (rows == np.maximum.accumulate(rows, 1)).sum(1)),
         ("12", lambda rows: comb(n, 2) - gp.statistic(rows, "inversions")),
     ]:
-        with asking_for("filter"):
+        with asking_for("tallying"):
             streamed = gp.distribution(n, avoid, function, workers=workers)
         with asking_for("polynomials"):
             assert gp.distribution(n, avoid, name, workers=workers) == streamed

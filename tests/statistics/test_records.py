@@ -6,6 +6,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from grayperm._patterns.pieces import Permutations
 from grayperm._patterns.symmetry import SYMMETRIES
 from grayperm._sets.restrictions import PARTS
 from grayperm._statistics.named import STATISTICS
@@ -18,13 +19,17 @@ RECORDS = {each.name: each for each in [*STATISTICS.values(), *(p[0] for p in PA
 @pytest.mark.parametrize("n", range(2, 7))
 def test_the_facts_hold(name, n):
     record, rows = RECORDS[name], np.array(list(permutations(range(n))), np.uint16)
-    values = record.of_rows(rows)
+    values = record.measured(Permutations(rows))
     assert set(values.tolist()) <= set(record.values(n))
     for symmetry in SYMMETRIES:
-        assert (record.image(symmetry).of_rows(symmetry.of_rows(rows)) == values).all()
+        assert (
+            record.image(symmetry).measured(Permutations(symmetry.of_rows(rows))) == values
+        ).all()
     for value in set(values.tolist()):
         for other, implied in record.implies(value, n).items():
-            assert isinstance(other, str) or set(other.of_rows(rows[values == value])) == {implied}
+            assert isinstance(other, str) or set(
+                other.measured(Permutations(rows[values == value]))
+            ) == {implied}
 
 
 def test_no_fact_can_be_left_out():

@@ -14,18 +14,19 @@ from .._patterns.mesh import Basis
 from .._patterns.permutations import as_matrix, integer_array
 from .._rows import ranks as _ranks
 from .._rows.changes import changes
-from .._rows.ranges import CHUNK_BYTES, Rows, check_bounds
+from .._rows.ranges import CHUNK_BYTES, Rows, check_bounds, for_columns
 from .._rows.samples import Draw
+from .._rows.tuples import Tuples
 from .._runtime import checks, memory
 from .._runtime.late import load, loading
 from .._runtime.progress import showing_bars
-from .._runtime.types import Array, DType, DTypeLike
+from .._runtime.types import Array, DType, DTypeLike, Layout
 from .._sets.members import members_of
 from .._sets.orders import NoGrayCodeWarning
 from .._sets.succession import pack
 from .choice import choose
 
-_TUPLE_ENTRIES = 1 << 14  # in the rows that iteration holds as Python ints at one time
+_TUPLE_ENTRIES = 1 << 15  # in the rows that iteration makes ahead
 
 
 class Listing:
@@ -118,18 +119,29 @@ class Listing:
         *,
         out: Array | None = None,
         workers: int | None = None,
+        layout: Layout = "C",
     ) -> Array:
-        """Rows start..stop-1, in a new matrix or in `out`, whose dtype is then used."""
-        matrix = self._rows.matrix(start, stop, out, workers)
+        """Rows start..stop-1, in a new matrix or in `out`, whose dtype and layout are then used.
+
+        With the layout "F" each column is contiguous, which makes NumPy's work on rows quicker.
+        """
+        matrix = self._rows.matrix(start, stop, out, workers, checks.layout(layout))
         return matrix if out is None else out
 
     def chunks(
-        self, size: int | None = None, start: int = 0, stop: int | None = None
+        self,
+        size: int | None = None,
+        start: int = 0,
+        stop: int | None = None,
+        *,
+        layout: Layout = "C",
     ) -> Iterator[Array]:
         """The rows as new matrices of `size` rows each, but for the last."""
+        layout, usual = checks.layout(layout), self._rows.rows_in(CHUNK_BYTES)
         if size is None:
-            size = self._rows.rows_in(CHUNK_BYTES)
-        return self._rows.chunks(checks.integer(size, "size", least=1), *check_bounds(start, stop))
+            size = usual if layout == "C" else for_columns(usual)
+        size = checks.integer(size, "size", least=1)
+        return self._rows.chunks(size, *check_bounds(start, stop), layout)
 
     def changes(self, start: int = 0, stop: int | None = None) -> tuple[Array, Array]:
         """Matrices such that `row[positions[i]] = values[i]` turns row start + i into the next.
@@ -220,13 +232,14 @@ class Listing:
         return out.reshape(*given.shape, self.n)
 
     def __iter__(self) -> Iterator[tuple[int, ...]]:
-        for chunk in self.chunks(_TUPLE_ENTRIES // (self.n + 1)):
-            yield from map(tuple, chunk.tolist())
+        return Tuples(self.chunks(_TUPLE_ENTRIES // (self.n + 1)), self.n)
 
     def __reversed__(self) -> Iterator[tuple[int, ...]]:
-        size = _TUPLE_ENTRIES // (self.n + 1)
-        for stop in range(self.count, 0, -size):
-            yield from map(tuple, self.rows(max(0, stop - size), stop)[::-1].tolist())
+        def chunks(size: int) -> Iterator[Array]:
+            for stop in range(self.count, 0, -size):
+                yield self.rows(max(0, stop - size), stop)[::-1]
+
+        return Tuples(chunks(_TUPLE_ENTRIES // (self.n + 1)), self.n)
 
     def __contains__(self, perm: object) -> bool:
         try:
@@ -279,6 +292,7 @@ def generate(
     zero_based: bool = False,
     out: Array | None = None,
     workers: int | None = None,
+    layout: Layout = "C",
 ) -> Array:
     """All permutations of length n that avoid a basis, as a matrix of shape (count, n).
 
@@ -287,4 +301,4 @@ def generate(
     listing = Listing(n, avoid, only=only, order=order, dtype=dtype, zero_based=zero_based)
     if dtype is not None and isinstance(out, np.ndarray) and out.dtype != listing.dtype:
         raise ValueError(f"dtype is {listing.dtype}, but out has dtype {out.dtype}")
-    return listing.rows(out=out, workers=workers)
+    return listing.rows(out=out, workers=workers, layout=layout)

@@ -13,6 +13,7 @@ from .._api.on_rows import measure_all
 from .._estimates.estimate import Estimate
 from .._files.batch import Batch
 from .._files.text import format_numbers, format_rows
+from .._patterns.pieces import Permutations
 from .._runtime.types import Array
 from .._sets.members import members_of
 from .._statistics.parser import quantity_of
@@ -36,7 +37,7 @@ def filter_rows(arguments: Namespace) -> None:
     at_length, tester = cache(members.at_length), cache(type(members).tester)
 
     def avoids(matrix: Array) -> Array:
-        return tester(at_length(matrix.shape[1]))(matrix, 0, len(matrix))
+        return tester(at_length(matrix.shape[1]))(Permutations(matrix))
 
     for batch in _batches(arguments):
         kept = batch.each(avoids) != arguments.invert
@@ -66,8 +67,7 @@ def stat(arguments: Namespace) -> None:
     """print statistics, or how often patterns occur, for each row of the input"""
     quantities = _quantities(arguments.which)
     for batch in _batches(arguments):
-        columns = [batch.each(partial(measure_all, each, workers=None)) for each in quantities]
-        values = np.stack(columns, axis=1)
+        values = np.ascontiguousarray(batch.each(partial(measure_all, quantities, workers=None)))
         if values.dtype == object:
             output.write("".join(" ".join(map(str, line)) + "\n" for line in values).encode())
         else:

@@ -7,6 +7,7 @@ from decimal import Context, Decimal
 import numpy as np
 
 from .._patterns.permutations import piece_rows
+from .._patterns.pieces import Permutations
 from .._runtime.late import PublicName, loading
 from .._runtime.threads import cut
 from .._runtime.types import Array
@@ -72,7 +73,8 @@ class Estimate:
             from .._statistics.parser import quantity_of
         quantity, weights, count = quantity_of(of), self._living_weights(), self._logs.shape[1]
         pieces = cut(0, len(weights), piece_rows(self.n))
-        values = np.concatenate([quantity.of_rows(self.rows[a:b]) for a, b in pieces]).astype(float)
+        each = [quantity.measured(Permutations(self.rows, a, b)) for a, b in pieces]
+        values = np.concatenate(each).astype(float)
         mean = float(values[0] + weights @ (values - values[0]))  # a constant is its own mean
         pulls = np.bincount(self._populations, weights * (values - mean))
         return mean, math.sqrt(count / (count - 1) * (pulls @ pulls))

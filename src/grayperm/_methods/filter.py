@@ -6,13 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from .._constructions.construction import Construction
-from .._planner.jobs import (
-    BeginListing,
-    CountListing,
-    FindRows,
-    Listed,
-    Sample,
-)
+from .._planner.jobs import BeginListing, CountListing, FindRows, Listed, Sample
 from .._planner.larger_lists import larger_lists, test_beyond
 from .._planner.planned_list import PlannedList
 from .._planner.planner import Planner

@@ -9,13 +9,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._planner.jobs import (
-    Count,
-    Distribution,
-    Heatmap,
-    Job,
-    Listed,
-)
+from .._patterns.pieces import Permutations
+from .._planner.jobs import Count, Distribution, Heatmap, Job, Listed
 from .._planner.larger_lists import larger_lists
 from .._planner.planner import Planner
 from .._planner.plans import Cost, Plan
@@ -30,7 +25,7 @@ T = TypeVar("T")
 def _sums(
     job: Job[T],
     planner: Planner,
-    tally: Callable[[Array], Array],
+    tally: Callable[[Permutations], Array],
     tally_work: Callable[[int], float],
     finish: Callable[[Array], T],
 ) -> Iterator[Plan[T]]:
@@ -39,7 +34,8 @@ def _sums(
 
     def add_up(is_kept: Tester | None, listed: Listed) -> T:
         def of_kept(chunk: Array) -> Array:
-            return tally(chunk[is_kept(chunk, 0, len(chunk))] if is_kept else chunk)
+            perms = Permutations(chunk, lowest=1)
+            return tally(perms.at(np.flatnonzero(is_kept(perms))) if is_kept else perms)
 
         count = listed.construction.count_up_to(None)
         work.expect(min(count, 10**200) * row_work(is_kept, job.n))
@@ -59,12 +55,15 @@ def _count(job: Count, planner: Planner) -> Iterator[Plan[int]]:
 
 
 def _heatmap(job: Heatmap, planner: Planner) -> Iterator[Plan[Array]]:
-    return _sums(job, planner, tally_cells, lambda n: costs.TALLIED_ENTRY * n, np.asarray)
+    def tally(perms: Permutations) -> Array:
+        return tally_cells(perms.given)
+
+    return _sums(job, planner, tally, lambda n: costs.TALLIED_ENTRY * n, np.asarray)
 
 
 def _distribution(job: Distribution, planner: Planner) -> Iterator[Plan[Array]]:
-    def tally(rows: Array) -> Array:
-        return tally_values([quantity.of_rows(rows) for quantity in job.of])
+    def tally(perms: Permutations) -> Array:
+        return tally_values([quantity.measured(perms) for quantity in job.of])
 
     return _sums(job, planner, tally, lambda n: sum(each.work(n) for each in job.of), np.asarray)
 

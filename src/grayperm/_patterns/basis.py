@@ -51,7 +51,7 @@ def _minimal(patterns: list[Pattern]) -> Classical:
     for _, group in _by_length(patterns):
         if kept:
             steps, planned = np.concatenate([steps, compile_search(kept[planned:])]), len(kept)
-            verdicts = avoiding(np.array(group, np.uint16) - 1, steps)
+            verdicts = avoiding(np.array(group, np.uint16) - 1, steps)[0]
             group = [pattern for pattern, avoids in zip(group, verdicts, strict=True) if avoids]
         kept += group
     return tuple(sorted(kept))
@@ -113,9 +113,9 @@ def is_right_justified(basis: Basis) -> bool:
             swapped.append((*pattern[: at - 1], pattern[at], pattern[at - 1], *pattern[at + 1 :]))
     members = set(basis)
     return not any(
-        avoiding(
-            np.array(group, np.uint16) - 1, compile_search(up_to_length(basis, length - 1))
-        ).any()
+        avoiding(np.array(group, np.uint16) - 1, compile_search(up_to_length(basis, length - 1)))[
+            0
+        ].any()
         for length, group in _by_length(set(swapped) - members)
     )
 

@@ -9,7 +9,6 @@ import numpy as np
 from .._notation.parser import parse_permutation
 from .._runtime.checks import show
 from .._runtime.types import Array
-from .._search import columns
 from . import inverses as kernel
 
 MAX_LENGTH = 65_000  # entries have 16 bits
@@ -101,21 +100,6 @@ def why_no_permutation(entries: list[int]) -> str:
     repeated = next((value for value in wanted if counts[value] > 1), None)
     missing = next(value for value in wanted if value not in counts)
     return f"it lacks {missing}" if repeated is None else f"it repeats {repeated}"
-
-
-def is_short(n: int) -> bool:
-    return 0 < n <= columns.MOST_ENTRIES
-
-
-def as_columns(matrix: Array, first: int, end: int) -> Array:
-    """As `from_zero`, for short rows, and giving the batches of columns.pxd."""
-    piece = matrix[first:end]
-    if piece.itemsize == 1 or (piece.min() >= 0 and piece.max() <= columns.MOST_ENTRIES):
-        batches = columns.transpose(np.ascontiguousarray(piece, np.uint8))
-        if batches is not None:
-            return batches
-    from_zero(matrix, first, end)
-    raise AssertionError("from_zero names the row at fault")
 
 
 def name_row(matrix: Array, index: int) -> str:

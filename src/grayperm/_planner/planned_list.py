@@ -9,6 +9,7 @@ import numpy as np
 
 from .._constructions.construction import Construction, Part, leading_trues
 from .._constructions.gradual import SHORT_WALK, Gradual
+from .._patterns.pieces import Permutations
 from .._runtime import costs, recent
 from .._runtime.lazy import lazy
 from .._runtime.types import Array
@@ -108,14 +109,14 @@ class PlannedList(Construction):
     def rank(self, rows: Array) -> Array:
         self._review(math.inf, None)
         if isinstance(self.lister, Gradual):  # which would search to its end for a stranger
-            rows = rows[: leading_trues(self._belong(rows, 0, len(rows)))]
+            rows = rows[: leading_trues(self._belong(Permutations(rows)))]
         if not len(rows):
             return np.empty(0, np.uint64)
         job = partial(FindRanks, self._job, self.lister, rows)
         return self._metered(lambda lister: lister.rank(rows), len(rows), job)
 
     def contains(self, row: Array) -> bool:
-        return bool(self._belong(row, 0, 1)[0])
+        return bool(self._belong(Permutations(row))[0])
 
     def make_direct(self, most_work: float = math.inf, workers: int | None = None) -> None:
         """If that is less work than so much."""

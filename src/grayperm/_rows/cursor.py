@@ -44,7 +44,10 @@ class Cursor:
         self._held: tuple[Part[Any], Walker] | None = None
 
     def write(self, out: Array, start: int, streaming: bool = False) -> int:
-        """Fill a matrix from a rank that exists or follows the last. Return the rows written."""
+        """Fill a matrix from a rank that exists or follows the last. Return the rows written.
+
+        It is C-contiguous, or else each of its columns is contiguous.
+        """
         if not out.size:
             return len(out)
 
@@ -76,7 +79,10 @@ class Cursor:
         if walker.rank != start:
             part.seek(walker, start)
             walker.rank = start
-        rows = writer.fill(walker, out.view(np.uint8), streaming)
+        if out.flags.c_contiguous:
+            rows = writer.fill(walker, out, streaming)
+        else:
+            rows = writer.fill_columns(walker, out)
         self._held = part, walker  # one that was interrupted is in no state to be used again
         return rows
 

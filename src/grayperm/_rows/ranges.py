@@ -10,7 +10,7 @@ from .._constructions.construction import Construction
 from .._patterns.symmetry import INVERSE, Symmetry
 from .._runtime import checks, memory
 from .._runtime.threads import check_workers, worth_using
-from .._runtime.types import Array, DType
+from .._runtime.types import Array, DType, Layout
 from .._writer.writer import STREAMING_PAYS
 from .cursor import Cursor
 from .cuts import Cuts
@@ -28,6 +28,16 @@ _STREAMING_BYTES = 8 << 20 if STREAMING_PAYS else math.inf
 def check_bounds(start: object, stop: object) -> tuple[int, int | None]:
     first = 0 if start is None else checks.integer(start, "start")
     return first, None if stop is None else checks.integer(stop, "stop")
+
+
+def laid_out(space: Array, rows: int, layout: Layout) -> Array:
+    """A contiguous matrix in the memory of the first rows of a C-contiguous one."""
+    return space[:rows] if layout == "C" else space[:rows].reshape(space.shape[1], rows).T
+
+
+def for_columns(rows: int) -> int:
+    """An odd multiple of 64 near it: columns a power of two apart would share cache sets."""
+    return 64 * (max(0, rows // 64 - 1) | 1)
 
 
 class Rows:
@@ -73,14 +83,21 @@ class Rows:
         return self.rows_in(memory.available())
 
     def matrix(
-        self, start: object, stop: object, out: object = None, workers: object = None
+        self,
+        start: object,
+        stop: object,
+        out: object = None,
+        workers: object = None,
+        layout: Layout = "C",
     ) -> Array:
         threads = check_workers(workers)
         if out is None:
             first, end, or_more = self.span(start, stop, self.rows_that_fit, threads)
-            matrix = memory.allocate((end - first, self.length), self.dtype, or_more=or_more)
+            matrix = memory.allocate(
+                (end - first, self.length), self.dtype, layout, or_more=or_more
+            )
         else:
-            matrix = checks.output(out, self.lowest + self.construction.values - 1)
+            matrix = checks.output(out, self.lowest + self.construction.values - 1, layout)
             first, end, or_more = self.span(start, stop, matrix.__len__, threads)
             if matrix.shape != (end - first, self.length):
                 needed = f"{'at least ' * or_more}{checks.show(end - first)}"
@@ -147,7 +164,9 @@ class Rows:
 
         return new_step
 
-    def chunks(self, size: int, start: int, stop: int | None) -> Iterator[Array]:
+    def chunks(
+        self, size: int, start: int, stop: int | None, layout: Layout = "C"
+    ) -> Iterator[Array]:
         """New matrices of `size` rows. An open end is found by reaching it, not by counting."""
         is_from_the_end = min(start, stop or 0) < 0
         if is_from_the_end or self.construction.known_count is not None:
@@ -163,9 +182,9 @@ class Rows:
 
         def new_step(cursor: Cursor) -> Step[Array]:
             def step(first: int, end: int) -> tuple[int, Array]:
-                chunk = matrices.take()[: end - first]
+                chunk = laid_out(matrices.take(), end - first, layout)
                 written = cursor.write(chunk, first, chunk.nbytes > _STREAMING_BYTES)
-                return written, chunk[:written]
+                return written, np.asarray(chunk[:written], order=layout)
 
             return step
 

@@ -8,6 +8,7 @@ import numpy as np
 from .._constructions.gradual import InSections, Section, Start
 from .._constructions.table import Table
 from .._patterns.permutations import piece_rows
+from .._patterns.pieces import Permutations
 from .._runtime import costs, work
 from .._runtime.types import Array
 from .ranges import Rows
@@ -16,7 +17,7 @@ from .ranges import Rows
 class Sieve(InSections):
     """A section is what is kept of a stretch of the larger list, and its place is a rank there."""
 
-    def __init__(self, larger: Rows, is_kept: Callable[[Array, int, int], Array]) -> None:
+    def __init__(self, larger: Rows, is_kept: Callable[[Permutations], Array]) -> None:
         """To rank rows, the larger list must have no symmetry."""
         super().__init__(larger.length)
         self._larger, self._is_kept, self._stretch = larger, is_kept, 2 * piece_rows(larger.length)
@@ -27,7 +28,7 @@ class Sieve(InSections):
             rows = rows[: cursor.write(rows, start.place)]
         spent = rows.size * costs.SIEVED_ENTRY
         work.spend(spent)
-        kept = Table(rows[self._is_kept(rows, 0, len(rows))])
+        kept = Table(rows[self._is_kept(Permutations(rows, lowest=self._larger.lowest))])
         return Section(start, kept, start.first + kept.known_count, spent)
 
     def _following(self, section: Section) -> Section | None:

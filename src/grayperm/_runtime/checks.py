@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .late import PublicName
-from .types import Array, DType
+from .types import Array, DType, Layout
 
 MAX_N = 1000
 
@@ -94,15 +94,27 @@ def dtype_for(dtype: Any, largest: int, name: str = "dtype") -> DType:
     return chosen
 
 
-def output(out: object, largest: int) -> Array:
+def layout(value: object) -> Layout:
+    if not isinstance(value, str):
+        raise TypeError(f"layout must be the text 'C' or 'F', not {show(value)}")
+    if value not in ("C", "F"):
+        raise ValueError(
+            f"layout must be 'C', for contiguous rows, or 'F', for columns; not {show(value)}"
+        )
+    return "C" if value == "C" else "F"
+
+
+def output(out: object, largest: int, wanted: Layout = "C") -> Array:
     """Check all of `out` but its shape, and return it as a plain array."""
     if not isinstance(out, np.ndarray):
         raise TypeError(f"out must be a NumPy array, not {show(out)}")
     dtype_for(out.dtype, largest, "out's dtype")
     if out.ndim != 2:
         raise ValueError(f"out must be a matrix, but has shape {out.shape}")
-    if not out.flags.c_contiguous:
-        raise ValueError(f"out must be C-contiguous, but has strides {out.strides}")
+    if not (out.flags.c_contiguous or out.flags.f_contiguous):
+        raise ValueError(f"out must be C-contiguous or F-contiguous, but has strides {out.strides}")
+    if wanted == "F" and not out.flags.f_contiguous:
+        raise ValueError("layout is 'F', but out is C-contiguous; make it with order='F'")
     if not out.flags.writeable:
         raise ValueError("out must be writeable, but is read-only")
     return np.asarray(out)

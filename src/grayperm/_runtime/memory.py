@@ -13,7 +13,7 @@ import numpy as np
 from .checks import show
 from .late import loading
 from .system import cgroups, figures, lines
-from .types import Array, DType
+from .types import Array, DType, Layout
 
 UNCHECKED_BYTES = 16 << 20  # reading the limits would slow smaller calls noticeably
 _WAY_OUT = (
@@ -32,9 +32,11 @@ class AnswerTooLarge(Exception):
     """No other plan could help. The planner makes a MemoryError of it."""
 
 
-def allocate(shape: tuple[int, ...], dtype: DType, *, or_more: bool = False) -> Array:
+def allocate(
+    shape: tuple[int, ...], dtype: DType, layout: Layout = "C", *, or_more: bool = False
+) -> Array:
     check_room(shape[0], math.prod(shape[1:]) * dtype.itemsize, "a matrix of", or_more=or_more)
-    return np.empty(shape, dtype)
+    return np.empty(shape, dtype, layout)
 
 
 def check_room(rows: int, row_bytes: int, what: str, *, or_more: bool = False) -> None:

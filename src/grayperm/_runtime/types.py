@@ -1,6 +1,6 @@
 """Names for the types that travel between modules."""
 
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -13,3 +13,4 @@ Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 DType: TypeAlias = np.dtype[Any]
 Pattern: TypeAlias = tuple[int, ...]  # of the values 1..k
 Classical: TypeAlias = tuple[Pattern, ...]  # a sorted and minimal basis without mesh patterns
+Layout: TypeAlias = Literal["C", "F"]  # each row is contiguous, or each column

@@ -1,63 +1,63 @@
-/* The vector path of columns.pyx, which has the plain twin. It reads a group past the rows. */
+/* The vector path of columns.pyx, which has the plain twin. */
 #ifndef GRAYPERM_COLUMNS_H
 #define GRAYPERM_COLUMNS_H
 
-#include "vector.h"
+#include "tiles.h"
 
 #define GP_LANES 64
 
 #ifdef GP_BYTES
 
-/* Four perfect shuffles transpose a tile. */
-GP_INLINE void gp_riffle(gp_vector *to, const gp_vector *tile) {
-    for (int j = 0; j < GP_GROUP / 2; j++) {
-        to[2 * j] = gp_zip_first(tile[j], tile[j + GP_GROUP / 2]);
-        to[2 * j + 1] = gp_zip_last(tile[j], tile[j + GP_GROUP / 2]);
-    }
+/* It reads a group past the rows, and writes up to a group of columns past the batch. */
+static inline GP_TARGET void gp_batch_of_rows(uint8_t *batch, const uint8_t *rows, int n) {
+    for (int line = 0; line < n; line++)
+        gp_prefetch((uintptr_t)rows + GP_LANES * (size_t)(64 + n + line));
+    for (int lane = 0; lane < GP_LANES; lane += GP_BYTES)
+        for (int left = 0; left < n; left += GP_GROUP) {
+            gp_vector tile[GP_GROUP];
+            gp_load_tile(tile, rows + lane * n + left, (size_t)n);
+            for (int j = 0; j < GP_GROUP; j++)
+                gp_store(batch + (left + j) * GP_LANES + lane, tile[j]);
+        }
 }
 
-/* A value flips its own bit among those of `bytes` bytes, and n of them must set the lowest n. */
-GP_INLINE int gp_load_tiles(uint8_t *columns, const uint8_t *rows, int n, int base, int bytes) {
+/* Each value flips its own bit, 16 values at a time. If n values leave the lowest n bits set, then
+ * each of those has come once. With `lowers`, the values are moved down by `base` on the way. */
+GP_INLINE gp_vector gp_holds_group(uint8_t *batch, int n, int first, int lowers, int base) {
     static const uint8_t bits[24] = {0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 4, 8, 16, 32, 64, 128};
     const gp_vector low_bit = gp_load_group(bits + 8), high_bit = gp_load_group(bits);
+    const int all = n - first < GP_GROUP ? (1 << (n - first)) - 1 : 0xFFFF;
     gp_vector right = gp_splat(0xFF);
-    for (int lane = 0; lane < GP_LANES; lane += GP_BYTES, rows += GP_BYTES * n) {
-        gp_vector seen[4] = {gp_splat(0), gp_splat(0), gp_splat(0), gp_splat(0)};
-        for (int byte = 0; byte < bytes; byte += 2) {
-            const int left = 8 * byte;
-            gp_vector tile[GP_GROUP], other[GP_GROUP];
-            for (int j = 0; j < GP_GROUP; j++)
-                tile[j] = gp_load_apart(rows + j * n + left, (size_t)(GP_GROUP * n));
-            gp_riffle(other, tile);
-            gp_riffle(tile, other);
-            gp_riffle(other, tile);
-            gp_riffle(tile, other);
-            for (int j = 0; j < GP_GROUP && left + j < n; j++) {
-                const gp_vector value = gp_subtract(tile[j], gp_splat(base));
-                const gp_vector first = gp_within(0, value);
-                seen[0] = gp_xor(seen[0], gp_pick(low_bit, first));
-                seen[1] = gp_xor(seen[1], gp_pick(high_bit, first));
-                if (bytes > 2) seen[2] = gp_xor(seen[2], gp_pick(low_bit, gp_within(16, value)));
-                gp_store(columns + (left + j) * GP_LANES + lane, value);
-            }
+    for (uint8_t *lanes = batch; lanes < batch + GP_LANES; lanes += GP_BYTES) {
+        gp_vector low = gp_splat(all & 0xFF), high = gp_splat(all >> 8);
+        for (uint8_t *at = lanes; at < lanes + n * GP_LANES; at += GP_LANES) {
+            const gp_vector value = lowers ? gp_subtract(gp_load(at), gp_splat(base)) : gp_load(at);
+            const gp_vector index = gp_within(first, value);
+            low = gp_xor(low, gp_pick(low_bit, index));
+            high = gp_xor(high, gp_pick(high_bit, index));
+            if (lowers) gp_store(at, value);
         }
-        for (int byte = 0; byte < bytes; byte++) {
-            const gp_vector all = gp_splat(((1 << n) - 1) >> 8 * byte);
-            right = gp_choose(gp_equal(seen[byte], all), right, gp_splat(0));
-        }
+        right = gp_and(right, gp_and(gp_equal(low, gp_splat(0)), gp_equal(high, gp_splat(0))));
     }
+    return right;
+}
+
+/* Subtract the base, and return whether every lane is then a permutation from 0. */
+static inline GP_TARGET int gp_check_batch(uint8_t *batch, int n, int base) {
+    gp_vector right = gp_holds_group(batch, n, 0, 1, base);
+    for (int first = GP_GROUP; first < n; first += GP_GROUP)
+        right = gp_and(right, gp_holds_group(batch, n, first, 0, 0));
     return gp_least(right);
 }
 
-/* It fails too where some row has another base. */
-static inline GP_TARGET int gp_load_columns(uint8_t *to, const uint8_t *rows, int n, int base) {
-    for (int row = 0; row < n; row++) gp_prefetch((uintptr_t)rows + 4096 + GP_LANES * (size_t)row);
-    return n <= GP_GROUP ? gp_load_tiles(to, rows, n, base, 2)
-                         : gp_load_tiles(to, rows, n, base, 3);
+static inline GP_TARGET void gp_prefetch_column(const uint8_t *at) {
+    gp_prefetch((uintptr_t)at + 8 * GP_LANES);
 }
 
 #else /* never called */
-#define gp_load_columns(columns, rows, n, base) 0
+#define gp_batch_of_rows(batch, rows, n) ((void)0)
+#define gp_check_batch(batch, n, base) 0
+#define gp_prefetch_column(at) ((void)0)
 #endif
 
 #endif

@@ -1,11 +1,11 @@
-# Short rows are worked on side by side: a batch of them is n columns, and one loop over the lanes
+# Rows of bytes are worked on side by side. A batch of them is n columns, and a loop over the lanes
 # of a column, which the compiler turns into vectors, takes a step for every row.
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
 
 cdef enum:
     LANES = 64  # as in columns.h
-    SHORT = 23  # the most entries for which every statistic fits a byte
+    MOST_COLUMNS = 255  # so that n, and a value from 0 beside the mark 0xFF, fit a byte
 
 cdef struct Lanes:
     uint8_t of[LANES]

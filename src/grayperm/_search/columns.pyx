@@ -1,6 +1,6 @@
-"""Turns short rows into batches of columns, and checks that they are permutations."""
-from libc.stdint cimport uint8_t, uint32_t
-from libc.string cimport memchr, memcpy
+"""Turns rows of bytes into batches of columns, and checks that they are permutations."""
+from libc.stdint cimport uint8_t
+from libc.string cimport memcpy, memset
 
 from .._runtime.vectors cimport vectorised
 
@@ -8,43 +8,97 @@ import numpy as np
 
 cdef extern from "columns.h" nogil:
     enum: GROUP "GP_GROUP"
-    bint load_by_vectors "gp_load_columns"(uint8_t* columns, const uint8_t* rows, int n, int base)
+    void load_by_vectors "gp_batch_of_rows"(uint8_t* batch, const uint8_t* rows, int n)
+    bint check_by_vectors "gp_check_batch"(uint8_t* batch, int n, int base)
+    void prefetch "gp_prefetch_column"(const uint8_t* at)
 
-MOST_ENTRIES = SHORT
+MOST_ENTRIES, BATCH_ROWS = MOST_COLUMNS, LANES
 
 
-def transpose(const uint8_t[:, ::1] rows):
-    """The batches, from 0, or None if some row is no permutation. The last row fills the last."""
-    cdef Py_ssize_t count = rows.shape[0], batch, row
-    cdef int n = <int>rows.shape[1]
-    batches = np.empty(((count + LANES - 1) // LANES, n, LANES), np.uint8)
-    cdef uint8_t[:, :, ::1] out = batches
-    cdef uint8_t padded[LANES * SHORT + 16]
+def batches_of(const uint8_t[:, :] rows, lowest):
+    """The batches, from 0, or None if some row is no permutation. The last row fills the last.
+
+    Rows whose `lowest` value is given are trusted. Any strides will do, and either layout is quick.
+    """
+    cdef Py_ssize_t count = rows.shape[0], down = rows.strides[0], across = rows.strides[1]
+    cdef Py_ssize_t batches = (count + LANES - 1) // LANES, index, left
+    cdef int n = <int>rows.shape[1], base = base_of(rows) if lowest is None else lowest
+    space = np.empty((batches * n + GROUP + 1) * LANES, np.uint8)
+    cdef uint8_t[::1] out = space
+    cdef Py_ssize_t skipped = -<size_t>&out[0] % LANES  # so that a column is one cache line
     cdef const uint8_t* first
-    cdef bint valid = True, base = True
+    cdef Lanes* batch
+    cdef bint valid = True, is_trusted = lowest is not None
     with nogil:
-        for batch in range(out.shape[0]):
-            first = &rows[batch * LANES, 0]
-            if (count - batch * LANES - LANES) * n < GROUP:  # a vector would reach past the rows
-                for row in range(LANES):
-                    memcpy(padded + row * n, &rows[min(batch * LANES + row, count - 1), 0], n)
-                first = padded
-            if not (vectorised() and load_by_vectors(&out[batch, 0, 0], first, n, base)):
-                base = memchr(first, 0, n) == NULL
-                valid &= load(<Lanes*>&out[batch, 0, 0], first, n)
-    return batches if valid else None
+        for index in range(batches):
+            first, left = &rows[index * LANES, 0], count - index * LANES
+            batch = <Lanes*>&out[skipped + index * n * LANES]
+            if down == 1 and left >= LANES:
+                load_columns(batch, first, n, across)
+            elif vectorised() and across == 1 and down == n and (left - LANES) * n >= GROUP:
+                load_by_vectors(&batch.of[0], first, n)
+            else:
+                load(batch, first, n, down, across, left)
+            if is_trusted:
+                lower(batch, n * base)
+            elif not vectorised():
+                valid &= check(batch, n)
+            elif not check_by_vectors(&batch.of[0], n, base):  # perhaps for another base
+                load(batch, first, n, down, across, left)
+                valid &= check(batch, n)
+                base = first[0] - batch.of[0]
+    return space[skipped:][: batches * n * LANES].reshape(batches, n, LANES) if valid else None
 
 
-cdef bint load(Lanes* columns, const uint8_t* rows, int n) noexcept nogil:
-    cdef uint32_t seen
-    cdef int r, j, base
+cdef int base_of(const uint8_t[:, :] rows) noexcept:
+    """Of the first row, which is a guess at all the others."""
+    cdef int base = 1, j
+    for j in range(rows.shape[1] if rows.shape[0] else 0):
+        base = min(base, rows[0, j])
+    return base
+
+
+cdef inline void load_columns(
+    Lanes* batch, const uint8_t* first, int n, Py_ssize_t across
+) noexcept nogil:
+    cdef bint may_prefetch = vectorised()
+    cdef int j
+    for j in range(n):
+        if may_prefetch:
+            prefetch(first + j * across)
+        memcpy(&batch[j], first + j * across, LANES)
+
+
+cdef void load(
+    Lanes* batch, const uint8_t* first, int n, Py_ssize_t down, Py_ssize_t across, Py_ssize_t rows
+) noexcept nogil:
+    cdef const uint8_t* row
+    cdef int r, j
     for r in range(LANES):
-        seen = 0
+        row = first + min(r, rows - 1) * down
         for j in range(n):
-            seen |= 1u << min(rows[r * n + j], 31)
-        base = not seen & 1
-        if seen >> base != (1u << n) - 1:
+            batch[j].of[r] = row[j * across]
+
+
+cdef inline void lower(Lanes* batch, int columns) noexcept nogil:
+    cdef int r, j
+    for j in range(columns):
+        for r in range(LANES):
+            batch[j].of[r] -= 1
+
+
+cdef bint check(Lanes* batch, int n) noexcept nogil:
+    """Move each lane to base 0, and return whether all are permutations."""
+    cdef uint8_t seen[256]
+    cdef int r, j, base, found
+    for r in range(LANES):
+        memset(seen, 0, n + 1)
+        for j in range(n):
+            seen[batch[j].of[r]] = True
+        base, found = not seen[0], 0
+        for j in range(n):
+            found += seen[base + j]
+            batch[j].of[r] -= base
+        if found < n:
             return False
-        for j in range(n):
-            columns[j].of[r] = rows[r * n + j] - base
     return True

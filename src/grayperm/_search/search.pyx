@@ -16,6 +16,7 @@ cdef class Search:
     cdef uint16_t[:, ::1] minima  # minima[e, j] is the least of the 2**e entries from j on
     cdef uint8_t[:, ::1] failed  # by step and position, for the steps that stand alone
     cdef int32_t[::1] places  # of the two walls, then of the entries placed so far
+    cdef Py_ssize_t steps
     cdef Watch watch
 
     def __init__(self, n, int longest):
@@ -42,6 +43,7 @@ cdef class Search:
         cdef int first = self.places[2 + step.gap.left] + 1 + step.room_left
         cdef int last = self.places[2 + step.gap.right] - 1 - step.room_right
         cdef int floor = step.remaining, e, offset, j, value
+        self.steps += 4
         if first > last:
             return False
         e = highest_bit(last - first + 1)
@@ -50,6 +52,7 @@ cdef class Search:
         if step.remaining == 0:
             return True
         tick(&self.watch, 10 + last - first)
+        self.steps += last - first
         for offset in range(last - first + 1):
             j = last - offset if step.scan == RECORDS_FROM_RIGHT else first + offset
             value = self.minima[0, j]
@@ -66,7 +69,10 @@ cdef class Search:
 
 
 def avoids(const uint16_t[:, ::1] rows, const int32_t[:, ::1] plans, uint8_t[::1] out):
-    """Mark the rows that hold none of the patterns. There is one at least, and none is longer."""
+    """Mark the rows that hold none of the patterns. There is one at least, and none is longer.
+
+    Return the steps that it took.
+    """
     cdef const SearchStep* first = <const SearchStep*>&plans[0, 0]
     cdef const SearchStep* end = first + plans.shape[0]
     cdef const SearchStep* plan = first
@@ -84,3 +90,4 @@ def avoids(const uint16_t[:, ::1] rows, const int32_t[:, ::1] plans, uint8_t[::1
                 plan += plan.remaining + 1
                 tick(&search.watch, search.n)
             out[index] = plan == end
+    return search.steps

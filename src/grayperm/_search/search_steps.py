@@ -64,12 +64,11 @@ def _steps(pattern: Pattern, to_come: int) -> Iterator[tuple[int, ...]]:
 
 def contains(permutation: Pattern, patterns: Iterable[Pattern]) -> bool:
     steps = compile_search(p for p in patterns if len(p) <= len(permutation))
-    return not avoiding(np.array([permutation], np.uint16) - 1, steps)[0]
+    return not avoiding(np.array([permutation], np.uint16) - 1, steps)[0][0]
 
 
-def avoiding(rows: Array, steps: Array) -> Array:
-    """Which rows of a uint16 matrix avoid all the planned patterns, none of them longer."""
+def avoiding(rows: Array, steps: Array) -> tuple[Array, int]:
+    """Which rows of a uint16 matrix avoid all the planned patterns, none of them longer; and how
+    many steps that took."""
     verdicts = np.ones(len(rows), np.bool_)
-    if len(steps):
-        search.avoids(rows, steps, verdicts.view(np.uint8))
-    return verdicts
+    return verdicts, search.avoids(rows, steps, verdicts.view(np.uint8)) if len(steps) else 0

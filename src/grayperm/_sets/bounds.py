@@ -6,6 +6,7 @@ import numpy as np
 
 from .._patterns.basis import is_classical, is_tame, spell_basis
 from .._patterns.mesh import Basis
+from .._patterns.pieces import Permutations
 from .._patterns.symmetry import Symmetry
 from .._runtime.types import Array
 from .._statistics.flaws import UNPAIRED
@@ -43,12 +44,11 @@ class Bound(NamedTuple):
     def opposite(self) -> "Bound":
         return self._replace(negated=not self.negated)
 
-    def holds(self, rows: Array) -> Array:
-        """For uint16 permutations from 0."""
+    def holds(self, perms: Permutations) -> Array:
         if self.high == 0:
-            inside = self.quantity.is_zero(rows)
+            inside = self.quantity.is_zero(perms)
         else:
-            values = self.quantity.of_rows(rows)
+            values = self.quantity.measured(perms)
             low, high = (end if values.dtype == object else min(end, 1 << 62) for end in self[1:3])
             inside = (values >= low) & (values <= high)
         return ~inside if self.negated else inside
@@ -56,7 +56,7 @@ class Bound(NamedTuple):
     def verdict(self, n: int) -> bool | None:
         """If it is plainly the same for every permutation of a length."""
         if n <= 1:
-            return bool(self.holds(np.zeros((1, n), np.uint16))[0])
+            return bool(self.holds(Permutations(np.zeros((1, n), np.uint16)))[0])
         values = self.quantity.values(n)
         if self.low <= values.start and values.stop - 1 <= self.high:
             return not self.negated
@@ -104,10 +104,10 @@ class Restriction(NamedTuple):
             tuple(b._replace(quantity=b.quantity.image(symmetry)) for b in self.bounds)
         )
 
-    def holds(self, rows: Array) -> Array:
-        verdicts = self.bounds[0].holds(rows)
+    def holds(self, perms: Permutations) -> Array:
+        verdicts = self.bounds[0].holds(perms)
         for bound in self.bounds[1:]:
-            verdicts[~verdicts] = bound.holds(rows[~verdicts])
+            verdicts |= perms.among(~verdicts, bound.holds)
         return verdicts
 
     def at_length(self, n: int) -> "Restriction | bool":

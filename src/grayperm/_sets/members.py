@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias, cast
 
-import numpy as np
-
 from .._constructions.construction import Construction
 from .._paper.chi_functions import Chi, every_site, paper_chi
 from .._paper.chi_tree import ChiTree
@@ -17,7 +15,7 @@ from .._patterns.basis import (
     up_to_length,
 )
 from .._patterns.mesh import Basis, Mesh, spell_cells
-from .._patterns.permutations import from_zero
+from .._patterns.pieces import Permutations
 from .._patterns.symmetry import IDENTITY, SYMMETRIES, Symmetry
 from .._runtime import costs
 from .._runtime.checks import show
@@ -29,7 +27,7 @@ if TYPE_CHECKING:
     from .bounds import Restriction
 
 Only: TypeAlias = "tuple[Restriction, ...]"  # as parsed, sorted by their spellings
-Tester: TypeAlias = Callable[[Array, int, int], Array]  # which rows first..end-1 of a matrix belong
+Tester: TypeAlias = Callable[[Permutations], Array]  # which of them belong
 
 
 def members_of(avoid: object, only: object = None) -> "Members":
@@ -44,6 +42,16 @@ def restrictions_of(only: object) -> Only:
     with loading:
         from .restrictions import parse_only
     return parse_only(only)
+
+
+def all_of(tests: list[Tester]) -> Tester:
+    def pass_all(perms: Permutations) -> Array:
+        verdicts = tests[0](perms)
+        for test in tests[1:]:
+            verdicts = perms.among(verdicts, test)
+        return verdicts
+
+    return pass_all
 
 
 class _Description(NamedTuple):
@@ -125,17 +133,8 @@ class Members(_Description):
         """For permutations that are no shorter than any of the patterns."""
         with loading:
             from .._statistics.membership import Membership
-        avoids = Membership(self.source)
-
-        def belong(matrix: Array, first: int, end: int) -> Array:
-            rows, verdicts = from_zero(matrix, first, end), np.ones(end - first, np.bool_)
-            for restriction in self.only:
-                verdicts[verdicts] = restriction.holds(rows if verdicts.all() else rows[verdicts])
-            if self.source and len(kept := matrix[first:end][verdicts]):
-                verdicts[verdicts] = avoids(kept, 0, len(kept))
-            return verdicts
-
-        return belong if self.only else avoids
+        tests: list[Tester] = [restriction.holds for restriction in self.only]
+        return all_of([*tests, Membership(self.source)] if self.source or not tests else tests)
 
     @property
     def spelled(self) -> str:

@@ -12,19 +12,12 @@ from .._patterns.mesh import AnyPattern, Basis, Mesh, in_order
 from .._patterns.symmetry import COMPLEMENT, DIAGONALS, IDENTITY, SYMMETRIES
 from .._runtime.types import Array
 from . import readers
+from .measures import MEASURES
 from .named import DESCENTS, PREFIX, SLOT, one_each
 from .statistic import Implied, Statistic
 
 # An interval that holds no smaller one has one of these as its outermost points.
 _LEAST_BLOCKS = [(1, 2), (2, 1), (2, 1, 4, 3), (2, 4, 1, 3), (3, 1, 4, 2), (3, 4, 1, 2)]
-
-
-def _is_unpaired(rows: Array) -> Any:
-    return (np.take_along_axis(rows, rows, axis=1) != np.arange(rows.shape[1])).any(axis=1)
-
-
-def _turns_wrongly(rows: Array) -> Any:
-    return ((rows[:, :-1] > rows[:, 1:]) != (np.arange(1, rows.shape[1]) % 2 == 0)).any(axis=1)
 
 
 def _has_an_interval(rows: Array) -> Any:
@@ -61,7 +54,7 @@ def _alternating(first_falls: int) -> Callable[[int, int], Implied]:
 _flaw = partial(Statistic, most_gain=one_each)
 UNPAIRED = _flaw(
     "unpaired",
-    kernel=_is_unpaired,
+    kernel=MEASURES["unpaired"],
     values=lambda n: range(2),
     kept_by=DIAGONALS,
     readers=[],  # it has a tree of its own instead
@@ -70,7 +63,7 @@ UNPAIRED = _flaw(
 )
 WRONG_TURN = _flaw(
     "wrong_turn",
-    kernel=_turns_wrongly,
+    kernel=MEASURES["wrong_turn"],
     values=lambda n: range(2),
     kept_by=[],
     readers=[(PREFIX, IDENTITY, readers.wrong_turns), (SLOT, IDENTITY, readers.slot_wrong_turns)],

@@ -1,13 +1,15 @@
 # cython: infer_types=True
 """The compiled statistics: a function for each, and a line in the table at the end.
 
-A function takes the n columns of some permutations from 0, and gives a column of results. Short
-rows come many at a time, and a long one by itself, so that its columns are its entries.
+A function takes the n columns of some permutations from 0, and reports a result for each. Rows of
+bytes come many at a time, and a long one by itself, so that its columns are its entries. No two
+entries are equal, so `>=` can stand for `>`, and it takes vectors one step fewer.
 """
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
+from libc.string cimport memcpy
 
-from .._search.columns cimport LANES, Lanes
+from .._search.columns cimport LANES, MOST_COLUMNS, Lanes, any_lane
 from .._search.passes cimport longest_increasing
 from .._runtime.interrupts cimport Watch, tick
 
@@ -33,69 +35,120 @@ cdef inline Column zeros(Column* p) noexcept nogil:
     return column
 
 
-cdef Column descents(Column* p, int n) noexcept nogil:
+cdef inline void report(Column* total, int64_t* out) noexcept nogil:
+    cdef Column found = total[0]  # which `out` cannot overlap, so that the loop is vectorised
+    cdef int r
+    for r in range(lanes(total)):
+        out[r] = found.of[r]
+
+
+cdef inline void report_part(Column* total, int64_t* out, bint is_first) noexcept nogil:
+    """For a sum that outgrows a byte, and is therefore taken in parts."""
+    cdef Column found = total[0]
+    cdef int r
+    if is_first:
+        report(total, out)
+    else:
+        for r in range(lanes(total)):
+            out[r] += found.of[r]
+
+
+cdef inline int end_of_part(Column* p, int first, int n) noexcept nogil:
+    """How far from `first` a sum fits, if column j adds up to j."""
+    cdef int end = first, most = 0
+    while end < n and (Column is Single or most + end < 256):
+        most, end = most + end, end + 1
+    return end
+
+
+cdef void descents(Column* p, int n, int64_t* out) noexcept nogil:
     total = zeros(p)
     for j in range(1, n):
         for r in range(lanes(p)):
-            total.of[r] += p[j - 1].of[r] > p[j].of[r]
-    return total
+            total.of[r] += p[j - 1].of[r] >= p[j].of[r]
+    report(&total, out)
 
 
-cdef Column major_index(Column* p, int n) noexcept nogil:
-    total, later = zeros(p), zeros(p)
-    for j in reversed(range(1, n)):
-        for r in range(lanes(p)):
-            later.of[r] += p[j - 1].of[r] > p[j].of[r]
-            total.of[r] += later.of[r]
-    return total
+cdef void major_index(Column* p, int n, int64_t* out) noexcept nogil:
+    cdef int first = 0, end = -1
+    while end < n:
+        total, end = zeros(p), end_of_part(p, first, n)
+        for j in range(max(first, 1), end):
+            for r in range(lanes(p)):
+                total.of[r] += j & -(p[j - 1].of[r] >= p[j].of[r])
+        report_part(&total, out, first == 0)
+        first = end
 
 
-cdef Column peaks(Column* p, int n) noexcept nogil:
+cdef void peaks(Column* p, int n, int64_t* out) noexcept nogil:
     total = zeros(p)
     for j in range(1, n - 1):
         for r in range(lanes(p)):
-            total.of[r] += max(p[j - 1].of[r], p[j + 1].of[r]) < p[j].of[r]
-    return total
+            total.of[r] += max(p[j - 1].of[r], p[j + 1].of[r]) <= p[j].of[r]
+    report(&total, out)
 
 
-cdef Column fixed_points(Column* p, int n) noexcept nogil:
+cdef void fixed_points(Column* p, int n, int64_t* out) noexcept nogil:
     total, place = zeros(p), zeros(p)
     for j in range(n):
         for r in range(lanes(p)):
             total.of[r] += p[j].of[r] == place.of[r]
             place.of[r] += 1
-    return total
+    report(&total, out)
 
 
-cdef Column excedances(Column* p, int n) noexcept nogil:
+cdef void excedances(Column* p, int n, int64_t* out) noexcept nogil:
     total, place = zeros(p), zeros(p)
     for j in range(n):
         for r in range(lanes(p)):
             total.of[r] += p[j].of[r] > place.of[r]
             place.of[r] += 1
-    return total
+    report(&total, out)
 
 
-cdef Column records(Column* p, int n) noexcept nogil:
+cdef void records(Column* p, int n, int64_t* out) noexcept nogil:
     total, most = zeros(p), zeros(p)
     for j in range(n):
         for r in range(lanes(p)):
             most.of[r] = max(most.of[r], p[j].of[r])
             total.of[r] += p[j].of[r] == most.of[r]
-    return total
+    report(&total, out)
 
 
-# For the last three, what is quickest side by side takes n² steps, so a long row has its own way.
-cdef Lanes inversions(Lanes* p, int n) noexcept nogil:
+cdef void sum_splits(Column* p, int n, int64_t* out) noexcept nogil:
+    total, most, place = zeros(p), zeros(p), zeros(p)
+    for j in range(n - 1):
+        for r in range(lanes(p)):
+            most.of[r] = max(most.of[r], p[j].of[r])
+            total.of[r] += most.of[r] == place.of[r]
+            place.of[r] += 1
+    report(&total, out)
+
+
+cdef void wrong_turn(Column* p, int n, int64_t* out) noexcept nogil:
+    """Whether it fails to rise and fall in turn, beginning with a rise."""
     total = zeros(p)
-    for j in range(n):
-        for i in range(j):
-            for r in range(lanes(p)):
-                total.of[r] += p[i].of[r] > p[j].of[r]
-    return total
+    for j in range(1, n):
+        lower, higher = &p[j - j % 2], &p[j - 1 + j % 2]
+        for r in range(lanes(p)):
+            total.of[r] |= lower.of[r] > higher.of[r]
+    report(&total, out)
 
 
-cdef Single long_inversions(Single* p, int n) noexcept nogil:
+# For the rest, what is quickest side by side takes n² steps, so a long row has its own way.
+cdef void inversions(Lanes* p, int n, int64_t* out) noexcept nogil:
+    cdef int first = 0, end
+    while first < n:
+        total, end = zeros(p), end_of_part(p, first, n)
+        for j in range(first, end):
+            for i in range(j):
+                for r in range(lanes(p)):
+                    total.of[r] += p[i].of[r] >= p[j].of[r]
+        report_part(&total, out, first == 0)
+        first = end
+
+
+cdef void long_inversions(Single* p, int n, int64_t* out) noexcept nogil:
     """By the bits of the values, from the highest: a 1 before a 0 after the same higher bits."""
     cdef uint32_t* ones = <uint32_t*>(p + n)
     cdef uint32_t value
@@ -108,10 +161,10 @@ cdef Single long_inversions(Single* p, int n) noexcept nogil:
             value = p[j].of[0] >> bit
             total.of[0] += ones[value >> 1] * (~value & 1)
             ones[value >> 1] += value & 1
-    return total
+    report(&total, out)
 
 
-cdef Lanes cycles(Lanes* p, int n) noexcept nogil:
+cdef void cycles(Lanes* p, int n, int64_t* out) noexcept nogil:
     """Take the largest value out of its cycle, again and again."""
     cdef uint8_t largest
     total = zeros(p)
@@ -122,10 +175,10 @@ cdef Lanes cycles(Lanes* p, int n) noexcept nogil:
         for i in range(j):
             for r in range(lanes(p)):
                 p[i].of[r] ^= (largest ^ last.of[r]) & -(p[i].of[r] == largest)
-    return total
+    report(&total, out)
 
 
-cdef Single long_cycles(Single* p, int n) noexcept nogil:
+cdef void long_cycles(Single* p, int n, int64_t* out) noexcept nogil:
     cdef uint32_t at, visited = n
     total = zeros(p)
     for j in range(n):
@@ -133,63 +186,100 @@ cdef Single long_cycles(Single* p, int n) noexcept nogil:
         total.of[0] += p[at].of[0] != visited
         while p[at].of[0] != visited:
             p[at].of[0], at = visited, p[at].of[0]
-    return total
+    report(&total, out)
 
 
-cdef Lanes increasing(Lanes* p, int n) noexcept nogil:
-    """Patience sorting. The tops of the piles take the places of the entries already dealt."""
-    cdef uint8_t no_pile = 0xFF, card, top
+cdef void parity(Lanes* p, int n, int64_t* out) noexcept nogil:
+    inversions(p, n, out)
+    for r in range(lanes(p)):
+        out[r] &= 1
+
+
+cdef void long_parity(Single* p, int n, int64_t* out) noexcept nogil:
+    long_cycles(p, n, out)
+    out[0] = (n - out[0]) & 1
+
+
+cdef void unpaired(Lanes* p, int n, int64_t* out) noexcept nogil:
+    """Whether it is no involution."""
+    cdef uint8_t earlier, later
     total = zeros(p)
     for j in range(n):
+        for i in range(j):
+            earlier, later = <uint8_t>i, <uint8_t>j
+            for r in range(lanes(p)):
+                total.of[r] |= -(p[i].of[r] == later) ^ -(p[j].of[r] == earlier)
+    for r in range(lanes(p)):
+        out[r] = total.of[r] & 1
+
+
+cdef void long_unpaired(Single* p, int n, int64_t* out) noexcept nogil:
+    out[0] = 0
+    for j in range(n):
+        out[0] |= p[p[j].of[0]].of[0] != <uint32_t>j
+
+
+cdef void increasing(Lanes* p, int n, int64_t* out) noexcept nogil:
+    """Patience sorting. The tops of the piles take the places of the entries already dealt."""
+    cdef uint8_t no_pile = 0xFF, card, top
+    cdef int piles = 0  # in the lane that has the most
+    total, is_new = zeros(p), zeros(p)
+    for j in range(n):
         dealt = p[j]
-        for r in range(lanes(p)):
-            p[j].of[r] = no_pile
-        for i in range(j + 1):
+        for i in range(piles):
             for r in range(lanes(p)):
                 card, top = dealt.of[r], p[i].of[r]
                 p[i].of[r] = min(card, top)
                 dealt.of[r] = card | -(card <= top)
-    for j in range(n):
+        for r in range(lanes(p)):
+            is_new.of[r] = ~dealt.of[r]
+        p[piles] = dealt
+        piles += any_lane(&is_new)
+    for j in range(piles):
         for r in range(lanes(p)):
             total.of[r] += p[j].of[r] != no_pile
-    return total
+    report(&total, out)
 
 
-cdef Single long_increasing(Single* p, int n) noexcept nogil:
-    piles = zeros(p)
-    piles.of[0] = longest_increasing(<uint32_t*>p, n)
-    return piles
+cdef void long_increasing(Single* p, int n, int64_t* out) noexcept nogil:
+    out[0] = longest_increasing(<uint32_t*>p, n)
 
 
-ctypedef Lanes (*OfShort)(Lanes*, int) noexcept nogil
-ctypedef Single (*OfLong)(Single*, int) noexcept nogil  # which has n more entries to work in
+cdef void copy_image(Lanes* image, Lanes* p, int n, bint reverse, bint flip) noexcept nogil:
+    cdef uint8_t mask = 0xFF * flip, shift = <uint8_t>(n * flip)  # ~v + n is n - 1 - v
+    for j in range(n):
+        column = &p[n - 1 - j if reverse else j]
+        for r in range(lanes(p)):
+            image[j].of[r] = (column.of[r] ^ mask) + shift
+
+
+ctypedef void (*OfBatch)(Lanes*, int, int64_t*) noexcept nogil
+ctypedef void (*OfRow)(Single*, int, int64_t*) noexcept nogil  # which has n more entries to work in
 
 
 @cython.final
 cdef class Measure:
     """A function, which can be applied to the reverse or the complement of each row."""
 
-    cdef OfShort short_function
-    cdef OfLong long_function
+    cdef OfBatch of_batch
+    cdef OfRow of_row
+    cdef bint spoils_its_batch
 
-    def of_columns(self, uint8_t[:, :, ::1] batches, int64_t[::1] out, bint reverse, bint flip):
-        """The batches are used up."""
-        cdef int n = <int>batches.shape[1], j, r
-        cdef uint8_t top = <uint8_t>(n - 1)
+    def of_batches(self, uint8_t[:, :, ::1] batches, int64_t[::1] out, bint reverse, bint flip):
+        cdef int n = <int>batches.shape[1]
+        cdef Lanes image[MOST_COLUMNS]
+        cdef int64_t last[LANES]
         cdef Lanes* p
-        cdef Lanes column
-        cdef Py_ssize_t batch
+        cdef Py_ssize_t index, left
         with nogil:
-            for batch in range(batches.shape[0]):
-                p = <Lanes*>&batches[batch, 0, 0]
-                for j in range(n // 2 * reverse):
-                    p[j], p[n - 1 - j] = p[n - 1 - j], p[j]
-                for j in range(n * flip):
-                    for r in range(lanes(p)):
-                        p[j].of[r] = top - p[j].of[r]
-                column = self.short_function(p, n)
-                for r in range(min(LANES, out.shape[0] - batch * LANES)):
-                    out[batch * LANES + r] = column.of[r]
+            for index in range(batches.shape[0]):
+                p, left = <Lanes*>&batches[index, 0, 0], out.shape[0] - index * LANES
+                if reverse or flip or self.spoils_its_batch:
+                    copy_image(image, p, n, reverse, flip)
+                    p = image
+                self.of_batch(p, n, &out[index * LANES] if left >= LANES else &last[0])
+                if left < LANES:
+                    memcpy(&out[index * LANES], last, left * sizeof(int64_t))
 
     def of_rows(self, const uint16_t[:, ::1] rows, int64_t[::1] out, bint reverse, bint flip):
         cdef int n = <int>rows.shape[1], j, value
@@ -201,13 +291,13 @@ cdef class Measure:
                 for j in range(n):
                     value = rows[index, n - 1 - j if reverse else j]
                     p[j] = n - 1 - value if flip else value
-                out[index] = self.long_function(<Single*>&p[0], n).of[0]
+                self.of_row(<Single*>&p[0], n, &out[index])
                 tick(&watch, 10 * n)
 
 
-cdef Measure measure(OfShort of_short, OfLong of_long):
+cdef Measure measure(OfBatch of_batch, OfRow of_row, bint spoils_its_batch=False):
     cdef Measure made = Measure()
-    made.short_function, made.long_function = of_short, of_long
+    made.of_batch, made.of_row, made.spoils_its_batch = of_batch, of_row, spoils_its_batch
     return made
 
 
@@ -218,7 +308,11 @@ MEASURES = {
     "peaks": measure(peaks[Lanes], peaks[Single]),
     "fixed_points": measure(fixed_points[Lanes], fixed_points[Single]),
     "excedances": measure(excedances[Lanes], excedances[Single]),
-    "cycles": measure(cycles, long_cycles),
+    "cycles": measure(cycles, long_cycles, spoils_its_batch=True),
     "records": measure(records[Lanes], records[Single]),
-    "increasing": measure(increasing, long_increasing),
+    "increasing": measure(increasing, long_increasing, spoils_its_batch=True),
+    "sum_splits": measure(sum_splits[Lanes], sum_splits[Single]),
+    "wrong_turn": measure(wrong_turn[Lanes], wrong_turn[Single]),
+    "parity": measure(parity, long_parity),
+    "unpaired": measure(unpaired, long_unpaired),
 }

@@ -7,18 +7,21 @@ import numpy as np
 
 from .._patterns.basis import classical_part
 from .._patterns.mesh import AnyPattern, Basis, Mesh, cells_of, entries_of, runs
-from .._patterns.permutations import as_columns, from_zero, is_short
+from .._patterns.pieces import Permutations
 from .._patterns.symmetry import SYMMETRIES, Symmetry
+from .._runtime import costs
 from .._runtime.lazy import lazy
 from .._runtime.types import Array, Pattern
 from .._search import passes
-from .._search.column_matcher import ColumnMatcher
+from .._search.columns import BATCH_ROWS
 from .._search.matcher import Matcher
 from .._search.search_steps import avoiding, compile_search
 
 _MANY_ROWS = 256
 _LONG_ROW = 48  # from which one pass beats the search
-_MOST_SUBSETS = 30_000  # past which the search of one row, which prunes better, is the quicker
+_FEW_SUBSETS = 3000  # with which the batches always win
+_TRIED_ROWS = 16
+LONGEST_SIDE_BY_SIDE = 32  # of a pattern: each entry takes a kilobyte of a thread's stack
 
 
 def matcher_tables(pattern: AnyPattern) -> tuple[Array, Array]:
@@ -53,36 +56,68 @@ def _for_one_pass(pattern: Pattern) -> tuple[Symmetry, int] | None:
 
 
 class Membership:
-    """Tests permutations that are no shorter than any of the patterns."""
+    """Tests permutations that are no shorter than any of the patterns.
+
+    Side by side, a step serves a whole batch. One by one, the search prunes far better. Which is
+    quicker depends on the rows, so a few of them are tried both ways.
+    """
 
     def __init__(self, basis: Basis) -> None:
         self._basis = basis
         self._steps = compile_search(classical_part(basis))
         self._meshes = [matcher_tables(pattern) for pattern in basis if isinstance(pattern, Mesh)]
 
-    def __call__(self, matrix: Array, first: int, end: int) -> Array:
-        n = matrix.shape[1]
-        if end - first >= _MANY_ROWS and is_short(n) and self._subsets(n) <= _MOST_SUBSETS:
-            batches, found = as_columns(matrix, first, end), np.zeros(end - first, np.int64)
-            for tables in self._all_tables:
-                ColumnMatcher(*tables).count(batches, True, found)
-            return np.logical_not(found)
-        rows = from_zero(matrix, first, end)
-        if () in self._basis:
-            return np.zeros(len(rows), np.bool_)
-        passing, steps = self._for_long_rows if n >= _LONG_ROW else ([], self._steps)
+    def __call__(self, perms: Permutations) -> Array:
+        if () in self._basis or not self._basis:
+            perms.check()
+            return np.full(len(perms), not self._basis)
+        if len(perms) >= _MANY_ROWS and perms.go_side_by_side and self._are_few:
+            verdicts = self._side_by_side(perms.batches, len(perms), self._allowance(perms))
+            if verdicts is not None:
+                return verdicts
+        return self._one_by_one(perms.rows)[0]
+
+    def _allowance(self, perms: Permutations) -> float:
+        """The work for a row, past which the batches are given up."""
+        if sum(math.comb(perms.n, len(pattern)) for pattern in self._basis) <= _FEW_SUBSETS:
+            return math.inf
+        tried = perms.at(np.arange(_TRIED_ROWS) * (len(perms) // _TRIED_ROWS))
+        return self._one_by_one(tried.rows)[1] / _TRIED_ROWS
+
+    def _side_by_side(self, batches: Array, count: int, allowance: float) -> Array | None:
+        """None where that proves the slower: in one batch, or by far in all."""
+        if allowance < math.inf:
+            middle = batches[len(batches) // 2 :][:1]
+            if self._search_batches(middle, BATCH_ROWS, allowance) is None:
+                return None
+        return self._search_batches(batches, count, 2 * allowance)
+
+    def _search_batches(self, batches: Array, count: int, allowance: float) -> Array | None:
+        found, left = np.zeros(count, np.int64), count * allowance
+        for tables in self._all_tables:
+            matcher = Matcher(*tables)
+            if not matcher.in_batches(batches, True, found, left):
+                return None
+            left -= matcher.work
+        return np.logical_not(found)
+
+    def _one_by_one(self, rows: Array) -> tuple[Array, float]:
+        """The verdicts, and the work that they took."""
+        passing, steps = self._for_long_rows if rows.shape[1] >= _LONG_ROW else ([], self._steps)
         verdicts = np.ones(len(rows), np.bool_)
         for symmetry, rising in passing:
             verdicts &= passes.avoid(symmetry.of_rows(rows), rising)
-        verdicts[verdicts] = avoiding(rows if verdicts.all() else rows[verdicts], steps)
+        verdicts[verdicts], taken = avoiding(rows if verdicts.all() else rows[verdicts], steps)
+        work = rows.size * (1 + len(passing)) * costs.SEARCHED_ENTRY + taken * costs.SEARCH_STEP
         for tables in self._meshes:
-            verdicts[verdicts] = Matcher(*tables).count(rows[verdicts], True) == 0
-        return verdicts
+            matcher = Matcher(*tables)
+            verdicts[verdicts] = matcher.in_rows(rows[verdicts], True) == 0
+            work += matcher.work
+        return verdicts, work
 
-    def _subsets(self, n: int) -> float:
-        if len(self._basis) > 100 or () in self._basis:
-            return math.inf
-        return max((math.comb(n, len(pattern)) for pattern in self._basis), default=0)
+    @lazy
+    def _are_few(self) -> bool:
+        return len(self._basis) <= 100 and max(map(len, self._basis)) <= LONGEST_SIDE_BY_SIDE
 
     @lazy
     def _for_long_rows(self) -> tuple[list[tuple[Symmetry, int]], Array]:

@@ -1,11 +1,6 @@
 """The statistics, a record for each. Those in the table at the end are public."""
 
-from typing import Any
-
-import numpy as np
-
 from .._patterns.symmetry import COMPLEMENT, DIAGONALS, IDENTITY, OTHER_DIAGONAL, REVERSE, TURN
-from .._runtime.types import Array
 from .._trees.readers import KEEPS_LEFT, KEEPS_RIGHT, LAST_SLOT
 from .._trees.tree_kind import TreeKind
 from . import readers
@@ -17,10 +12,6 @@ PREFIX, _, SLOT, INVOLUTION = TreeKind
 
 def one_each(left: int, n: int) -> int:
     return left
-
-
-def _splits(rows: Array) -> Any:
-    return (np.maximum.accumulate(rows, axis=1) == np.arange(rows.shape[1]))[:, :-1].sum(axis=1)
 
 
 INVERSIONS: Statistic = Statistic(
@@ -35,7 +26,7 @@ INVERSIONS: Statistic = Statistic(
 )
 PARITY: Statistic = Statistic(
     "parity",
-    kernel=lambda rows: INVERSIONS.of_rows(rows) % 2,
+    kernel=MEASURES["parity"],
     values=lambda n: range(min(n, 2)),
     kept_by=DIAGONALS,
     readers=[
@@ -117,7 +108,7 @@ EXCEDANCES = Statistic(
 )
 SUM_SPLITS = Statistic(
     "sum_splits",
-    kernel=_splits,
+    kernel=MEASURES["sum_splits"],
     values=range,
     kept_by=DIAGONALS,
     readers=[(PREFIX, IDENTITY, readers.sum_splits), (SLOT, IDENTITY, readers.slot_sum_splits)],

@@ -9,17 +9,19 @@ import numpy as np
 
 from .._patterns.basis import spell_basis, up_to_length
 from .._patterns.mesh import AnyPattern, Basis, Mesh, cells_of
-from .._patterns.permutations import as_columns, from_zero, is_short
+from .._patterns.pieces import Permutations, fits_a_batch
 from .._patterns.symmetry import SYMMETRIES, Symmetry
 from .._runtime import costs
 from .._runtime.lazy import lazy
 from .._runtime.types import Array
 from .._runtime.wide import from_words, words_for
-from .._search.column_matcher import ColumnMatcher
+from .._search.columns import BATCH_ROWS
 from .._search.matcher import Matcher
 from . import chains
-from .membership import Membership, matcher_tables
+from .membership import LONGEST_SIDE_BY_SIDE, Membership, matcher_tables
 from .quantities import Quantity
+
+_NUMPY_WORK = 20_000  # the fixed cost of counting by chains
 
 
 class Occurrences(Quantity):
@@ -36,14 +38,14 @@ class Occurrences(Quantity):
     def _each(self) -> list["_Counter"]:
         return list(map(_Counter, self.patterns))
 
-    def measure(self, matrix: Array, first: int, out: Array) -> None:
-        self._each[0].measure(matrix, first, out)
+    def measure(self, perms: Permutations, out: Array) -> None:
+        self._each[0].measure(perms, out)
         for counter in self._each[1:]:
-            counter.measure(matrix, first, more := np.empty_like(out))
+            counter.measure(perms, more := np.empty_like(out))
             out += more
 
-    def is_zero(self, rows: Array) -> Array:
-        return _search_for(up_to_length(self.patterns, rows.shape[1]))(rows, 0, len(rows))
+    def is_zero(self, perms: Permutations) -> Array:
+        return _search_for(up_to_length(self.patterns, perms.n))(perms)
 
     def work(self, n: int) -> float:
         return sum(counter.work(n) for counter in self._each)
@@ -87,26 +89,37 @@ class _Counter:
             models = tuple(sorted(pattern)), (1, 3, 2)
             self._to_model = next((s for s in SYMMETRIES if s.of_pattern(pattern) in models), None)
 
-    def measure(self, matrix: Array, first: int, out: Array) -> None:
-        n, k, end = matrix.shape[1], len(self._pattern), first + len(out)
-        if is_short(n) and k <= n:
-            ColumnMatcher(*self._tables).count(as_columns(matrix, first, end), False, out)
-            return
-        rows = from_zero(matrix, first, end)
+    def measure(self, perms: Permutations, out: Array) -> None:
+        n, k = perms.n, len(self._pattern)
         if k > n:
+            perms.check()
             out[:] = 0
+        elif perms.go_side_by_side and self._suits_batches(n, len(perms)):
+            counts = out if out.dtype == np.int64 else np.empty(len(out), np.int64)
+            Matcher(*self._tables).in_batches(perms.batches, False, counts, math.inf)
+            out[:] = counts
         elif self._to_model is None:
-            out[:] = Matcher(*self._tables).count(rows, False)
+            out[:] = Matcher(*self._tables).in_rows(perms.rows, False)
         elif self._pattern in ((1, 3, 2), (2, 1, 3), (2, 3, 1), (3, 1, 2)):
-            out[:] = _count_132(self._to_model.of_rows(rows))
+            out[:] = _count_132(self._to_model.of_rows(perms.rows))
         else:
-            out[:] = _count_increasing(self._to_model.of_rows(rows), k)
+            out[:] = _count_increasing(self._to_model.of_rows(perms.rows), k)
+
+    def _suits_batches(self, n: int, count: int) -> bool:
+        if len(self._pattern) > LONGEST_SIDE_BY_SIDE or _places(self._pattern, n) >= 1 << 32:
+            return False
+        batched = self._matching_work(n) * max(count, BATCH_ROWS)
+        return self._to_model is None or batched < self._chaining_work(n) * count + _NUMPY_WORK
+
+    def _matching_work(self, n: int) -> float:
+        return n + min(_places(self._pattern, n), 10**30) * costs.MATCHED_SUBSET
+
+    def _chaining_work(self, n: int) -> float:
+        return costs.CHAINED_ENTRY * n * len(self._pattern)
 
     def work(self, n: int) -> float:
-        k = len(self._pattern)
-        if self._to_model and not is_short(n):
-            return costs.CHAINED_ENTRY * n * k
-        return n + min(_places(self._pattern, n), 10**30) * costs.MATCHED_SUBSET
+        matching = self._matching_work(n) if fits_a_batch(n) or not self._to_model else math.inf
+        return min(matching, self._chaining_work(n)) if self._to_model else matching
 
     def may_overflow(self, n: int) -> bool:
         """What is listed cannot come near that."""

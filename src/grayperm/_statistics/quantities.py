@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._patterns.mesh import Basis
+from .._patterns.pieces import Permutations
 from .._patterns.symmetry import Symmetry
 from .._runtime import costs
 from .._runtime.checks import show
@@ -31,8 +32,8 @@ class Quantity(ABC):
         """Equal keys have equal values on every row."""
 
     @abstractmethod
-    def measure(self, matrix: Array, first: int, out: Array) -> None:
-        """Fill `out` for the rows from `first` on, checking that they are permutations."""
+    def measure(self, perms: Permutations, out: Array) -> None:
+        """Fill `out`, which is contiguous, for at least one row."""
 
     @abstractmethod
     def work(self, n: int) -> float:
@@ -46,18 +47,15 @@ class Quantity(ABC):
     def image(self, symmetry: Symmetry) -> "Quantity":
         """What has the same values on the images of the rows."""
 
-    def is_zero(self, rows: Array) -> Array:
-        verdicts: Array = self.of_rows(rows) == 0
+    def is_zero(self, perms: Permutations) -> Array:
+        verdicts: Array = self.measured(perms) == 0
         return verdicts
 
-    def of_rows(self, rows: Array) -> Array:
-        values = self.room_for(rows)
-        if len(rows):
-            self.measure(rows, 0, values)
+    def measured(self, perms: Permutations) -> Array:
+        values = np.empty(len(perms), object if self.may_overflow(perms.n) else np.int64)
+        if len(perms):
+            self.measure(perms, values)
         return values
-
-    def room_for(self, rows: Array) -> Array:
-        return np.empty(len(rows), object if self.may_overflow(rows.shape[1]) else np.int64)
 
     def may_overflow(self, n: int) -> bool:
         """Whether `out` must hold Python ints, and not int64."""
@@ -100,9 +98,9 @@ class Function(Quantity):
     def key(self) -> Hashable:
         return id(self)
 
-    def measure(self, matrix: Array, first: int, out: Array) -> None:
+    def measure(self, perms: Permutations, out: Array) -> None:
         # In a narrower type, the function's own arithmetic could wrap.
-        rows = matrix[first : first + len(out)].astype(np.int64)
+        rows = perms.given.astype(np.int64)
         if len(rows) == rows.shape[1]:  # where a function of one row would seem to fit
             rows = np.vstack([rows, rows[:1]])
         values = np.asarray(self._function(rows))

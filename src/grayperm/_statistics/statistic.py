@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from .._patterns.mesh import Basis
-from .._patterns.permutations import as_columns, from_zero, is_short
+from .._patterns.pieces import Permutations
 from .._patterns.symmetry import IDENTITY, Symmetry
 from .._runtime import costs
 from .._runtime.types import Array
@@ -61,18 +61,17 @@ class Statistic(Quantity):
     def key(self) -> Hashable:
         return self._model, self._seen
 
-    def measure(self, matrix: Array, first: int, out: Array) -> None:
-        kernel, end, (inverse, reverse, complement) = self._kernel, first + len(out), self._seen
+    def measure(self, perms: Permutations, out: Array) -> None:
+        kernel, (inverse, reverse, complement) = self._kernel, self._seen
         if not isinstance(kernel, Measure):
-            out[:] = kernel(self._seen.of_rows(from_zero(matrix, first, end)))
-        elif is_short(matrix.shape[1]) and not inverse:
-            kernel.of_columns(as_columns(matrix, first, end), out, reverse, complement)
+            out[:] = kernel(self._seen.of_rows(perms.rows))
+        elif perms.go_side_by_side and not inverse:
+            kernel.of_batches(perms.batches, out, reverse, complement)
         else:
-            rows = Symmetry(inverse).of_rows(from_zero(matrix, first, end))
-            kernel.of_rows(rows, out, reverse, complement)
+            kernel.of_rows(Symmetry(inverse).of_rows(perms.rows), out, reverse, complement)
 
     def work(self, n: int) -> float:
-        return n * (costs.COLUMN_ENTRY if is_short(n) else costs.MEASURED_ENTRY)
+        return n * min(costs.COLUMN_ENTRY * max(1, n / 20), costs.MEASURED_ENTRY)
 
     def values(self, n: int) -> range:
         return self._values(n)

@@ -5,14 +5,19 @@ from .._runtime.bits cimport MAX_N
 from .._runtime.interrupts cimport tick
 from .._runtime.vectors cimport vectorised
 from .encoder cimport (
-    ROW_MARGIN, Block, Encoder, Layout, close_encoder, encode_rows, open_encoder, streaming_pays
+    GROUP, ROW_MARGIN, Block, Encoder, Layout, close_encoder, encode_rows, open_encoder,
+    streaming_pays,
 )
+from .transposer cimport Matrix, transpose
 from .walker cimport Walker
 
 import sys
 
+import numpy as np
+
 cdef enum:
     MAX_ROW_BYTES = 8 * MAX_N
+    TILE_BYTES = 1 << 17  # of the rows that wait in the cache to become columns
 
 cdef bint little_endian = sys.byteorder == "little"
 STREAMING_PAYS = streaming_pays()
@@ -45,13 +50,12 @@ cdef Py_ssize_t insert(
     return rows - walker.inserter.room
 
 
-def fill(Walker walker, uint8_t[:, ::1] out, bint streaming):
-    """Fill the bytes of a non-empty matrix with the walker's next rows. Return how many came."""
-    cdef int length = walker.block.length
-    cdef int row_bytes = <int>out.shape[1]
-    cdef int item_bytes = row_bytes // length
-    cdef int lowest = walker.lowest, highest = lowest + length - 1
+cdef Py_ssize_t write(Walker walker, Matrix out, Py_ssize_t rows, bint streaming) except -1 nogil:
+    cdef int row_bytes = <int>out.stride, item_bytes = out.item_bytes
+    cdef int lowest = walker.lowest, highest = lowest + walker.block.length - 1
     cdef int low_byte = 0 if little_endian else item_bytes - 1
+    if walker.inserter is not None:
+        return insert(walker, out.first, rows, item_bytes, streaming)
     cdef Layout layout = Layout(
         inverse=walker.inverse,
         first_value=highest if walker.complement else lowest,
@@ -63,16 +67,41 @@ def fill(Walker walker, uint8_t[:, ::1] out, bint streaming):
     )
     cdef uint8_t space[2 * (MAX_ROW_BYTES + ROW_MARGIN)]
     cdef Encoder encoder
-    cdef Py_ssize_t done
-    open_encoder(&encoder, layout, &out[0, 0], row_bytes, space)
+    open_encoder(&encoder, layout, out.first, row_bytes, space)
     encoder.shuffle.streaming = streaming
     try:
-        with nogil:
-            if walker.inserter is None:
-                done = emit(walker, &encoder, out.shape[0])
-            else:
-                done = insert(walker, &out[0, 0], out.shape[0], item_bytes, streaming)
+        return emit(walker, &encoder, rows)
     finally:
         close_encoder(&encoder)
+
+
+def fill(Walker walker, out, bint streaming):
+    """Fill a non-empty C-contiguous matrix with the walker's next rows. Return how many came."""
+    cdef uint8_t[:, ::1] lines = out.view(np.uint8)
+    cdef Matrix rows = Matrix(&lines[0, 0], lines.shape[1], out.itemsize)
+    cdef Py_ssize_t done
+    with nogil:
+        done = write(walker, rows, lines.shape[0], streaming)
+    walker.rank += done
+    return done
+
+
+def fill_columns(Walker walker, out):
+    """As `fill`, where each column is contiguous. The rows pass through a tile, as narrow ones."""
+    cdef int length = walker.block.length, wide = out.itemsize
+    cdef int narrow = 1 if walker.lowest + length <= 256 or wide == 1 else 2
+    cdef Py_ssize_t total = len(out), done = 0, wanted = 0, came = 0
+    cdef Py_ssize_t tile_rows = min(total, TILE_BYTES // (length * narrow) // 64 * 64)
+    cdef uint8_t[::1] space = np.empty(tile_rows * length * narrow + GROUP, np.uint8)
+    cdef uint8_t[:, :] lines = out.T.view(np.uint8)
+    cdef Matrix tile = Matrix(&space[0], length * narrow, narrow)
+    cdef Matrix columns = Matrix(&lines[0, 0], lines.strides[0], wide)
+    with nogil:
+        while done < total and came == wanted:
+            wanted = min(tile_rows, total - done)
+            came = write(walker, tile, wanted, False)
+            transpose(columns, tile, came, space.shape[0])
+            columns.first += came * wide
+            done += came
     walker.rank += done
     return done

@@ -1,0 +1,11 @@
+from libc.stdint cimport uint8_t
+
+cdef struct Matrix:
+    uint8_t* first
+    Py_ssize_t stride  # in bytes, from a row to the next, or from a column to the next
+    int item_bytes
+
+
+cdef void transpose(
+    Matrix columns, Matrix rows, Py_ssize_t count, size_t readable
+) noexcept nogil
