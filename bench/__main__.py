@@ -14,6 +14,7 @@ from . import (
     overheads,
     reach,
     row_statistics,
+    scans,
     surveys,
     sweep,
 )
@@ -29,6 +30,7 @@ PARTS = {
     "surveys": surveys,
     "statistics": row_statistics,
     "columns": columns,
+    "scans": scans,
     "overheads": overheads,
 }
 NAMES = ["headline", *PARTS]

@@ -63,3 +63,17 @@ def run(capfd, tmp_path, monkeypatch):
         return (output if code == 0 else errors).splitlines()
 
     return run
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    options["local_directory"] = str(tmp_path_factory.mktemp("dask"))
+    # The scheduler serves HTTP even without a dashboard: keep that on loopback too.
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(n_workers=2, processes=True, **options) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client

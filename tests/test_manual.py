@@ -27,6 +27,8 @@ def need_its_extras(text):
         pytest.importorskip("matplotlib").use("Agg")
     if re.search(r"gp\.(formula|guess)|grayperm formula", text):
         pytest.importorskip("flint")
+    if re.search(r"numba|gp\.rowwise", text):
+        pytest.importorskip("numba")
 
 
 @pages_with("pycon")
@@ -73,4 +75,5 @@ def test_links_lead_somewhere(page):
 def test_the_reference_names_everything_public():
     words = set(re.findall(r"\w+", (ROOT / "docs/api.md").read_text("utf-8")))
     names = {*gp.__all__, *gp.schroder.__all__, *gp.families.__all__, *gp.plot.__all__}
-    assert names | {name for name in dir(gp.Listing) if not name.startswith("_")} <= words
+    members = [*dir(gp.Listing), *dir(gp.Scan)]
+    assert names | {name for name in members if not name.startswith("_")} <= words

@@ -101,3 +101,11 @@ def test_stored_conditions_open():
             8, [], only=["2-31>1", "not simple", "pop(3; 1>3)!=4", "contains 12"], order="lex"
         ),
     ]
+
+
+def test_a_stored_estimate_opens():
+    found = pickle.loads((STORED / "estimate-v1.pickle").read_bytes())
+    assert (found.n, found.rows.shape, len(found.counts)) == (8, (64, 8), 9)
+    assert abs(float(found.counts[8]) / 15485 - 1) < 3 * found.errors[8] < 0.2
+    assert found.mean("1342") == (0, 0)
+    assert found.heatmap().sum() == pytest.approx(8)

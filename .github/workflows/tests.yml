@@ -22,6 +22,9 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: pip install --prefer-binary ".[${{ matrix.extras }}]"
+      # Not every platform has wheels of these, and their tests are skipped without them.
+      - run: for each in numba pyarrow duckdb polars; do pip install --only-binary ":all:" "$each" || true; done
+        shell: bash
       - run: pytest -n auto -m "not slow"
 
   # .ci/windows and .ci/neon emulate what the job above has real machines for.
@@ -36,5 +39,5 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - uses: mamba-org/setup-micromamba@v2
+      - uses: mamba-org/setup-micromamba@v3
       - run: .ci/${{ matrix.script }}

@@ -15,12 +15,14 @@ if TYPE_CHECKING:
     from ._api.listing import Listing, generate
     from ._api.on_rows import avoids, inverse, occurrences, statistic
     from ._api.samples import sample
+    from ._api.scan import Scan
     from ._api.surveys import symmetries, wilf_classes
     from ._estimates.estimate import Estimate
     from ._formulas.formula import Formula
     from ._notation.doubts import AmbiguousBasisWarning
     from ._patterns.mesh import Mesh, consecutive
     from ._runtime.checks import OutOfReach
+    from ._scans.rowwise import rowwise
     from ._sets.orders import NoGrayCodeWarning
     from ._sets.succession import Succession
 
@@ -34,6 +36,7 @@ __all__ = [
     "Mesh",
     "NoGrayCodeWarning",
     "OutOfReach",
+    "Scan",
     "Succession",
     "avoids",
     "consecutive",
@@ -50,6 +53,7 @@ __all__ = [
     "joint_distribution",
     "occurrences",
     "plot",
+    "rowwise",
     "sample",
     "schroder",
     "statistic",
@@ -66,12 +70,14 @@ _HOMES = {
     "_api.listing": ["Listing", "generate"],
     "_api.on_rows": ["avoids", "inverse", "occurrences", "statistic"],
     "_api.samples": ["sample"],
+    "_api.scan": ["Scan"],
     "_api.surveys": ["symmetries", "wilf_classes"],
     "_estimates.estimate": ["Estimate"],
     "_formulas.formula": ["Formula"],
     "_notation.doubts": ["AmbiguousBasisWarning"],
     "_patterns.mesh": ["Mesh", "consecutive"],
     "_runtime.checks": ["OutOfReach"],
+    "_scans.rowwise": ["rowwise"],
     "_sets.orders": ["NoGrayCodeWarning"],
     "_sets.succession": ["Succession"],
 }

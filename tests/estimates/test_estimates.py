@@ -81,6 +81,9 @@ def test_the_heat_map_the_rows_and_their_weights():
     first, _ = found.mean(lambda rows: rows[:, 0])
     assert first == pytest.approx(found.heatmap()[0] @ np.arange(1, 8))
     assert found.mean("1342") == (0, 0)
+    assert found.mean(lambda rows: -rows[:, 0] / 4)[0] == pytest.approx(-first / 4)
+    with pytest.raises(ValueError, match="no NaN"):
+        found.mean(lambda rows: rows[:, 0] * np.nan)
 
 
 def test_a_seed_repeats_whatever_the_threads():

@@ -22,20 +22,6 @@ def da():
     return pytest.importorskip("dask.array")
 
 
-@pytest.fixture(scope="module")
-def client(tmp_path_factory):
-    distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    options["local_directory"] = str(tmp_path_factory.mktemp("dask"))
-    # The scheduler serves HTTP even without a dashboard: keep that on loopback too.
-    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with (
-        distributed.LocalCluster(n_workers=2, processes=True, **options) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
-        yield client
-
-
 def descents(da, rows):
     return da.bincount((rows[:, :-1] > rows[:, 1:]).sum(axis=1), minlength=N)
 

@@ -188,7 +188,7 @@ def test_a_stream_takes_constant_memory():
         (lambda: gp.heatmap(45, "1324"), gp.OutOfReach, "out of reach.*in reach$"),
         (lambda: gp.heatmap(900, "2413 3142"), gp.OutOfReach, "in reach.*samples="),
         (lambda: gp.distribution(6, "123 132 231", lambda p: p[0]), ValueError, "one number for"),
-        (lambda: gp.distribution(1, [], lambda p: p[0]), ValueError, "one number for each"),
+        (lambda: gp.distribution(2, [], lambda p: p[0]), ValueError, "one number for each"),
         (lambda: gp.joint_distribution(5, "231", "descents"), TypeError, "must be a list"),
         (lambda: gp.joint_distribution(5, "231", []), ValueError, "1 to 32"),
         (lambda: gp.distribution(45, "1324", "descents"), ValueError, r"about n = \d+ is in reach"),

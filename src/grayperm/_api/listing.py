@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+import grayperm
+
 from .._patterns.mesh import Basis
 from .._patterns.permutations import as_matrix, integer_array
 from .._rows import ranks as _ranks
@@ -142,6 +144,27 @@ class Listing:
             size = usual if layout == "C" else for_columns(usual)
         size = checks.integer(size, "size", least=1)
         return self._rows.chunks(size, *check_bounds(start, stop), layout)
+
+    def scan(
+        self,
+        start: int = 0,
+        stop: int | None = None,
+        *,
+        dtype: DTypeLike = "int64",
+        workers: int | None = None,
+        executor: Any = None,
+        progress: bool = False,
+        checkpoint: str | os.PathLike[str] | None = None,
+    ) -> grayperm.Scan:
+        """A Scan of the rows, which runs your functions over them in constant memory.
+
+        They get matrices of `dtype`. The work is shared among threads, or among the workers of a
+        concurrent.futures.Executor. With a `checkpoint` file, a call that was killed goes on.
+        """
+        with loading:
+            from .scan import scan_of
+
+        return scan_of(self, start, stop, dtype, workers, executor, progress, checkpoint)
 
     def changes(self, start: int = 0, stop: int | None = None) -> tuple[Array, Array]:
         """Matrices such that `row[positions[i]] = values[i]` turns row start + i into the next.

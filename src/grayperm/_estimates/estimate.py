@@ -68,13 +68,19 @@ class Estimate:
         return weights
 
     def mean(self, of: object) -> tuple[float, float]:
-        """The mean over the class of whatever `distribution` takes, and its standard error."""
+        """The mean over the class of a statistic, a pattern or a function, and its standard error.
+
+        The function is as for `distribution`, but may give any real numbers.
+        """
         with loading:
+            from .._statistics.functions import Function
             from .._statistics.parser import quantity_of
         quantity, weights, count = quantity_of(of), self._living_weights(), self._logs.shape[1]
+        measured = quantity.numbers if isinstance(quantity, Function) else quantity.measured
         pieces = cut(0, len(weights), piece_rows(self.n))
-        each = [quantity.measured(Permutations(self.rows, a, b)) for a, b in pieces]
-        values = np.concatenate(each).astype(float)
+        values = np.concatenate([measured(Permutations(self.rows, *piece)) for piece in pieces])
+        if values.dtype.kind == "c" or not np.isfinite(values := values.astype(float)).all():
+            raise ValueError("for a mean, the function must give real numbers, and no NaN or inf")
         mean = float(values[0] + weights @ (values - values[0]))  # a constant is its own mean
         pulls = np.bincount(self._populations, weights * (values - mean))
         return mean, math.sqrt(count / (count - 1) * (pulls @ pulls))

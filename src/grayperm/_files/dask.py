@@ -1,14 +1,14 @@
 """A range of rows as a Dask array. A task carries the listing's description and a block number."""
 
 import hashlib
-import pickle
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._rows.ranges import Rows
 from .._runtime import checks
+from .._runtime.futures import unpickled
 from .._runtime.late import require_extra
 from .._runtime.types import Array
 
@@ -49,11 +49,5 @@ def to_dask(description: bytes, rows: Rows, chunk_rows: object, start: object, s
 
 def _block(description: bytes, first: int, end: int, size: int, block_id: tuple[int, int]) -> Array:
     start = first + block_id[0] * size
-    block: Array = _listing_of(description).rows(start, min(start + size, end), workers=1)
+    block: Array = unpickled(description).rows(start, min(start + size, end), workers=1)
     return block
-
-
-@lru_cache(maxsize=2)
-def _listing_of(description: bytes) -> Any:
-    """A worker builds the listing's tables once, not for each block."""
-    return pickle.loads(description)

@@ -149,12 +149,14 @@ class Rows:
         filling = Pass(self.cursor, Cuts(start, start + total, piece), new_step)
         filling.drive(lambda end, result: None, min(threads, total), most_rows=piece)
 
-    def buffered(self, size: int, use: Callable[[Array, int], T]) -> Callable[[Cursor], Step[T]]:
+    def buffered(
+        self, size: int, use: Callable[[Array, int], T], dtype: DType | None = None
+    ) -> Callable[[Cursor], Step[T]]:
         """For a Pass: steps that write up to `size` rows to one buffer, and hand them to `use`
         with the rank of the first. Past the end of the list, they hand it no rows."""
 
         def new_step(cursor: Cursor) -> Step[T]:
-            buffer = np.empty((size, self.length), self.dtype)
+            buffer = np.empty((size, self.length), self.dtype if dtype is None else dtype)
 
             def step(first: int, end: int) -> tuple[int, T]:
                 written = cursor.write(buffer[: end - first], first)

@@ -19,8 +19,13 @@ class Recycler:
         self._lent: deque[tuple[weakref.ref[Array], Array]] = deque(maxlen=2)
 
     def take(self) -> Array:
-        unheld = len(self._lent) == 2 and self._lent[0][0]() is None
-        memory = self._lent[0][1] if unheld else self._allocate()
+        for at in reversed(range(len(self._lent))):  # the latest may still be in the cache
+            if self._lent[at][0]() is None:
+                memory = self._lent[at][1]
+                del self._lent[at]
+                break
+        else:
+            memory = self._allocate()
         # Through a memoryview, so that views of the matrix keep it alive, and not just `memory`.
         matrix = np.asarray(memory.data)
         self._lent.append((weakref.ref(matrix), memory))

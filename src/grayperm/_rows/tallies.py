@@ -37,7 +37,9 @@ def _check_room(shape: tuple[int, ...]) -> None:
         memory.require(24 * math.prod(shape))
     except MemoryError as error:
         values = " and ".join(f"{extent - 1:,}" for extent in shape)
-        raise memory.AnswerTooLarge(f"values up to {values} are too large for a list") from error
+        raise memory.AnswerTooLarge(
+            f"values up to {values} are too large for a list; listing.scan().tally() gives a dict"
+        ) from error
 
 
 def _padded(total: Array, shape: tuple[int, ...]) -> Array:

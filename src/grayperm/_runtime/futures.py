@@ -1,9 +1,11 @@
 """Hands tasks to an Executor, a bounded number at a time."""
 
 import os
+import pickle
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from .checks import show
@@ -55,3 +57,9 @@ def results_of(
 def _run(name: bytes, function: Callable[..., T], *arguments: Any) -> T:
     with stopped_by(_errors.get(name, [])):
         return function(*arguments)
+
+
+@lru_cache(maxsize=2)
+def unpickled(description: bytes) -> Any:
+    """So that a worker builds a listing's tables once, and not for each task."""
+    return pickle.loads(description)

@@ -18,14 +18,14 @@ def load(module: str) -> Any:
         return importlib.import_module(module)
 
 
-def require_extra(module: str, extra: str) -> Any:
+def require_extra(module: str, extra: str, or_else: str = "") -> Any:
     """Import an optional dependency."""
     try:
         return load(module)
     except ImportError as error:
         raise ImportError(
             f"this needs {module}, from grayperm's {extra!r} extra: "
-            f'run pip install ".[{extra}]" in a clone of grayperm'
+            f'run pip install ".[{extra}]" in a clone of grayperm{or_else}'
         ) from error
 
 

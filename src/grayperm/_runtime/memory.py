@@ -50,7 +50,7 @@ def check_room(rows: int, row_bytes: int, what: str, *, or_more: bool = False) -
             )
 
 
-def require(size: int, what: str = "a table", margin: int = 2) -> None:
+def require(size: int, what: str = "a table", margin: float = 2) -> None:
     """By default, refuse a table that would leave less than its own size to spare."""
     if size > UNCHECKED_BYTES and margin * size > (room := available()):
         raise MemoryError(

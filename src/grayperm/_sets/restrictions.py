@@ -9,10 +9,11 @@ from .._notation.parser import read_patterns
 from .._patterns.basis import parse_basis
 from .._runtime.checks import integer, items_of, show
 from .._statistics.flaws import INTERVAL, OTHER_TURN, UNPAIRED, WRONG_TURN
+from .._statistics.functions import Function, is_a_function
 from .._statistics.named import FIXED_POINTS, PARITY, SKEW_SPLITS, STATISTICS, SUM_SPLITS
 from .._statistics.occurrences import Occurrences
 from .._statistics.parser import is_a_set, nearest_name, quantity_of, suggestion
-from .._statistics.quantities import Function, Quantity
+from .._statistics.quantities import Quantity
 from .bounds import Bound, Restriction
 
 MOST_CONDITIONS = 1000  # different ones, once brackets are multiplied out
@@ -37,6 +38,7 @@ _NAMES = PARTS | {"indecomposable": PARTS["sum_indecomposable"]}
 _NAMES |= {n.replace("inde", "de"): bound.opposite() for n, bound in _NAMES.items() if "inde" in n}
 _SIGNS = r"[<>!=]=|[<>=≤≥≠]"
 _FORMS = "'inversions=10', '1324<=1', 'contains 231' and 'avoids 132 4321', with not and or"
+_FOR_A_FUNCTION = "; to keep the rows that a function accepts, use listing.scan().where(function)"
 
 T = TypeVar("T")
 Clauses: TypeAlias = list[list[Bound]]  # each must have a bound that holds
@@ -68,6 +70,8 @@ def _clauses(typed: object, nested: bool) -> Clauses:
         return _of_text(typed, _outside_brackets(typed), False, 0)
     if isinstance(typed, Mapping):
         return [clause for key, value in typed.items() for clause in _of_pair(key, value)]
+    if is_a_function(typed):
+        raise TypeError(f"only must be text, a list of such or a mapping{_FOR_A_FUNCTION}")
     if nested or isinstance(typed, bytes | bytearray) or not isinstance(typed, Iterable):
         raise TypeError(f"only must be text, a list of such or a mapping, not {show(typed)}")
     found: Clauses = []
@@ -166,7 +170,9 @@ def _quantity(typed: object, condition: object) -> Quantity:
     except ValueError as error:
         raise ValueError(f"in {show(condition)}, {error}") from None
     if isinstance(quantity, Function):
-        raise TypeError(f"a condition is on a statistic or a pattern, not on {show(typed)}")
+        raise TypeError(
+            f"a condition is on a statistic or a pattern, not on {show(typed)}{_FOR_A_FUNCTION}"
+        )
     return quantity
 
 

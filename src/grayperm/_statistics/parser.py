@@ -10,9 +10,10 @@ from .._patterns.mesh import Mesh, consecutive, in_order
 from .._patterns.symmetry import COMPLEMENT
 from .._runtime.checks import show
 from .._runtime.late import load
+from .functions import Function, is_a_function
 from .named import ASCENTS, DESCENTS, INVERSIONS, STATISTICS
 from .occurrences import Occurrences
-from .quantities import Function, Quantity
+from .quantities import Quantity
 
 _COUNTED_BY = {
     (2, 1): INVERSIONS,
@@ -70,7 +71,6 @@ def quantity_of(typed: Any) -> Quantity:
     """From a name, a pattern or a function."""
     if isinstance(typed, str) and not re.search(r"[\d(]", typed):
         return statistic_named(typed)
-    # The permutations and patterns of Permuta, Sage and SymPy can be called too.
-    if callable(typed) and not (isinstance(typed, Iterable) or hasattr(typed, "shading")):
+    if is_a_function(typed):
         return Function(typed)
     return occurrences_of(typed)

@@ -1,16 +1,13 @@
-"""What can be measured on rows: a statistic, the occurrences of patterns, a user's function."""
+"""What can be measured on rows: a statistic, the occurrences of patterns, or a function."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
-from typing import Any
+from collections.abc import Hashable
 
 import numpy as np
 
 from .._patterns.mesh import Basis
 from .._patterns.pieces import Permutations
 from .._patterns.symmetry import Symmetry
-from .._runtime import costs
-from .._runtime.checks import show
 from .._runtime.types import Array
 from .._trees.readers import Reader
 from .._trees.tree_kind import TreeKind
@@ -87,40 +84,3 @@ class Quantity(ABC):
 
     def __hash__(self) -> int:
         return hash(self.key)
-
-
-class Function(Quantity):
-    def __init__(self, function: Callable[[Array], Any]) -> None:
-        self._function = function
-        self.name = str(getattr(function, "__name__", "value")).replace("<lambda>", "value")
-
-    @property
-    def key(self) -> Hashable:
-        return id(self)
-
-    def measure(self, perms: Permutations, out: Array) -> None:
-        # In a narrower type, the function's own arithmetic could wrap.
-        rows = perms.given.astype(np.int64)
-        if len(rows) == rows.shape[1]:  # where a function of one row would seem to fit
-            rows = np.vstack([rows, rows[:1]])
-        values = np.asarray(self._function(rows))
-        if values.shape != (len(rows),):
-            raise ValueError(
-                f"the function must give one number for each row: for a matrix of shape "
-                f"{rows.shape} it gave the shape {values.shape}"
-            )
-        if values.dtype.kind not in "biu" and not all(type(value) is int for value in values):
-            raise TypeError(f"the function must give integers, not {values.dtype}")
-        for extreme in (int(values.min()), int(values.max())):
-            if not 0 <= extreme < 1 << 63:
-                raise ValueError(f"the function must give 0 to 2^63 - 1, not {show(extreme)}")
-        out[:] = values[: len(out)]
-
-    def work(self, n: int) -> float:
-        return costs.USERS_ENTRY * n
-
-    def values(self, n: int) -> range:
-        return range(1 << 63)
-
-    def image(self, symmetry: Symmetry) -> Quantity:
-        raise TypeError("a function has no images")

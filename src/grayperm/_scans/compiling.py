@@ -1,0 +1,78 @@
+"""Has Numba compile a function of one permutation, and a loop over rows around it.
+
+This is the only module that imports Numba.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numba.np.numpy_support import as_dtype
+
+from .._runtime.types import Array
+
+_PLAIN_INSTEAD = "pass jit=False to run it as plain Python"
+_njit: Any = numba.njit
+_types: Any = numba.types
+
+
+def compiled(function: Any) -> Callable[[Array], tuple[list[Array], bool]]:
+    one_row, returned = _for_one_row(getattr(function, "py_func", function))
+    is_a_line = isinstance(returned, _types.BaseTuple)
+    kinds = [_types.unliteral(kind) for kind in (returned if is_a_line else [returned])]
+    if not kinds or not all(isinstance(kind, _types.Number | _types.Boolean) for kind in kinds):
+        raise TypeError(
+            f"the function must give a number, a boolean or a tuple of numbers, not {returned}"
+        )
+    dtypes = [as_dtype(kind) for kind in kinds]  # type: ignore[no-untyped-call, unused-ignore]
+    loop = _loop_around(one_row, _line_storer(len(kinds)) if is_a_line else _store_one)
+
+    def columns(rows: Array) -> tuple[list[Array], bool]:
+        outs = tuple(np.empty(len(rows), dtype) for dtype in dtypes)
+        loop(rows, outs)
+        return list(outs), is_a_line
+
+    return columns
+
+
+def _for_one_row(function: Any) -> tuple[Any, Any]:
+    """With bounds checks, so that an index which is off by one raises. Also the result's type."""
+    try:
+        one_row = _njit([(_types.int64[::1],)], nogil=True, boundscheck=True)(function)
+    except Exception as error:  # Numba has several kinds, and not all share a base
+        name = getattr(function, "__name__", "the function")
+        raise TypeError(
+            f"Numba cannot compile {name}; {_PLAIN_INSTEAD}. It says:\n{error}"
+        ) from error
+    return one_row, one_row.nopython_signatures[0].return_type
+
+
+@_njit(inline="always")  # type: ignore[untyped-decorator, misc, unused-ignore]
+def _store_one(outs: Any, index: int, value: Any) -> None:
+    outs[0][index] = value
+
+
+def _line_storer(count: int) -> Any:
+    """Each column has a type of its own, so Numba must know its number as it compiles."""
+    last, earlier = count - 1, _line_storer(count - 1) if count > 1 else None
+
+    def store_first(outs: Any, index: int, line: Any) -> None:
+        outs[0][index] = line[0]
+
+    def store(outs: Any, index: int, line: Any) -> None:
+        earlier(outs, index, line)  # type: ignore[misc]
+        outs[last][index] = line[last]
+
+    return _njit(inline="always")(store if earlier else store_first)
+
+
+def _loop_around(one_row: Any, store: Any) -> Any:
+    def loop(rows: Array, outs: Any) -> None:
+        perm = np.empty(rows.shape[1], np.int64)
+        for index in range(len(rows)):
+            for position in range(len(perm)):
+                perm[position] = rows[index, position]
+            store(outs, index, one_row(perm))
+
+    return _njit(nogil=True)(loop)

@@ -1,0 +1,149 @@
+"""Runs a scan: in threads or on an executor, with a progress bar and a checkpoint."""
+
+import contextlib
+import hashlib
+import math
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .._rows.cuts import Cuts
+from .._rows.ranges import Rows
+from .._runtime.late import loading
+from .._runtime.progress import hiding_bars, progress_bar, showing_bars
+from .._runtime.threads import MAX_WORKERS, worth_using
+from .._runtime.types import DType
+from .answers import Answer, Frame
+from .checkpoint import Checkpoint
+from .question import Question
+from .total import SavedTotal, Total
+from .values import Test, spelled
+
+_ALONE_SECONDS = 0.005  # a shorter scan gains nothing from threads
+_FIRST_LEG = 1 << 16
+_HELD_CHUNKS = 32  # by a worker, where each adds to the answer
+_LONGEST_BAR = 10**30
+
+
+class Setup(NamedTuple):
+    """All of a scan but its call."""
+
+    listing: Any
+    start: int
+    stop: int | None
+    dtype: DType
+    workers: int | None
+    executor: Executor | None
+    progress: bool
+    checkpoint: Path | None
+    tests: tuple[Test, ...] = ()
+
+    @property
+    def rows(self) -> Rows:
+        rows: Rows = self.listing._rows
+        return rows
+
+    def span(self) -> tuple[int, int]:
+        first, end, _ = self.rows.span(self.start, self.stop, None, self.workers)
+        return first, end
+
+    def open_span(self) -> tuple[int, int | None]:
+        """With the end as it was given, unless it is known without counting."""
+        if min(self.start, self.stop or 0) < 0 or self.rows.construction.known_count is not None:
+            return self.span()
+        if self.stop is not None and self.stop <= self.start:
+            return self.start, self.start
+        first, end, _ = self.rows.span(self.start, self.start + 1, None, self.workers)
+        return (first, self.stop) if first < end else (first, first)
+
+
+def run(setup: Setup, answer: Answer[Any]) -> Any:
+    question, rows = Question(setup.dtype, setup.tests, answer), setup.rows
+    with showing_bars(setup.progress):
+        cuts = question.cuts(
+            rows.length, *(setup.open_span() if answer.may_end_early else setup.span())
+        )
+        try:
+            if setup.checkpoint is None:
+                return _finished(setup, Total(question, cuts))
+            with Checkpoint(setup.checkpoint, _identity(setup, answer)) as checkpoint:
+                return _with_saves(setup, SavedTotal(question, cuts, checkpoint), checkpoint)
+        except RuntimeError as error:  # which a generator makes of a function's StopIteration
+            if isinstance(error.__cause__, StopIteration) and hasattr(error.__cause__, "__notes__"):
+                raise error.__cause__ from None
+            raise
+
+
+def _identity(setup: Setup, answer: Answer[Any]) -> dict[str, str]:
+    """As a checkpoint stores it, so it must not change."""
+    return {
+        "listing": hashlib.sha256(repr(setup.listing._identity()).encode()).hexdigest(),
+        "range": f"{setup.start}:{'' if setup.stop is None else setup.stop}",
+        "dtype": setup.dtype.name,
+        "call": "".join(f"where({spelled(test)})." for test in setup.tests) + str(answer),
+    }
+
+
+def _with_saves(setup: Setup, total: SavedTotal, checkpoint: Checkpoint) -> Any:
+    try:
+        total.begin(setup.rows)
+        result = _finished(setup, total)
+    except BaseException:
+        with contextlib.suppress(OSError, TypeError):  # the first error says more
+            total.save()
+        raise
+    checkpoint.delete()
+    return result
+
+
+def _finished(setup: Setup, total: Total) -> Any:
+    go_through(setup, total)
+    frame = Frame(total.cuts.start, total.reached, setup.rows.length, setup.rows.dtype)
+    return total.question.answer.finish(total.value, frame)
+
+
+def go_through(setup: Setup, total: Total) -> None:
+    """Hand the total the rest of its range."""
+    start, stop, *_ = total.cuts
+    length = stop - start if stop is not None and stop - start < _LONGEST_BAR else None
+    shown = {"total": length, "initial": total.reached - start, "unit": " rows", "miniters": 1}
+    with progress_bar(**shown, unit_scale=True) as total.bar, hiding_bars():
+        for cuts in _legs(setup, total):
+            _drive(setup, total, cuts)
+
+
+def _legs(setup: Setup, total: Total) -> Iterator[Cuts]:
+    """A scan that may end early counts only a little way ahead of itself."""
+    cuts, is_near = total.cuts, total.question.answer.may_end_early
+    while not total.is_settled and (cuts.stop is None or total.reached < cuts.stop):
+        if not is_near:
+            yield cuts
+            return
+        goal = cuts.after(total.reached, max(_FIRST_LEG, 3 * (total.reached - cuts.start)))
+        _, end, _ = setup.rows.span(total.reached, goal, None, setup.workers)
+        if end > total.reached:
+            yield cuts._replace(stop=end)
+        if end < goal:
+            return
+
+
+def _drive(setup: Setup, total: Total, cuts: Cuts) -> None:
+    question, first = total.question, total.reached
+    assert cuts.stop is not None
+    is_bulky = question.answer.grows or question.answer.name == "reduce"
+    most_rows = _HELD_CHUNKS * cuts.size if is_bulky else math.inf
+    if setup.executor:
+        with loading:
+            from .sending import drive_on
+        drive_on(setup.executor, setup.listing, question, cuts, first, total.take, 8 * most_rows)
+        return
+    threads = worth_using(setup.workers, 1 if question.is_plain_python else MAX_WORKERS)
+    setup.rows.construction.prepare(first, cuts.stop - first, setup.workers)
+    question.over(setup.rows, cuts).drive(
+        total.take,
+        threads,
+        first=first,
+        most_rows=most_rows,
+        alone_for=0 if setup.workers else _ALONE_SECONDS,
+    )

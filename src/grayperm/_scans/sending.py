@@ -1,0 +1,122 @@
+"""Sends work to the workers of an Executor, and brings their errors back as they were raised."""
+
+import contextlib
+import os
+import pickle
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from typing import Any, TypeVar
+
+from .._rows.cuts import Cuts, Pace
+from .._rows.driver import Stretch, Take
+from .._runtime.futures import results_of, unpickled
+from .question import Question
+
+T = TypeVar("T")
+_TASK_SECONDS = 0.25  # long beside a scheduler's turn, and short beside a person's patience
+_MOST_TASKS = 2048
+_PICKLING_ERRORS = (pickle.PicklingError, AttributeError, TypeError)
+_REMEDY = (
+    "define it at the top of a module or a script, or use an executor that can send a lambda, "
+    "such as Dask's"
+)
+
+
+def drive_on(
+    executor: Executor,
+    listing: object,
+    question: Question,
+    cuts: Cuts,
+    first: int,
+    take: Take[Any],
+    most_rows: float,
+) -> None:
+    """As `Pass.drive`."""
+    pace, busy, began = Pace(cuts, first, _TASK_SECONDS, most_rows), 0.0, time.perf_counter()
+
+    def window() -> int:
+        """An executor does not say how many workers it has, but their seconds show it."""
+        seen = busy / (time.perf_counter() - began + 1e-9)
+        return min(_MOST_TASKS, 2 * int(max(getattr(executor, "_max_workers", 0) or 2, seen + 1)))
+
+    tasks = ((cuts, *bounds) for bounds in iter(lambda: pace.next_stretch(window()), None))
+    stretches = results_on(executor, _stretch, listing, question, tasks, window)
+    with contextlib.closing(stretches):
+        for stretch in stretches:
+            pace.note(stretch.rows, stretch.seconds)
+            busy += stretch.seconds
+            if stretch.deliver(take):
+                return
+
+
+def _stretch(
+    listing: Any, question: Question, cuts: Cuts, first: int, end: int
+) -> tuple[Stretch[Any], Exception | None]:
+    rows = listing._rows
+    rows.construction.prepare(first, end - first, 1)
+    stretch = question.over(rows, cuts).stretch(first, end)
+    return stretch._replace(error=None), stretch.error
+
+
+def results_on(
+    executor: Executor,
+    work: Callable[..., tuple[Any, Exception | None]],
+    listing: object,
+    question: object,
+    tasks: Iterator[tuple[Any, ...]],
+    window: Callable[[], int],
+) -> Any:
+    """A generator of `work(listing, question, *task)`, in order, each with its `error` put back."""
+    pool = getattr(sys.modules.get("concurrent.futures.process"), "ProcessPoolExecutor", ())
+    # A process pool breaks for good if its worker cannot unpickle a task, so it is sent bytes.
+    sent = _pickled(question) if isinstance(executor, pool) else question
+    head = work, pickle.dumps(listing), sent, os.getpid()
+    results = results_of(executor, _work, ((*head, *task) for task in tasks), window, in_order=True)
+    with contextlib.closing(results):
+        while True:
+            try:
+                found = next(results, None)
+            except _PICKLING_ERRORS as error:
+                if "pickl" in str(error).lower() or "serializ" in str(error).lower():
+                    _pickled(question)
+                raise
+            if found is None:
+                return
+            yield found[0]._replace(error=found[1])
+
+
+def _pickled(question: object) -> bytes:
+    try:
+        return pickle.dumps(question)
+    except _PICKLING_ERRORS as error:
+        raise TypeError(
+            f"the function cannot be pickled for the executor ({error}); {_REMEDY}"
+        ) from error
+
+
+def _work(
+    work: Callable[..., tuple[T, Exception | None]],
+    description: bytes,
+    sent: object,
+    sender: int,
+    *task: object,
+) -> tuple[T, Exception | None]:
+    try:
+        question = pickle.loads(sent) if isinstance(sent, bytes) else sent
+    except (AttributeError, ImportError) as error:
+        raise TypeError(f"a worker cannot find the function ({error}); {_REMEDY}") from None
+    result, failure = work(unpickled(description), question, *task)
+    if failure is None or os.getpid() == sender:
+        return result, failure
+    # Neither a traceback nor every kind of exception survives pickling.
+    told = "".join(traceback.format_exception(failure))
+    pickler = pickle if isinstance(sent, bytes) else sys.modules.get("cloudpickle", pickle)
+    try:
+        pickle.loads(pickler.dumps(failure))
+    except Exception:
+        return result, RuntimeError(f"a worker raised an error that cannot be pickled:\n{told}")
+    failure.add_note("In the worker:\n" + "".join(traceback.format_tb(failure.__traceback__)))
+    return result, failure
