@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ._api.samples import sample
     from ._api.scan import Scan
     from ._api.surveys import symmetries, wilf_classes
+    from ._changes.passes import ChangeChunk
     from ._estimates.estimate import Estimate
     from ._formulas.formula import Formula
     from ._notation.doubts import AmbiguousBasisWarning
@@ -30,6 +31,7 @@ __version__ = "0.3.0"
 
 __all__ = [
     "AmbiguousBasisWarning",
+    "ChangeChunk",
     "Estimate",
     "Formula",
     "Listing",
@@ -72,6 +74,7 @@ _HOMES = {
     "_api.samples": ["sample"],
     "_api.scan": ["Scan"],
     "_api.surveys": ["symmetries", "wilf_classes"],
+    "_changes.passes": ["ChangeChunk"],
     "_estimates.estimate": ["Estimate"],
     "_formulas.formula": ["Formula"],
     "_notation.doubts": ["AmbiguousBasisWarning"],

@@ -15,7 +15,6 @@ import grayperm
 from .._patterns.mesh import Basis
 from .._patterns.permutations import as_matrix, integer_array
 from .._rows import ranks as _ranks
-from .._rows.changes import changes
 from .._rows.ranges import CHUNK_BYTES, Rows, check_bounds, for_columns
 from .._rows.samples import Draw
 from .._rows.tuples import Tuples
@@ -166,12 +165,31 @@ class Listing:
 
         return scan_of(self, start, stop, dtype, workers, executor, progress, checkpoint)
 
-    def changes(self, start: int = 0, stop: int | None = None) -> tuple[Array, Array]:
+    def changes(
+        self, start: int = 0, stop: int | None = None, *, workers: int | None = None
+    ) -> tuple[Array, Array]:
         """Matrices such that `row[positions[i]] = values[i]` turns row start + i into the next.
 
         Positions count from 0. A short step repeats its last pair to fill the line.
         """
-        return changes(self._rows, start, stop, self.max_distance)
+        with loading:
+            from .._changes.passes import changes
+
+        return changes(self._rows, start, stop, self.max_distance, workers)
+
+    def change_chunks(
+        self, size: int | None = None, start: int = 0, stop: int | None = None
+    ) -> Iterator[grayperm.ChangeChunk]:
+        """The steps between rows start..stop-1, `size` at a time, in constant memory.
+
+        A chunk is `(row, offsets, positions, values)`. `row` is the row before its first step, and
+        step i is the entries `offsets[i]:offsets[i + 1]` of `positions` and `values`.
+        """
+        with loading:
+            from .._changes.passes import change_chunks
+
+        size = None if size is None else checks.integer(size, "size", least=1)
+        return change_chunks(self._rows, size, *check_bounds(start, stop), self.max_distance)
 
     def index(self, perm: object) -> int:
         """The rank of a permutation, in either base; a ValueError if it is not a row."""

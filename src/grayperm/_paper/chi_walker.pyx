@@ -10,13 +10,14 @@ cimport cython
 from libc.stdint cimport uint16_t, uint64_t
 from libc.string cimport memmove
 
-from .._trees.sons cimport read_sites
+from .._trees.sons cimport read_sites, site_of_son, takes_sites_in_order
 from .._trees.tree cimport TreeWalker, directions_below
-from .._writer.blocks cimport BLOCK_ROWS
+from .._writer.blocks cimport BLOCK_ROWS, Slide
 from .._writer.encoder cimport MAX_WIDTH, Block
 
 cdef enum:
     SHORT_MOVE = 8
+    WIDE_BROOD = 64  # more sons than this are a table of their own, which is slower than slides
 
 
 @cython.final
@@ -32,12 +33,20 @@ cdef class ChiWalker(TreeWalker):
     cdef void step_down(self, int m) noexcept nogil:
         """Algorithm 2's transpositions, which carry the new maximum to its site."""
         cdef uint16_t* entry = self.row + m
+        if self.choices[m] > SHORT_MOVE:
+            entry -= self.choices[m]
+            memmove(entry + 1, entry, self.choices[m] * sizeof(uint16_t))
+            entry[0] = <uint16_t>m
         while entry > self.row + m - self.choices[m]:
             entry -= 1
             entry[0], entry[1] = entry[1], entry[0]
 
     cdef void step_up(self, int m) noexcept nogil:
         cdef uint16_t* entry = self.row + m - self.choices[m]
+        if self.choices[m] > SHORT_MOVE:
+            memmove(entry, entry + 1, self.choices[m] * sizeof(uint16_t))
+            self.row[m] = <uint16_t>m
+            return
         while entry < self.row + m:
             entry[0], entry[1] = entry[1], entry[0]
             entry += 1
@@ -59,6 +68,29 @@ cdef class ChiWalker(TreeWalker):
     cdef int block_rows(self) noexcept nogil:
         cdef int k = self.labels[self.depth], rows = self.levels[self.depth].small_sizes[k]
         return rows if rows <= BLOCK_ROWS and k - 1 + self.n - self.depth <= MAX_WIDTH else 0
+
+    cdef bint makes_a_block(self) noexcept nogil:
+        if self.may_slide and self.depth == self.n - 1 and self.labels[self.depth] > WIDE_BROOD:
+            return False
+        return TreeWalker.makes_a_block(self)
+
+    cdef bint slide(self, Slide* slide, int most) noexcept nogil:
+        """Among brothers only the maximum moves."""
+        cdef int m = self.n - 1, k = self.labels[m], son = self.taken[m], site = self.choices[m]
+        if self.depth < self.n or son == k - 1:
+            return False
+        most = min(most, k - 1 - son)
+        slide.place = m - site
+        slide.stride = site - site_of_son(self.order, son + 1, k, self.backward[m])
+        slide.steps = most if takes_sites_in_order(self.order) else 1
+        while slide.steps < most and site - slide.stride * (slide.steps + 1) == site_of_son(
+            self.order, son + slide.steps + 1, k, self.backward[m]
+        ):
+            slide.steps += 1
+        self.ascend()
+        self.next_sons[m] = son + slide.steps
+        self.descend(son + slide.steps)
+        return True
 
     cdef uint64_t shape(self) noexcept nogil:
         return directions_below(self) << 16 | self.labels[self.depth] << 8 | self.n - self.depth

@@ -1,1 +1,1 @@
-"""A list as its user sees it: ranges, chunks, ranks, samples and changes."""
+"""A list as its user sees it: ranges, chunks, ranks and samples."""

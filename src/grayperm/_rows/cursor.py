@@ -1,6 +1,7 @@
 """Drives a walker through the writer, and keeps a few idle walkers for the next call."""
 
 import os
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from .._constructions.table import Table
 from .._patterns.symmetry import Symmetry
 from .._runtime.types import Array
 from .._writer import writer
+from .._writer.blocks import BlockWalker
 from .._writer.walker import Walker
 
 _MAX_IDLE = 8
@@ -66,6 +68,25 @@ class Cursor:
 
         return self._construction.serve(write_from, start, len(out))
 
+    def with_tables(
+        self, use: Callable[[BlockWalker], None], rank: Callable[[], int], rows: int
+    ) -> None:
+        """Hand `use` the walker at a rank, to go on by so many rows, if its blocks have tables.
+
+        That may happen twice, where the planner changes the list, so the rank is asked each time.
+        """
+
+        def use_from(lister: Construction) -> None:
+            part, first = lister.part_at(start := rank()) or (None, 0)
+            if isinstance(part, Part):
+                walker = self._take(part, start - first)
+                if isinstance(walker, BlockWalker) and walker.has_tables:
+                    _seek(part, walker, start - first)
+                    use(walker)
+                self._held = part, walker
+
+        self._construction.serve(use_from, rank(), rows)
+
     def _copy(self, table: Construction, out: Array, start: int) -> int:
         assert isinstance(table, Table)
         rows = table.rows[start : start + min(len(out), _COPIED_ROWS)].astype(np.uint16)
@@ -73,18 +94,21 @@ class Cursor:
         return len(rows)
 
     def _write_part(self, part: Part[Any], out: Array, start: int, streaming: bool) -> int:
-        held, self._held = self._held, None
-        walker = held[1] if held and held[0] is part else self._borrow(part, start)
-        walker.table_budget, walker.table_room = self._table_budget, self._table_room
-        if walker.rank != start:
-            part.seek(walker, start)
-            walker.rank = start
+        walker = self._take(part, start)
+        _seek(part, walker, start)
         if out.flags.c_contiguous:
             rows = writer.fill(walker, out, streaming)
         else:
             rows = writer.fill_columns(walker, out)
-        self._held = part, walker  # one that was interrupted is in no state to be used again
+        self._held = part, walker
         return rows
+
+    def _take(self, part: Part[Any], start: int) -> Walker:
+        """The caller gives it back, unless it is interrupted and so in no state to be used."""
+        held, self._held = self._held, None
+        walker = held[1] if held and held[0] is part else self._borrow(part, start)
+        walker.table_budget, walker.table_room = self._table_budget, self._table_room
+        return walker
 
     def _kind(self, part: Part[Any]) -> object:
         return part.token, self._symmetry, self._lowest
@@ -108,6 +132,12 @@ class Cursor:
             part, walker = held
             _idle[id(walker)] = self._kind(part), walker, nbytes
             _trim_idle()
+
+
+def _seek(part: Part[Any], walker: Walker, rank: int) -> None:
+    if walker.rank != rank:
+        part.seek(walker, rank)
+        walker.rank = rank
 
 
 def _trim_idle() -> None:

@@ -166,18 +166,24 @@ class Rows:
 
         return new_step
 
+    def first_chunk(
+        self, size: int, start: int, stop: int | None, most: Callable[[], int]
+    ) -> tuple[int, int | None, int, bool]:
+        """The bounds of a stream, the rows in its first chunk, and `span`'s third result. An open
+        end is left open, unless it is known without counting."""
+        if min(start, stop or 0) < 0 or self.construction.known_count is not None:
+            start, stop, _ = self.span(start, stop)
+        first_stop = start + size if stop is None else min(stop, start + size)
+        start, end, or_more = self.span(start, first_stop, most)
+        return start, stop, end - start, or_more
+
     def chunks(
         self, size: int, start: int, stop: int | None, layout: Layout = "C"
     ) -> Iterator[Array]:
         """New matrices of `size` rows. An open end is found by reaching it, not by counting."""
-        is_from_the_end = min(start, stop or 0) < 0
-        if is_from_the_end or self.construction.known_count is not None:
-            start, stop, _ = self.span(start, stop)
-        first_stop = start + size if stop is None else min(stop, start + size)
-        start, end, or_more = self.span(start, first_stop, self.rows_that_fit)
-        if start == end:
+        start, stop, size, or_more = self.first_chunk(size, start, stop, self.rows_that_fit)
+        if not size:
             return
-        size = end - start
         self.construction.prepare(start, size)
         shape = size, self.length
         matrices = Recycler(lambda: memory.allocate(shape, self.dtype, or_more=or_more))

@@ -8,14 +8,26 @@ cdef enum:
     BLOCK_ROWS = 4096  # more spreads a block's fixed cost; fewer keeps the tables in cache
     MAX_TABLE_DEPTH = 32  # building a table takes a frame of the stack for each level
 
+# The head of something that is made from a shape's table, and freed with it.
+cdef struct Annex:
+    Annex* next
+
 cdef struct ShapeTable:
     uint64_t shape
     uint8_t* lines
+    Annex* annexes
     int visits  # by the shapes that would take this entry
+
+# Steps in which the entry at a place moves on by one stride each, and the others keep their order.
+cdef struct Slide:
+    int place
+    int stride
+    int steps
 
 
 cdef class BlockWalker(Walker):
     cdef int depth
+    cdef bint may_slide
     cdef uint16_t taken[MAX_N + 1]
     cdef ShapeTable* tables
     cdef int hash_bits
@@ -31,6 +43,7 @@ cdef class BlockWalker(Walker):
     cdef uint64_t shape(self) noexcept nogil
     cdef void describe(self, Block* block) noexcept nogil
     cdef void pass_over(self) noexcept nogil
+    cdef bint slide(self, Slide* slide, int most) noexcept nogil
 
     cdef void start_at_leaf(self) noexcept nogil
     cdef bint makes_a_block(self) noexcept nogil
@@ -38,6 +51,7 @@ cdef class BlockWalker(Walker):
     cdef int build_table(self, const Block* block, uint8_t* lines) except -1 nogil
     cdef ShapeTable* find_table(self, uint64_t shape) noexcept nogil
     cdef uint8_t* add_table(self, uint64_t shape, size_t size) except NULL nogil
+    cdef Annex* add_annex(self, ShapeTable* table, size_t size) except NULL nogil
     cdef int rehash(self, int bits) except -1 nogil
     cdef void drop_tables(self) noexcept nogil
 

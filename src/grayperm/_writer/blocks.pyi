@@ -2,4 +2,6 @@ from .walker import Walker
 
 MOST_ROWS: int
 
-class BlockWalker(Walker): ...
+class BlockWalker(Walker):
+    @property
+    def has_tables(self) -> bool: ...

@@ -40,6 +40,10 @@ cdef class BlockWalker(Walker):
     def __dealloc__(self):
         self.drop_tables()
 
+    @property
+    def has_tables(self):
+        return self.inserter is None
+
     cdef int children(self) noexcept nogil:
         """The number of children, which is 0 at a row."""
         return 0
@@ -63,6 +67,11 @@ cdef class BlockWalker(Walker):
 
     cdef void pass_over(self) noexcept nogil:
         """Turn the directions below as a walk of the subtree would have."""
+
+    cdef bint slide(self, Slide* slide, int most) noexcept nogil:
+        """Take up to so many steps at once, if they are a slide from the current row. The walk
+        leaves rows to slides only with `may_slide`."""
+        return False
 
     cdef void start_at_leaf(self) noexcept nogil:
         """Make the row just reached a block. What follows it is whole subtrees."""
@@ -114,7 +123,7 @@ cdef class BlockWalker(Walker):
         self.describe(block)
         if self.reverse:
             mirror_movers(block)
-        shape = self.shape()
+        block.shape = shape = self.shape()
         table = self.find_table(shape)
         if table.shape:
             block.table = table.lines
@@ -178,6 +187,15 @@ cdef class BlockWalker(Walker):
         self.table_bytes += size + 4 * sizeof(ShapeTable)
         return table.lines
 
+    cdef Annex* add_annex(self, ShapeTable* table, size_t size) except NULL nogil:
+        cdef Annex* annex = <Annex*>calloc(1, size)
+        if annex == NULL:
+            with gil:
+                raise MemoryError("no memory for the block tables")
+        annex.next, table.annexes = table.annexes, annex
+        self.table_bytes += size
+        return annex
+
     cdef int rehash(self, int bits) except -1 nogil:
         cdef ShapeTable* old = self.tables
         cdef size_t entries = <size_t>1 << self.hash_bits if old else 0, entry
@@ -193,7 +211,12 @@ cdef class BlockWalker(Walker):
 
     cdef void drop_tables(self) noexcept nogil:
         cdef size_t entry
+        cdef Annex* annex
         for entry in range(<size_t>1 << self.hash_bits if self.tables else 0):
+            while self.tables[entry].annexes:
+                annex = self.tables[entry].annexes
+                self.tables[entry].annexes = annex.next
+                free(annex)
             free(self.tables[entry].lines)
         free(self.tables)
         self.tables = NULL

@@ -1,4 +1,4 @@
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport uint8_t, uint16_t, uint64_t
 
 cdef extern from "shuffle.h" nogil:
     enum:
@@ -34,6 +34,7 @@ cdef struct Block:
     uint16_t values[MAX_WIDTH]
     const uint8_t* table  # lines of `width` bytes, then TABLE_MARGIN more
     int rows
+    uint64_t shape  # under which the walker keeps that table
 
 # Entry v at position p is written as first_value + v * value_step, with its low byte at
 # first_byte + p * byte_step. For the inverse, p and v change places.

@@ -1,0 +1,1 @@
+"""The steps of a list, as the positions that change and their new values."""
