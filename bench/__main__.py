@@ -5,6 +5,7 @@ import time
 
 from . import (
     any_basis,
+    changes,
     chart,
     columns,
     conditions,
@@ -31,6 +32,7 @@ PARTS = {
     "statistics": row_statistics,
     "columns": columns,
     "scans": scans,
+    "changes": changes,
     "overheads": overheads,
 }
 NAMES = ["headline", *PARTS]
@@ -45,7 +47,8 @@ print(machine())
 if "headline" in arguments.only:
     classes = headline.run()
     if arguments.chart:
-        chart.draw(classes | headline.beyond_the_paper(), machine(), arguments.chart)
+        classes |= headline.beyond_the_paper()
+        chart.draw(classes, changes.seconds_for_a_step(), machine(), arguments.chart)
 for name, part in PARTS.items():
     if name in arguments.only:
         part.run()

@@ -27,7 +27,6 @@ def run() -> None:
         "`L[ranks]`",
         "`ranks`",
         "`sample`",
-        "`changes`",
     )
     for basis, order in LISTINGS:
         listing = gp.Listing(20, basis, order=order)
@@ -55,7 +54,6 @@ def row_costs(listing: gp.Listing) -> list[float]:
         lambda: listing[ranks],
         partial(listing.ranks, listing[ranks]),
         partial(listing.sample, BATCH),
-        partial(listing.changes, start, start + BATCH),
     )
     return [chunks / mark, *(seconds / BATCH / (mark / ROWS) for seconds in batches)]
 

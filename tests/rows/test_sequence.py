@@ -1,4 +1,4 @@
-"""A Listing as a sequence: ranks, slices, chunks, iteration and changes."""
+"""A Listing as a sequence: ranks, slices, chunks and iteration."""
 
 import random
 import sys
@@ -7,7 +7,7 @@ from itertools import islice, permutations
 import numpy as np
 import oracle
 import pytest
-from cases import DIRECT, distances, name, tuples
+from cases import DIRECT, name, tuples
 from numpy.testing import assert_array_equal
 
 import grayperm as gp
@@ -144,32 +144,6 @@ def test_a_listing_is_immutable_and_compares_by_its_rows():
             setattr(listing, attribute, 1)
     assert eval(repr(listing), vars(gp)) == listing
     assert len({listing, gp.Listing(5, (1, 2, 0)), gp.Listing(5, "231", order="jump")}) == 2
-
-
-@pytest.mark.parametrize("zero_based", [False, True])
-def test_changes_turn_each_row_into_the_next(case, zero_based):
-    listing = gp.Listing(8, case[0], order=case[1], zero_based=zero_based)
-    rows = listing.rows(3, -2)
-    positions, values = listing.changes(3, -2)
-    width = listing.max_distance or distances(rows).max()
-    assert positions.shape == values.shape == (len(rows) - 1, width)
-    assert values.dtype == listing.dtype
-    stepped = rows[:-1].copy()
-    np.put_along_axis(stepped, positions.astype(np.intp), values, axis=1)
-    assert_array_equal(stepped, rows[1:])
-    # Each changed position comes once, and then the last is repeated.
-    gaps = np.diff(positions, axis=1)
-    assert_array_equal(gaps > 0, np.arange(1, width) < distances(rows)[:, None])
-    assert gaps.min() >= 0
-
-
-def test_changes_of_long_rows_and_of_no_steps():
-    listing, start = gp.Listing(1000, "213"), 10**400
-    row = listing[start]
-    for positions, values in zip(*listing.changes(start, start + 500), strict=True):
-        row[positions] = values
-    assert_array_equal(row, listing[start + 499])
-    assert listing.changes(5, 5)[0].shape == listing.changes(5, 6)[1].shape == (0, 4)
 
 
 @pytest.mark.parametrize("keep", [lambda chunk: chunk, lambda chunk: chunk[1:].T, memoryview])

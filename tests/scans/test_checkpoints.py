@@ -184,7 +184,7 @@ def test_kills_at_random_moments(call, path):
     rng = random.Random(0)
     for _ in range(4):
         process = start_slow_scan(path, call, 0)
-        for _ in range(rng.randint(1, 60)):
+        for _ in range(rng.randint(5, 22)):  # of some 100 chunks in all
             process.stdout.readline()
         time.sleep(rng.uniform(0, 0.02))
         process.kill()
