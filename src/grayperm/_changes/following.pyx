@@ -105,52 +105,87 @@ cdef inline void log_step(
 
 cdef void log_slide(ChangeLog log, BlockWalker walker, Slide slide, uint16_t* row) noexcept nogil:
     """Also carries it out on the row."""
+    cdef int end = slide.place + slide.steps * slide.stride, moving = row[slide.place]
+    if walker.inverse:
+        log_slide_of_values(log, walker, slide, row)
+    elif log.item_bytes == 1:
+        log_slide_of_positions(log, log.values, walker, slide, row)
+    elif log.item_bytes == 2:
+        log_slide_of_positions(log, <uint16_t*>log.values, walker, slide, row)
+    elif log.item_bytes == 4:
+        log_slide_of_positions(log, <uint32_t*>log.values, walker, slide, row)
+    else:
+        log_slide_of_positions(log, <uint64_t*>log.values, walker, slide, row)
+    if slide.stride > 0:
+        memmove(row + slide.place, row + slide.place + 1, (end - slide.place) * sizeof(uint16_t))
+    else:
+        memmove(row + end + 1, row + end, (slide.place - end) * sizeof(uint16_t))
+    row[end] = <uint16_t>moving
+
+
+cdef void log_slide_of_values(
+    ChangeLog log, BlockWalker walker, Slide slide, const uint16_t* row
+) noexcept nogil:
+    """Under the inverse a step's positions lie anywhere, and must be sorted."""
     cdef uint32_t changes[MAX_N]
-    cdef int place = slide.place, way = 1 if slide.stride > 0 else -1, j
-    cdef int passed = abs(slide.stride), moving = row[place]
-    cdef bint is_as_held = not (walker.inverse or walker.reverse or walker.complement)
-    if passed == 1 and is_as_held and (log.offsets or log.longest == 2):
-        if log.item_bytes == 1:
-            log_swaps(log, log.values, slide, row, walker.lowest)
-        elif log.item_bytes == 2:
-            log_swaps(log, <uint16_t*>log.values, slide, row, walker.lowest)
-        elif log.item_bytes == 4:
-            log_swaps(log, <uint32_t*>log.values, slide, row, walker.lowest)
-        else:
-            log_swaps(log, <uint64_t*>log.values, slide, row, walker.lowest)
-        place += slide.steps * way
-        j = min(place, slide.place)
-        memmove(row + j + (way < 0), row + j + (way > 0), slide.steps * sizeof(uint16_t))
-        row[place] = moving
-        return
+    cdef int place = slide.place, way = 1 if slide.stride > 0 else -1, passed = abs(slide.stride), j
     for _ in range(slide.steps):
         for j in range(passed):
-            row[place] = row[place + way]
-            changes[j] = change(place, row[place])
+            changes[j] = change(place, row[place + way])
             place += way
-        row[place] = moving
-        changes[passed] = change(place, moving)
+        changes[passed] = change(place, row[slide.place])
         log_step(log, walker, changes, passed + 1)
 
 
-cdef inline void log_swaps(
-    ChangeLog log, Item* values, Slide slide, const uint16_t* row, int lowest
+cdef inline void log_slide_of_positions(
+    ChangeLog log, Item* values, BlockWalker walker, Slide slide, const uint16_t* row
 ) noexcept nogil:
-    """A slide of plain changes, in loops that the compiler vectorises."""
+    cdef Item met[MAX_N]  # the moving entry, and then those that it passes
+    cdef Py_ssize_t passed = abs(slide.stride), j, count = slide.steps * passed + 1
+    cdef int width = <int>passed + 1 if log.offsets else log.longest
+    cdef int lowest = final_value(walker, 0), sign = -1 if walker.complement else 1
+    cdef int place = final_position(walker, slide.place)
+    cdef bint rightward = (slide.stride > 0) != walker.reverse
     cdef int16_t* positions = log.positions + log.entries
-    cdef Py_ssize_t place = slide.place, step
-    cdef Item moving = <Item>(row[place] + lowest)
     values += log.entries
+    row += slide.place
     if slide.stride > 0:
-        for step in range(slide.steps):
-            positions[2 * step] = <int16_t>(place + step)
-            positions[2 * step + 1] = <int16_t>(place + step + 1)
-        for step in range(slide.steps):
-            values[2 * step], values[2 * step + 1] = <Item>(row[place + step + 1] + lowest), moving
+        for j in range(count):
+            met[j] = <Item>(lowest + sign * row[j])
     else:
-        for step in range(slide.steps):
-            positions[2 * step] = <int16_t>(place - step - 1)
-            positions[2 * step + 1] = <int16_t>(place - step)
-        for step in range(slide.steps):
-            values[2 * step], values[2 * step + 1] = moving, <Item>(row[place - step - 1] + lowest)
-    add_even_steps(log, slide.steps, 2)
+        for j in range(count):
+            met[j] = <Item>(lowest + sign * row[-j])
+    # With constants, the compiler unrolls the usual cases.
+    if passed == 1 and width == 2:
+        write_slide(positions, values, met, place, rightward, slide.steps, 1, 2)
+    elif passed == 2 and width == 3:
+        write_slide(positions, values, met, place, rightward, slide.steps, 2, 3)
+    elif passed == 2 and width == 5:
+        write_slide(positions, values, met, place, rightward, slide.steps, 2, 5)
+    else:
+        write_slide(positions, values, met, place, rightward, slide.steps, passed, width)
+    add_even_steps(log, slide.steps, width)
+
+
+cdef inline void write_slide(
+    int16_t* positions, Item* values, const Item* met, int place, bint rightward, Py_ssize_t steps,
+    Py_ssize_t passed, Py_ssize_t width,
+) noexcept nogil:
+    """Each step has `width` entries, of which those after the first passed + 1 repeat."""
+    cdef int16_t left = <int16_t>(place if rightward else place - passed)
+    cdef int16_t stride = <int16_t>(passed if rightward else -passed)
+    cdef Item moving = met[0]
+    cdef Py_ssize_t step, j
+    for step in range(steps):
+        for j in range(width):
+            positions[step * width + j] = <int16_t>(left + min(j, passed))
+        left += stride
+    if rightward:
+        for step in range(steps):
+            for j in range(width):
+                values[step * width + j] = met[step * passed + 1 + j] if j < passed else moving
+    else:
+        for step in range(steps):
+            values[step * width] = moving
+            for j in range(1, width):
+                values[step * width + j] = met[(step + 1) * passed + 1 - min(j, passed)]

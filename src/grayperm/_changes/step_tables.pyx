@@ -93,7 +93,8 @@ cdef const StepTable* table_for(
                 return table
         table = <StepTable*>table.annex.next
 
-    cdef size_t entries = (rows - 1) * (log.longest if wanted.is_padded else min(log.longest, width))
+    cdef size_t entries = log.longest if wanted.is_padded else min(log.longest, width)
+    entries *= rows - 1
     table = <StepTable*>walker.add_annex(shape, sizeof(StepTable) + 4 * rows + 2 * entries + GROUP)
     wanted.annex = table.annex
     wanted.offsets = <uint32_t*>(table + 1)

@@ -17,7 +17,7 @@ from .._writer.encoder cimport MAX_WIDTH, Block
 
 cdef enum:
     SHORT_MOVE = 8
-    WIDE_BROOD = 64  # more sons than this are a table of their own, which is slower than slides
+    WIDE_BROOD = 24  # more sons than this are a table of their own, which is slower than slides
 
 
 @cython.final

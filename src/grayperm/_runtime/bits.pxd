@@ -7,7 +7,6 @@ cdef extern from "portable.h" nogil:
     int count_bits "gp_count_bits"(uint64_t mask)
     uint64_t deposit_at_once "gp_deposit_at_once"(uint64_t bits, uint64_t mask)
     void count_below "gp_count_below"(uint8_t* counts, const uint64_t* mask, int bits)
-    int differing_bytes "gp_differing_bytes"(const uint8_t* these, const uint8_t* those)
     void prefetch "gp_prefetch_far"(uintptr_t address)
     uint64_t milliseconds "gp_milliseconds"()
 
