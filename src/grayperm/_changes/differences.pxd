@@ -8,7 +8,7 @@ ctypedef fused Narrow:
     uint16_t
 
 cdef enum:
-    STRIDE = 32  # so many entries are passed over at once if they agree
+    STRIDE = 8  # so many entries are passed over at once if they agree
 
 
 cdef inline int find_changes(

@@ -1,42 +1,43 @@
 """Finds steps by comparing each row with the next, for the lists that have no block tables."""
-from libc.stdint cimport int16_t, int64_t, uint8_t, uint16_t, uint32_t
+from libc.stdint cimport int16_t, int64_t, uint8_t, uint32_t
+from libc.string cimport memset
 
 from .._runtime.bits cimport MAX_N
 from .._runtime.vectors cimport vectorised
-from .._writer.encoder cimport GROUP
+from .._writer.encoder cimport GROUP, NOTHING
 from .log cimport ChangeLog, add_step
 
 cdef extern from "compress.h" nogil:
-    ctypedef struct Selection "gp_selection":
-        uint8_t index[GROUP]
-        uint16_t places[8]
-        uint8_t count
-        uint8_t last
+    ctypedef uint8_t Selections "gp_selections"[2][256][2 * GROUP]
 
-    int64_t compress "gp_compress"(
-        const Selection*, const uint8_t*, int, size_t, int, int16_t*, uint8_t*, int64_t*, int64_t
-    )
+    ctypedef struct Steps "gp_steps":
+        int16_t* positions
+        uint8_t* values
+        int64_t* ends
+        int longest
 
-cdef Selection selections[256]
+    size_t compress "gp_compress"(Steps, Selections, const uint8_t*, int, size_t)
+
+cdef Selections selections
 
 
 cdef void fill_selections() noexcept:
-    cdef Selection* selected
-    cdef int mask, bit
-    for mask in range(256):
-        selected = &selections[mask]
-        for bit in range(8):
-            if mask >> bit & 1:
-                selected.index[selected.count] = selected.last = <uint8_t>bit
-                selected.places[selected.count] = <uint16_t>bit
-                selected.count += 1
+    cdef int half, mask, bit, count
+    memset(selections, NOTHING, sizeof(Selections))
+    for half in range(2):
+        for mask in range(256):
+            count = 0
+            for bit in range(8):
+                if mask >> bit & 1:
+                    selections[half][mask][8 + count] = <uint8_t>(8 * half + bit)
+                    count += 1
 
 
 fill_selections()
 
 
 def compare(ChangeLog log, const Narrow[:, ::1] rows):
-    """Log the steps between the rows. Sixteen more bytes must follow them, and may be read."""
+    """Log the steps between the rows. A group of bytes must follow them, and may be read."""
     cdef int length = <int>rows.shape[1]
     cdef Py_ssize_t steps = rows.shape[0] - 1, done = 0, step
     cdef uint32_t changes[MAX_N + 1]
@@ -56,9 +57,8 @@ cdef Py_ssize_t by_vectors(
 ) noexcept nogil:
     """Return how many it took. It writes past each step, so it leaves the log's last few."""
     cdef int64_t* ends = log.offsets + log.steps + 1 if log.offsets else NULL
-    steps = max(0, min(steps, log.wanted - log.steps - (2 * length + GROUP) // log.longest))
-    log.entries = compress(
-        selections, row, length, steps, log.longest, log.positions, log.values, ends, log.entries
-    )
+    cdef Steps to = Steps(log.positions + log.entries, log.values + log.entries, ends, log.longest)
+    steps = max(0, min(steps, log.wanted - log.steps - 2 * (length + GROUP) // log.longest))
+    log.entries += compress(to, selections, row, length, steps)
     log.steps += steps
     return steps

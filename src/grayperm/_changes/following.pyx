@@ -15,6 +15,9 @@ from .differences cimport find_changes
 from .log cimport ChangeLog, Item, add_even_steps, add_step, change, sort, store
 from .step_tables cimport final_position, final_value, log_block
 
+cdef enum:
+    LANES = 8  # a slide's positions follow from those so many steps before, a vector at a time
+
 
 def follow(ChangeLog log, BlockWalker walker):
     """Fill the log, or go as far as the walker does. It is left at the last row that was reached,
@@ -176,10 +179,11 @@ cdef inline void write_slide(
     cdef int16_t stride = <int16_t>(passed if rightward else -passed)
     cdef Item moving = met[0]
     cdef Py_ssize_t step, j
-    for step in range(steps):
+    for step in range(min(steps, LANES)):
         for j in range(width):
-            positions[step * width + j] = <int16_t>(left + min(j, passed))
-        left += stride
+            positions[step * width + j] = <int16_t>(left + step * stride + min(j, passed))
+    for j in range(LANES * width, steps * width):
+        positions[j] = <int16_t>(positions[j - LANES * width] + LANES * stride)
     if rightward:
         for step in range(steps):
             for j in range(width):

@@ -38,7 +38,7 @@ class _Logger:
     def __init__(self, rows: Rows, cursor: Cursor) -> None:
         self._cursor, narrow = cursor, checks.dtype_for(None, rows.lowest + rows.length - 1)
         size = _WINDOW_BYTES // (rows.length * narrow.itemsize)
-        self._window = np.empty((size + 8, rows.length), narrow)[:size]  # `compare` reads further
+        self._window = np.empty((size + 16, rows.length), narrow)[:size]  # `compare` reads further
         self._last: tuple[int, int] | None = None  # the window's last row: its rank and its place
 
     def fill(self, log: ChangeLog, first: int) -> None:

@@ -46,20 +46,6 @@ static inline void gp_count_below(uint8_t *counts, const uint64_t *mask, int bit
     }
 }
 
-/* A bit for each of eight bytes that differ. */
-static inline int gp_differing_bytes(const uint8_t *these, const uint8_t *those) {
-    const uint64_t low_bits = UINT64_C(0x7F7F7F7F7F7F7F7F);
-    uint64_t word, other;
-    memcpy(&word, these, 8);
-    memcpy(&other, those, 8);
-    word ^= other;
-#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-    word = __builtin_bswap64(word);
-#endif
-    word = (((word & low_bits) + low_bits) | word) & ~low_bits;
-    return (int)((word * UINT64_C(0x0002040810204081)) >> 56);
-}
-
 /* pdep, which only x86-64 is asked for. */
 static inline uint64_t gp_deposit_at_once(uint64_t bits, uint64_t mask) {
 #if defined(_MSC_VER) && defined(_M_X64) && !defined(_M_ARM64EC) && !defined(__clang__)

@@ -103,6 +103,11 @@ GP_INLINE void gp_store_picked(uint8_t *to, const uint8_t *group, const uint8_t 
     const __m128i bytes = _mm_loadu_si128((const __m128i *)group);
     _mm_storeu_si128((__m128i *)to, _mm_shuffle_epi8(bytes, _mm_loadu_si128((const __m128i *)index)));
 }
+/* A bit for each byte in which two groups differ. */
+GP_INLINE int gp_differing(const uint8_t *these, const uint8_t *those) {
+    const __m128i bytes = _mm_loadu_si128((const __m128i *)these);
+    return 0xFFFF ^ _mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_loadu_si128((const __m128i *)those)));
+}
 
 GP_INLINE gp_vector gp_splat(int byte) { return _mm256_set1_epi8((char)byte); }
 GP_INLINE gp_vector gp_xor(gp_vector a, gp_vector b) { return _mm256_xor_si256(a, b); }
@@ -168,6 +173,12 @@ GP_INLINE void gp_prefetch(uintptr_t address) { (void)address; }
 GP_INLINE void gp_prefetch_near(uintptr_t address) { (void)address; }
 GP_INLINE void gp_store_picked(uint8_t *to, const uint8_t *group, const uint8_t *index) {
     vst1q_u8(to, vqtbl1q_u8(vld1q_u8(group), vld1q_u8(index)));
+}
+GP_INLINE int gp_differing(const uint8_t *these, const uint8_t *those) {
+    const uint8x8_t weights = vcreate_u8(UINT64_C(0x8040201008040201));
+    const uint8x16_t bits =
+        vbicq_u8(vcombine_u8(weights, weights), vceqq_u8(vld1q_u8(these), vld1q_u8(those)));
+    return vaddv_u8(vget_low_u8(bits)) | vaddv_u8(vget_high_u8(bits)) << 8;
 }
 
 GP_INLINE gp_vector gp_splat(int byte) { return vdupq_n_u8((uint8_t)byte); }
