@@ -69,6 +69,7 @@ DIRECT = [
     ("1324 1342", "reflected", "inverse-reverse"),
     ("4123 4132", "reflected", "inverse-reverse-complement"),
     ([], "jump", "identity"),
+    ("123", "ulam", "reverse"),
     (gp.Succession(odd_chi), "regular", "identity"),
     (gp.Succession(odd_chi), "reflected", "identity"),
 ]
@@ -80,6 +81,8 @@ WALKED = [
     ("2134 2341", "jump", "inverse-reverse"),
     ("231", "jump", "identity"),
     ("1342 3124", "tree", "identity"),
+    ("3412 4231", "ulam", "identity"),
+    ("2314 4213 3142", "ulam", "complement"),
 ]
 DERIVED = [
     ("1342 4213", "lex", "identity"),

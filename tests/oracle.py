@@ -1,5 +1,6 @@
 """The definitions, written as plainly as they are printed. Nothing here imports grayperm."""
 
+from bisect import bisect_left
 from functools import cache, lru_cache
 from itertools import combinations, permutations
 from math import comb
@@ -187,7 +188,7 @@ def sons(order, sites, up, q):
     if order in ("regular", "reflected"):
         sites = [sites[i - 1] for i in L(len(sites))]
     directed = [(site, j == 0) for j, site in enumerate(sites)]
-    if order == "regular":
+    if order in ("regular", "ulam"):
         return directed if up else [(site, not up) for site, up in reversed(directed)]
     return directed[::-1] if order != "tree" and q % 2 else directed
 
@@ -213,6 +214,26 @@ allowed = cache(avoids)
 
 def tree_list(n, order, basis=None, chi=None):
     return [perm for perm, _ in directed_list(n, order, basis, chi)]
+
+
+def ulam_list(n, belongs, perm=()):
+    """The rows below a node: those below its end son, and then the other sons' in reverse."""
+    if len(perm) == n:
+        return [perm]
+    end_son, *others = filter(belongs, (insert(perm, i) for i in range(1, len(perm) + 2)))
+    rows = ulam_list(n, belongs, end_son)
+    for son in others:
+        rows += reversed(ulam_list(n, belongs, son))
+    return rows
+
+
+def moves_between(perm, other):
+    """Ulam's distance: the entries outside a longest common subsequence."""
+    place, tails = {value: at for at, value in enumerate(other)}, []
+    for at in map(place.get, perm):
+        pile = bisect_left(tails, at)
+        tails[pile : pile + 1] = [at]
+    return len(perm) - len(tails)
 
 
 def tree_entry(n, order, chi, size, rank):

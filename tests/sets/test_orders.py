@@ -69,7 +69,9 @@ def test_no_gray_code_warns_at_the_callers_line_unless_tree_is_asked_for():
 
 
 def test_an_order_that_does_not_apply_lists_those_that_do():
-    with pytest.raises(ValueError, match=r"'catalan' does not apply.*orders jump, tree, lex$"):
+    with pytest.raises(
+        ValueError, match=r"'catalan' does not apply.*orders jump, ulam, tree, lex$"
+    ):
         gp.Listing(5, "2413", order="catalan")
     with pytest.raises(ValueError, match=r"'colex' is unknown.*catalan, regular, reflected, jump"):
         gp.Listing(5, "231", order="colex")
@@ -134,3 +136,9 @@ def test_promised_distances_hold_on_every_step(text):
     assert distances(gp.generate(10, text, order="reflected")).max() == 3
     rows = gp.generate(10, text, order="regular")
     assert distances(np.vstack([rows, rows[:1]])).max() <= 5
+
+
+@pytest.mark.parametrize("order", ["sjt", "plain_changes", "Steinhaus–Johnson–Trotter"])
+def test_other_names_of_plain_changes_lead_to_jump(order):
+    with pytest.raises(ValueError, match="'jump' is plain changes"):
+        gp.Listing(5, [], order=order)

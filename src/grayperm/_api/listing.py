@@ -23,7 +23,7 @@ from .._runtime.late import load, loading
 from .._runtime.progress import showing_bars
 from .._runtime.types import Array, DType, DTypeLike, Layout
 from .._sets.members import members_of
-from .._sets.orders import NoGrayCodeWarning
+from .._sets.orders import NoGrayCodeWarning, no_gray_code
 from .._sets.succession import pack
 from .choice import choose
 
@@ -57,11 +57,7 @@ class Listing:
         self._fit, construction = choose(n, self._members, order)
         self._rows = Rows(construction, self._fit.symmetry, lowest, dtype)
         if order is None and self.order in ("tree", "lex"):
-            checks.warn(
-                f"no Gray code is known for {self._members}, so its rows come in {self.order} "
-                f"order; ask for the order {self.order!r} to silence this",
-                NoGrayCodeWarning,
-            )
+            checks.warn(no_gray_code(self._members, self._fit), NoGrayCodeWarning)
 
     @property
     def n(self) -> int:

@@ -137,7 +137,8 @@ def info(arguments: Namespace) -> None:
     output.line(f"{'order':<20} {'symmetry':<27} distance")
     for fit in orders_of(members):
         name = fit.order.name + " (default)" * (fit.order == default)
-        distance = f"{fit.max_distance or 'no bound'}{', circular' * fit.order.circular}"
+        moves = f"; {fit.order.max_moves} moves" if fit.order.max_moves else ""
+        distance = f"{fit.max_distance or 'no bound'}{moves}{', circular' * fit.order.circular}"
         output.line(f"{name:<20} {fit.symmetry.name:<27} {distance}")
     counts = counting.counts_of(members, _FIRST_COUNTS, None)[1:]
     output.line(f"counts for n = 1..{_FIRST_COUNTS}:", ", ".join(map(str, counts)))

@@ -1,6 +1,6 @@
 """Takes the rows of a thin class from whichever list of it is cheap, and sorts them into the order.
 
-It serves `lex` and `tree`. A Gray order's class is never thin, for each level doubles the last.
+It serves `lex` and `tree`. A Gray order's tree has no dead ends, so it needs no such help.
 """
 
 from collections.abc import Iterator

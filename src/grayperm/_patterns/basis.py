@@ -128,3 +128,8 @@ def is_empty_at(basis: Basis, n: int) -> bool:
     rising = [len(p) - 1 for p in basis if p == tuple(sorted(p))]
     falling = [len(p) - 1 for p in basis if p == tuple(sorted(p, reverse=True))]
     return bool(rising and falling) and n > rising[0] * falling[0]
+
+
+def is_appendable(pattern: AnyPattern) -> bool:
+    """It is classical, and a new maximum at the end of a row makes no occurrence of it."""
+    return not isinstance(pattern, Mesh) and pattern[-1:] not in [(), (len(pattern),)]

@@ -1,17 +1,18 @@
 """A restriction as a value: bounds on quantities, of which at least one must hold."""
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
-from .._patterns.basis import is_classical, is_tame, spell_basis
+from .._patterns.basis import is_appendable, is_classical, is_tame, spell_basis
 from .._patterns.mesh import Basis
 from .._patterns.pieces import Permutations
-from .._patterns.symmetry import Symmetry
+from .._patterns.symmetry import IDENTITY, Symmetry
 from .._runtime.types import Array
 from .._statistics.flaws import UNPAIRED
 from .._statistics.occurrences import Occurrences
 from .._statistics.quantities import Quantity
+from .._trees.tree_kind import TreeKind
 
 
 class Bound(NamedTuple):
@@ -72,9 +73,23 @@ class Bound(NamedTuple):
     @property
     def is_tame(self) -> bool:
         """No new maximum at either end can break it, nor can taking the maximum away."""
-        quantity, is_upper = self.quantity, self.low == 0 <= self.high and not self.negated
-        is_of_patterns = isinstance(quantity, Occurrences) and is_classical(quantity.patterns)
-        return is_upper and is_of_patterns and is_tame(cast(Occurrences, quantity).patterns)
+        if not (self._is_upper and isinstance(self.quantity, Occurrences)):
+            return False
+        return is_classical(self.quantity.patterns) and is_tame(self.quantity.patterns)
+
+    @property
+    def is_appendable(self) -> bool:
+        """No new maximum at the end can break it, nor can taking any entry away."""
+        if not self._is_upper:
+            return False
+        if self.quantity.reader(TreeKind.INSERTION, IDENTITY):
+            return True
+        witnesses = self.quantity.witnesses(min(self.high + 1, 2))  # larger ones are alike
+        return witnesses is not None and all(map(is_appendable, witnesses[0]))
+
+    @property
+    def _is_upper(self) -> bool:
+        return self.low == 0 <= self.high and not self.negated
 
 
 class Restriction(NamedTuple):

@@ -106,10 +106,12 @@ def _never_passed(
 
 def _literal(quantity: Quantity, value: int, is_reached: bool, view: View) -> _Literal:
     is_insertion = view.tree == TreeKind.INSERTION
+    if is_insertion and (is_reached or not value):
+        raise _Unreadable
     if quantity.reader(*view) and value < _LARGEST_TALLY:
-        return _Gauge(quantity), value, is_reached
+        return _Gauge(quantity, (), value * is_insertion), value, is_reached
     witnesses = quantity.witnesses(value) if value else None
-    if witnesses is None or (is_insertion and (is_reached or not is_classical(witnesses[0]))):
+    if witnesses is None or (is_insertion and not is_classical(witnesses[0])):
         raise _Unreadable
     patterns, times = witnesses
     return _Gauge(None, patterns, times * is_insertion), times, is_reached

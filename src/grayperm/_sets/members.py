@@ -7,6 +7,7 @@ from .._constructions.construction import Construction
 from .._paper.chi_functions import Chi, every_site, paper_chi
 from .._paper.chi_tree import ChiTree
 from .._patterns.basis import (
+    is_appendable,
     is_classical,
     is_empty_at,
     is_tame,
@@ -88,6 +89,14 @@ class Members(_Description):
     def is_tame(self) -> bool:
         bounds = (bound for restriction in self.only for bound in restriction.bounds)
         return is_tame(self.source) and all(bound.is_tame for bound in bounds)
+
+    @property
+    def is_appendable(self) -> bool:
+        """The set is closed under deleting an entry, and under a new maximum at the end."""
+        bounds = (bound for restriction in self.only for bound in restriction.bounds)
+        if self.basis is None or not all(map(is_appendable, self.basis)):
+            return False
+        return all(bound.is_appendable for bound in bounds)
 
     @property
     def are_involutions(self) -> bool:

@@ -1,5 +1,6 @@
 """The table of orders, which of them fit a set, and which sets the paper lists."""
 
+import re
 from collections.abc import Callable, Iterator
 from itertools import tee
 from typing import NamedTuple, TypeAlias
@@ -19,6 +20,7 @@ from .._trees.son_order import (
     out_and_back,
     right_to_left,
 )
+from .lacks import lack_of_appending, needing
 from .members import Members
 from .succession import tabulate
 
@@ -26,17 +28,19 @@ Test: TypeAlias = Callable[[Members], bool]
 
 
 class NoGrayCodeWarning(UserWarning):
-    """No Gray code is known for the basis, so it is listed in tree or lexicographic order."""
+    """No order was asked for, and the default one is tree or lexicographic: not a Gray code."""
 
 
 class Order(NamedTuple):
     name: str
     # Tests of a canonical set. Each is tried under every symmetry before the next.
     fits: tuple[Test, ...]
+    lack: Callable[[Members], str]  # why it does not fit a set
     # A list of its own for each n >= 1, or the order of the sons in the generating tree.
     source: Callable[[int], product.Product] | SonOrder
     max_distance: int | None
     circular: bool = False
+    max_moves: int | None = None  # of one entry each, between neighbours
     prefix: bool = False  # the tree is that of prefixes, not that of inserted maxima
 
     def branching(self, members: Members, n: int) -> Branching:
@@ -89,30 +93,80 @@ def _is_tame(members: Members) -> bool:
     return members.is_tame
 
 
+def _is_appendable(members: Members) -> bool:
+    return members.is_appendable
+
+
 def _is_a_tree(members: Members) -> bool:
     return members.classical_basis is not None or _has_chi(members)
+
+
+def _has_patterns(members: Members) -> bool:
+    return members.basis is not None
 
 
 def _tree_facts(members: Members) -> TreeFacts:
     """Of its insertion tree, whatever the order."""
     if _is_justified(members):
         return JUSTIFIED_TREE
-    return TreeFacts(has_rightmost_sites=False, has_no_dead_ends=members.is_tame)
+    return TreeFacts(
+        has_rightmost_sites=False, has_no_dead_ends=members.is_tame or members.is_appendable
+    )
 
 
 _JUSTIFIED = (_has_chi, _is_justified)
+_NOT_JUSTIFIED = needing("a right-justified basis or a Succession, without `only`")
 ORDERS = {
     order.name: order
     for order in [
-        Order("catalan", (_is_231,), product.catalan, 4),
-        Order("schroder", (_is_schroder,), product.schroder_permutations, 3),
-        Order("regular", _JUSTIFIED, SonOrder(out_and_back, Turning.BY_PATH), 5, circular=True),
-        Order("reflected", _JUSTIFIED, SonOrder(out_and_back, Turning.BY_PARITY), 3),
-        Order("jump", (_is_tame,), SonOrder(right_to_left, Turning.BY_PARITY), None),
-        Order("tree", (_is_a_tree,), PLAIN, None),
-        Order("lex", (lambda members: members.basis is not None,), PLAIN, None, prefix=True),
+        Order(
+            "catalan", (_is_231,), needing("231 or an image, without `only`"), product.catalan, 4
+        ),
+        Order(
+            "schroder",
+            (_is_schroder,),
+            needing("{1243, 2143} or an image, without `only`"),
+            product.schroder_permutations,
+            3,
+        ),
+        Order(
+            "regular",
+            _JUSTIFIED,
+            _NOT_JUSTIFIED,
+            SonOrder(out_and_back, Turning.BY_PATH),
+            5,
+            circular=True,
+        ),
+        Order(
+            "reflected", _JUSTIFIED, _NOT_JUSTIFIED, SonOrder(out_and_back, Turning.BY_PARITY), 3
+        ),
+        Order(
+            "jump",
+            (_is_tame,),
+            needing("a tame basis, and in `only` just upper bounds on tame patterns"),
+            SonOrder(right_to_left, Turning.BY_PARITY),
+            None,
+        ),
+        Order(
+            "ulam",
+            (_is_appendable,),
+            lack_of_appending,
+            SonOrder(right_to_left, Turning.BY_PATH),
+            None,
+            circular=True,
+            max_moves=2,
+        ),
+        Order(
+            "tree",
+            (_is_a_tree,),
+            needing("a classical basis or a Succession, without `only`"),
+            PLAIN,
+            None,
+        ),
+        Order("lex", (_has_patterns,), needing("a basis of patterns"), PLAIN, None, prefix=True),
     ]
 }
+_OTHER_NAMES = {"sjt", "plain_changes", "steinhaus_johnson_trotter", "johnson_trotter"}
 # With order=None the first of these that fits is taken.
 _IN_THE_PAPER: list[tuple[str, Test]] = [
     ("catalan", _is_231),
@@ -145,11 +199,33 @@ def fit_order(members: Members, name: str | None) -> Fit:
     else:
         fit = _fit(members, name) if name in ORDERS else None
     if fit is None:
-        fault = "does not apply" if name in ORDERS else "is unknown"
         names = ", ".join(each.order.name for each in orders_of(members))
         offer = f"the orders {names}" if names else "no order"
-        raise ValueError(f"order {show(name)} {fault}; {members} has {offer}")
+        raise ValueError(f"order {show(name)} {_fault(members, str(name))}; {members} has {offer}")
     return fit
+
+
+def _fault(members: Members, name: str) -> str:
+    if name in ORDERS:
+        return f"does not apply: {ORDERS[name].lack(members)}"
+    if re.sub(r"[\s–-]+", "_", name.lower()) in _OTHER_NAMES:
+        return "is unknown, but 'jump' is plain changes where the basis is empty"
+    return "is unknown"
+
+
+def no_gray_code(members: Members, fit: Fit) -> str:
+    """What a NoGrayCodeWarning says."""
+    name = fit.order.name
+    if _fit(members, "ulam"):
+        return (
+            f"by default grayperm has no Gray code for {members}, so its rows come in {name} "
+            f"order; ask for the order 'ulam', a Gray code of two moves, or for {name!r} to "
+            "silence this"
+        )
+    return (
+        f"grayperm has no Gray code for {members}, so its rows come in {name} order; ask for the "
+        f"order {name!r} to silence this"
+    )
 
 
 def in_the_paper(members: Members) -> Fit | None:

@@ -7,7 +7,7 @@ from . import readers
 from .measures import MEASURES
 from .statistic import Statistic
 
-PREFIX, _, SLOT, INVOLUTION = TreeKind
+PREFIX, INSERTION, SLOT, INVOLUTION = TreeKind
 
 
 def one_each(left: int, n: int) -> int:
@@ -19,7 +19,10 @@ INVERSIONS: Statistic = Statistic(
     kernel=MEASURES["inversions"],
     values=lambda n: range(n * (n - 1) // 2 + 1),
     kept_by=DIAGONALS,
-    readers=[(PREFIX, IDENTITY, readers.inversions)],
+    readers=[
+        (PREFIX, IDENTITY, readers.inversions),
+        (INSERTION, IDENTITY, readers.site_inversions),
+    ],
     most_gain=lambda left, n: left * (left - 1) // 2,
     witnesses=None,
     implies=lambda value, n: {PARITY: value % 2},
@@ -45,6 +48,7 @@ DESCENTS = Statistic(
     kept_by=[TURN],
     readers=[
         (PREFIX, IDENTITY, readers.descents),
+        (INSERTION, IDENTITY, readers.site_descents),
         (SLOT, IDENTITY, readers.slot_edges(KEEPS_LEFT)),
     ],
     most_gain=one_each,

@@ -177,6 +177,28 @@ def odd_pairs(mark: Array, v: Array, m: int, left: int) -> Found:
     return 2 * odd + (v > 0) * (1 - second), odd * (left == 1)
 
 
+# In the insertion tree a site's price is what a new maximum there adds. Sites count from the right.
+# The one that was taken stands twice among the prices, for the two sides of the new maximum.
+_of_sites = partial(Reader, letter=Letter.SITE)
+
+
+def _sites_and_gain(prices: Array, taken: Array) -> Found:
+    return np.arange(prices.shape[1]) - taken[:, None], prices[np.arange(len(taken)), taken]
+
+
+@_of_sites
+def site_inversions(prices: Array, taken: Array, m: int, left: int) -> Found:
+    beyond, gain = _sites_and_gain(prices, taken)
+    return prices + (beyond > 0), gain
+
+
+@_of_sites
+def site_descents(prices: Array, taken: Array, m: int, left: int) -> Found:
+    """A new maximum adds a descent unless it goes into one, or last."""
+    beyond, gain = _sites_and_gain(prices, taken)
+    return np.select([beyond == 0, beyond == 1], [0, 1], prices), gain
+
+
 def _from_the_top(read: Read) -> Read:
     return lambda mark, v, m, left: read(mark, left - 1 - v, m, left)
 

@@ -18,6 +18,7 @@ class Letter(Enum):
     CHOICE = 0  # in a slot tree, the four bits above
     EDGE = 1  # its number among those of its label
     SIDE = 2  # the sign of value - position
+    SITE = 3  # of an insertion tree; a mark is then a line with what each site would add
 
 
 # From arrays of marks and letters, the entries placed and those left: the next marks and the gains.

@@ -4,16 +4,20 @@ A label that dies has passed its allowance, and only the clauses say whether its
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..._runtime.types import Array
 from ..._trees.levels import DEAD, ROOT
+from ..._trees.tree_kind import TreeKind
 from ..stepping.expansion import Expansion, Packed
 from ..stepping.labels import Labels
 from .clauses import Clauses
 from .derive import Derivation
+from .priced import PricedExpansion
+
+AnyExpansion: TypeAlias = Expansion | PricedExpansion
 
 
 class Joint(NamedTuple):
@@ -26,9 +30,14 @@ class JointDerivation(Derivation[Joint]):
     """A node is a label of each expansion, and then `words` of the subclass's own."""
 
     def __init__(
-        self, expansions: Sequence[Expansion], clauses: Clauses, n: int, words: int
+        self,
+        tree: TreeKind,
+        expansions: Sequence[AnyExpansion],
+        clauses: Clauses,
+        n: int,
+        words: int,
     ) -> None:
-        super().__init__(expansions[0].threats.tree, clauses, n, sites=True)
+        super().__init__(tree, clauses, n, sites=True)
         self._expansions, self._words = expansions, words
 
     def root(self) -> Joint:

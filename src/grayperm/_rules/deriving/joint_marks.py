@@ -30,7 +30,8 @@ class JointMarks(JointDerivation):
         n: int,
         workers: int | None,
     ) -> None:
-        super().__init__([Expansion(each, 0, workers) for each in threats], clauses, n, marks.words)
+        expansions = [Expansion(each, 0, workers) for each in threats]
+        super().__init__(threats[0].tree, expansions, clauses, n, marks.words)
         self._marks, self._workers = marks, workers
 
     def _living(self, lines: Array, certain: Sequence[Array], left: int) -> Array:

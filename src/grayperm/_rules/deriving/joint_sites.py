@@ -12,37 +12,34 @@ import numpy as np
 from ..._runtime import costs, memory, work
 from ..._runtime.types import Array
 from ..._trees.levels import DEAD, ROOT
+from ..._trees.tree_kind import TreeKind
 from ..stepping.expansion import Edges, Expansion, Packed
 from ..stepping.labels import Labels
 from ..stepping.threats import Threats
+from .bit_lines import bits_of, gathered, words_of
 from .clauses import Clauses, may_hold
-from .joint import Joint, JointDerivation
-
-
-def _bits(words: Array, count: int) -> Array:
-    """Of the last axis."""
-    octets = words.astype("<u8", order="C").view(np.uint8)
-    return np.unpackbits(octets, -1, count, bitorder="little").view(np.bool_)
-
-
-def _words(bits: Array, count: int) -> Array:
-    octets = np.zeros((*bits.shape[:-1], 8 * count), np.uint8)
-    octets[..., : -(-bits.shape[-1] // 8)] = np.packbits(bits, -1, bitorder="little")
-    return octets.view("<u8")
+from .joint import AnyExpansion, Joint, JointDerivation
+from .marks import Tally
+from .priced import PricedExpansion
 
 
 def _gathered(bits: Array, mask: Any) -> Array:
-    """Those at the places of a mask, moved to the front."""
-    return np.take_along_axis(bits & mask, np.argsort(~mask, -1, kind="stable"), -1)
+    return gathered(bits & mask, mask)
 
 
 class JointSites(JointDerivation):
     def __init__(
-        self, threats: Sequence[Threats], clauses: Clauses, n: int, workers: int | None
+        self,
+        threats: Sequence[Threats],
+        tallies: Sequence[Tally],
+        clauses: Clauses,
+        n: int,
+        workers: int | None,
     ) -> None:
         words = n // 64 + 1
-        expansions = [Expansion(each, words, workers) for each in threats]
-        super().__init__(expansions, clauses, n, len(threats) * words)
+        expansions: list[AnyExpansion] = [Expansion(each, words, workers) for each in threats]
+        expansions += [PricedExpansion(tally, words, n) for tally in tallies]
+        super().__init__(TreeKind.INSERTION, expansions, clauses, n, len(expansions) * words)
 
     def root(self) -> Joint:
         root = super().root()
@@ -61,7 +58,7 @@ class JointSites(JointDerivation):
             np.bitwise_or.reduce(packed, (0, 1)).astype("<u8").tobytes(), "little"
         )
         width = max(1, used.bit_length())
-        masks = _bits(packed, width)
+        masks = bits_of(packed, width)
         active = self._active(masks)
         fathers, places = np.nonzero(active)
         total, cells = len(fathers), len(fathers) * k * (width + 1)
@@ -85,14 +82,16 @@ class JointSites(JointDerivation):
             )
             labels.append(Packed(*found.since(0)))
             numbers[taking, at] = sons[edges]
-            own[taking] &= np.take_along_axis(_bits(survivors[edges], width + 1), sites[taking], 1)
+            own[taking] &= np.take_along_axis(
+                bits_of(survivors[edges], width + 1), sites[taking], 1
+            )
             own &= (numbers[:, [at]] != DEAD) & (left > 0)
 
         living = np.flatnonzero(self._active((numbers != DEAD)[..., None]))
         staying = _gathered(self._active(masks), np.take_along_axis(active[fathers], doubled, 1))
-        masks = _words(_gathered(masks, masks.any(axis=1, keepdims=True)), words)
+        masks = words_of(_gathered(masks, masks.any(axis=1, keepdims=True)), words)
         kept = np.hstack([numbers, masks.reshape(total, k * words)])[living]
         sons, lines = self._numbered(total, {0: (living, kept)}, kept.shape[1])
         starts = np.append(0, np.cumsum(active.sum(axis=1), dtype=np.int64))
-        edges_found = Edges(starts, sons, _words(staying, words).astype(np.uint64))
+        edges_found = Edges(starts, sons, words_of(staying, words).astype(np.uint64))
         return self._note(edges_found, 32 * cells), Joint(labels, lines)

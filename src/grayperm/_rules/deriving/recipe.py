@@ -52,7 +52,7 @@ class Recipe(NamedTuple):
             from .joint_sites import JointSites
             from .marks import Marks
         if tree == TreeKind.INSERTION:
-            return JointSites(threats, self.clauses, n, workers)
+            return JointSites(threats, self.tallies, self.clauses, n, workers)
         marks = Marks(tree, self.tallies, self._with_sides, n)
         return JointMarks(threats, marks, self.clauses, n, workers)
 
@@ -67,7 +67,9 @@ class Recipe(NamedTuple):
 
     @property
     def level_work(self) -> float:
-        return costs.RULE_LEVEL if self.is_plain else costs.MARKED_LEVEL * len(self.allowances)
+        priced = len(self.tallies) * (self.view.tree == TreeKind.INSERTION)
+        labels = len(self.allowances) + priced
+        return costs.RULE_LEVEL if self.is_plain else costs.MARKED_LEVEL * labels
 
     @property
     def setup_work(self) -> float:
