@@ -18,6 +18,7 @@ from . import (
     scans,
     surveys,
     sweep,
+    ulam,
 )
 from .timing import machine
 
@@ -25,6 +26,7 @@ PARTS = {
     "sweep": sweep,
     "high-n": high_n,
     "any-basis": any_basis,
+    "ulam": ulam,
     "reach": reach,
     "conditions": conditions,
     "estimates": estimates,

@@ -63,7 +63,7 @@ def read_only(array):
         (np.zeros((13, 4), "u1"), ValueError, r"\(14, 4\), not \(13, 4\)"),
         (np.zeros((14, 5), "u1"), ValueError, r"\(14, 5\)"),
         (np.zeros(56, "u1"), ValueError, r"\(56,\)"),
-        (np.zeros((14, 4), "u1", order="F"), ValueError, "C-contiguous"),
+        (np.zeros((28, 4), "u1", order="F")[::2], ValueError, "contiguous"),
         (np.zeros((14, 8), "u1")[:, ::2], ValueError, "C-contiguous"),
         (np.zeros((14, 4), np.dtype("i2").newbyteorder()), ValueError, "byte order"),
         (read_only(np.zeros((14, 4), "u1")), ValueError, "read-only"),

@@ -127,7 +127,7 @@ def test_the_warning_is_one_line(capfd):
     assert main(["list", "4", "123", "321"]) == 0
     output, errors = capfd.readouterr()
     assert len(output.splitlines()) == 4
-    assert errors.startswith("grayperm: warning: no Gray code")
+    assert errors.startswith("grayperm: warning: grayperm has no Gray code")
     assert errors.count("\n") == 1
 
 
@@ -297,18 +297,18 @@ def test_a_sample_in_any_order(run):
 
 
 def test_info_at_a_length(run):
-    outlooks = dict(line.strip().split(": ", 1) for line in run("info 231 --at 300")[-9:])
+    outlooks = dict(line.strip().split(": ", 1) for line in run("info 231 --at 300")[-10:])
     assert "paper" in outlooks["counting"]
     assert "paper" in outlooks["ranking in catalan"]
     assert "is in reach" in outlooks["ranking in lex"]
     lines = run("info 1324 --at 13")
-    assert [line.split()[0] for line in lines[-7:]] == [
+    assert [line.split()[0] for line in lines[-8:]] == [
         "counting:",
         "sampling:",
-        *["ranking"] * 4,
+        *["ranking"] * 5,
         "streaming",
     ]
-    assert all("MB" in line for line in lines[-7:])
+    assert all("MB" in line for line in lines[-8:])
 
 
 @pytest.mark.parametrize("line", ["count 4 231", "counts 2 231", "list 2 231", "stat descents"])

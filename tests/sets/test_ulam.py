@@ -97,11 +97,13 @@ def test_upper_bounds(avoid, only, symmetry, holds):
         listing = gp.Listing(n, avoid, only=only, order="ulam")
         expected = by_definition(n, symmetry, lambda p: oracle.avoids(p, basis) and holds(p))
         assert listing.symmetry == symmetry
-        for method in "rule", "subtrees":
-            with asking_for(method):
-                assert tuples(gp.generate(n, avoid, only=only, order="ulam")) == expected
+        assert tuples(listing.rows()) == expected
         assert listing.ranks(expected if n else [[]]).tolist() == list(range(len(expected)))
         assert most_moves([*expected, expected[0]]) <= 2
+    with asking_for("rule"):
+        listing = gp.Listing(7, avoid, only=only, order="ulam")
+        listing._rows.construction.make_direct()
+        assert tuples(listing.rows()) == expected
 
 
 @pytest.mark.parametrize(

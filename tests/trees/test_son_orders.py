@@ -51,7 +51,7 @@ def sites(request):
 def order(request, sites):
     sons = SonOrder(sites, request.param)
     recent.forget()
-    with mock.patch.dict(ORDERS, new=Order("new", (lambda members: True,), sons, None)):
+    with mock.patch.dict(ORDERS, new=Order("new", (lambda members: True,), str, sons, None)):
         yield sons
     recent.forget()
 

@@ -72,7 +72,7 @@ class Scan:
 
     def tally(self, of: object) -> dict[Any, int]:
         """How many rows have each value, sorted by value. Several values make a tuple."""
-        counts: dict[Any, int] = run(self._setup, ordering.Tally(parse_of(of)))
+        counts: dict[Any, int] = run(self._setup, ordering.TallyValues(parse_of(of)))
         return counts
 
     def min(self, of: object, k: int | None = None) -> Any:

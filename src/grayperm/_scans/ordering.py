@@ -49,7 +49,7 @@ def _in_one_code(arrays: list[Array]) -> Array:
     return codes
 
 
-class Tally(Answer[dict[Any, int]]):
+class TallyValues(Answer[dict[Any, int]]):
     name = "tally"
 
     def __init__(self, of: Of) -> None:
