@@ -34,7 +34,7 @@ class Listing:
     """The permutations of length n that avoid a basis, in one order: lazy and immutable.
 
     `avoid` is a basis in any spelling, or a Succession. `only` restricts it to a part, such as
-    "involution". `order` defaults to the best Gray code known. Values run from 1, or from 0 with
+    "involution". `order` defaults to a Gray code for most bases. Values run from 1, or from 0 with
     `zero_based`. Ranks count from 0, and a `start` and `stop` act as the bounds of a slice.
     """
 
