@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from ._scans.rowwise import rowwise
     from ._sets.orders import NoGrayCodeWarning
     from ._sets.succession import Succession
+    from ._tables.table import Table
 
 __version__ = "0.3.0"
 
@@ -40,6 +41,7 @@ __all__ = [
     "OutOfReach",
     "Scan",
     "Succession",
+    "Table",
     "avoids",
     "consecutive",
     "count",
@@ -83,6 +85,7 @@ _HOMES = {
     "_scans.rowwise": ["rowwise"],
     "_sets.orders": ["NoGrayCodeWarning"],
     "_sets.succession": ["Succession"],
+    "_tables.table": ["Table"],
 }
 
 # Held around every late import. A fork waits for it, since the child would otherwise inherit half a

@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from permuta import Perm
 
-from grayperm._files import rewrites, tables
+from grayperm._files import rewrites, headers
 from grayperm._files.reader import MAX_LINE, read_rows
 
 ROWS = [[2, 4, 1, 3], [10, 1, 2, 3, 4, 5, 6, 7, 9, 8], [1], [1, 2, 0]]
@@ -152,7 +152,14 @@ def test_more_forms(text, rows):
 
 @pytest.mark.parametrize(
     "heading",
-    ["a,b,c", "p1\tp2", "Av(1243, 2143)", "231-avoiding rows, n = 4", "Table 1\n\n=====", "sep=;"],
+    [
+        "a,b,c",
+        "p1\tp2",
+        "Av(1243, 2143)",
+        "231-avoiding rows, n = 4",
+        "HeldList 1\n\n=====",
+        "sep=;",
+    ],
 )
 @pytest.mark.parametrize("size", [1, 1000])
 def test_a_heading_is_passed_over_aloud(heading, size):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -10,12 +11,16 @@ from .._files.locked import as_path
 from .._rows.ranges import check_bounds
 from .._runtime import checks
 from .._runtime.futures import check_executor
+from .._runtime.late import load, loading, require_extra
+from .._runtime.progress import showing_bars
 from .._runtime.threads import check_workers
 from .._runtime.types import Array
 from .._scans import answers, ordering
 from .._scans.answers import Found
 from .._scans.running import Setup, run
-from .._scans.values import parse_of, parse_test, spelled
+from .._scans.values import parse_of, parse_test
+from .._tables.columns import Wanted, parse_columns
+from .._tables.table import Table
 
 
 class Scan:
@@ -97,10 +102,53 @@ class Scan:
                 raise TypeError(f"reduce's {name} must be callable, not {checks.show(given)}")
         return run(self._setup, answers.Reduce(function, combine))
 
+    def table(
+        self, columns: object = (), *, permutation: str | None = "columns", rank: bool = False
+    ) -> Table:
+        """The rows as a table, which DuckDB, Polars, pandas and pyarrow read as a stream.
+
+        `columns` is a list of statistics' names and patterns, or a dict from a name to any `of`.
+        `permutation` is "columns" for p1 to pn, "list" for one column of lists, or None.
+        """
+        return Table(self._setup, self._wanted(columns, permutation, rank))
+
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        columns: object = (),
+        *,
+        permutation: str | None = "columns",
+        rank: bool = False,
+        part_rows: int | None = None,
+        overwrite: bool = False,
+    ) -> None:
+        """Write that table as .parquet, .csv, .arrow or .feather.
+
+        With `part_rows`, the path is a folder with a file for each so many ranks. If that is
+        interrupted, call it again.
+        """
+        target, setup, overwrite = as_path(path), self._setup, checks.flag(overwrite, "overwrite")
+        size = None if part_rows is None else checks.integer(part_rows, "part_rows", least=1)
+        wanted = self._wanted(columns, permutation, rank)
+        with loading:
+            from .._tables.formats import format_of
+            from .._tables.parts import save_parts
+            from .._tables.saving import save_file
+        extension, kind = format_of(path)
+        with showing_bars(setup.progress):
+            if size is None:
+                save_file(setup, wanted, target, kind, overwrite)
+            else:
+                save_parts(setup, wanted, target, extension, size, overwrite)
+
+    def _wanted(self, columns: object, permutation: object, rank: object) -> Wanted:
+        wanted = parse_columns(columns, permutation, rank, self._setup.rows.length)
+        require_extra("pyarrow", "arrow")
+        load("grayperm._tables.source").check_scan(self._setup, wanted)
+        return wanted
+
     def __repr__(self) -> str:
-        listing, start, stop, *_, tests = self._setup
-        wheres = "".join(f", where {spelled(test)}" for test in tests)
-        return f"<Scan of {listing!r}[{start}:{'' if stop is None else stop}]{wheres}>"
+        return f"<Scan of {self._setup}>"
 
 
 def scan_of(

@@ -27,7 +27,7 @@ SEPARATORS = {"plain": b" ", "csv": b",", "compact": b""}
 _FIRST_COUNTS = 10
 
 
-def _open_listing(arguments: Namespace, n: int, dtype: str | None = None) -> Listing:
+def open_listing(arguments: Namespace, n: int, dtype: str | None = None) -> Listing:
     return Listing(
         n,
         basis_of(arguments),
@@ -54,7 +54,7 @@ def _check_format(arguments: Namespace) -> None:
 def list_rows(arguments: Namespace) -> None:
     """print the rows, one a line"""
     _check_format(arguments)
-    listing = _open_listing(arguments, arguments.n, "uint16")
+    listing = open_listing(arguments, arguments.n, "uint16")
     size = piece_rows(listing.n) // 4
     _print_rows(listing.chunks(size, arguments.start, arguments.stop), arguments)
 
@@ -94,7 +94,7 @@ def counts(arguments: Namespace) -> None:
 
 def export(arguments: Namespace) -> None:
     """write the rows to a .npy file; run it again to carry on after an interruption"""
-    listing = _open_listing(arguments, arguments.n, arguments.dtype)
+    listing = open_listing(arguments, arguments.n, arguments.dtype)
     listing.save(arguments.output, arguments.start, arguments.stop, overwrite=arguments.overwrite)
 
 
@@ -106,7 +106,7 @@ def sample(arguments: Namespace) -> None:
     in_order = seed is not None or arguments.order is not None  # a seed's rows are its order's
     if in_order and arguments.order != "any":
         try:
-            rows = _open_listing(arguments, n, "uint16").sample(size, rng=seed, replace=replace)
+            rows = open_listing(arguments, n, "uint16").sample(size, rng=seed, replace=replace)
         except OutOfReach:
             if arguments.order is not None:
                 raise
@@ -121,7 +121,7 @@ def sample(arguments: Namespace) -> None:
 def rank(arguments: Namespace) -> None:
     """print the rank of a permutation, counted from 0"""
     text = " ".join(arguments.of)
-    output.line(_open_listing(arguments, len(parse_permutation(text))).index(text))
+    output.line(open_listing(arguments, len(parse_permutation(text))).index(text))
 
 
 def info(arguments: Namespace) -> None:
@@ -150,5 +150,5 @@ def info(arguments: Namespace) -> None:
 
 def plot(arguments: Namespace) -> None:
     """draw the rows as a picture, in the format of the file's extension"""
-    listing = _open_listing(arguments, arguments.n)
+    listing = open_listing(arguments, arguments.n)
     output.picture(lambda: pictures.listing(listing, arguments.start, arguments.stop), arguments)

@@ -13,7 +13,7 @@ from .._runtime.progress import listening, showing_bars
 from .._sets.orders import ORDERS
 from .._sets.restrictions import PARTS
 from .._statistics.named import STATISTICS
-from . import commands, output, statistics, surveys
+from . import commands, output, statistics, surveys, tables
 from .advice import Adviser
 
 _EXAMPLES = {
@@ -21,6 +21,7 @@ _EXAMPLES = {
     "count": "grayperm count 100 1243 2143",
     "counts": "grayperm counts 16 1324",
     "export": "grayperm export 18 231 -o av18.npy",
+    "table": "grayperm table 12 231 --with descents --with 21 -o av12.parquet",
     "sample": "grayperm sample 500 321 --size 3 --seed 1",
     "rank": "grayperm rank 231 --of 612345",
     "info": "grayperm info 1324 --at 20",
@@ -74,7 +75,7 @@ def _parser() -> argparse.ArgumentParser:
             add("basis", nargs="+", help="the patterns to avoid, such as 1243 2143, or [] for none")
         if "order" in wanted:
             orders = ", ".join([*ORDERS, "any"] if name == "sample" else ORDERS)
-            add("--order", help=f"one of {orders}; by default the best Gray code")
+            add("--order", help=f"one of {orders}; see `grayperm info` for the default")
         if "base" in wanted:
             add("--zero-based", action="store_true", help="values run from 0, not from 1")
         if "range" in wanted:
@@ -86,6 +87,9 @@ def _parser() -> argparse.ArgumentParser:
             add("-i", "--input", default="-", metavar="FILE", help="default: standard input")
         if "input" in wanted:
             add("--header", action=argparse.BooleanOptionalAction, help="the first line is no row")
+            add("--take", type=int, metavar="K", help="read each line's K-th list, and no more")
+        if "dtype" in wanted:
+            add("--dtype", help="a NumPy integer type; by default uint8 or uint16")
         if "file" in wanted or "file?" in wanted:
             add("-o", "--output", required="file" in wanted, metavar="FILE", help="where to write")
             add("--overwrite", action="store_true", help="replace the file if it exists")
@@ -94,8 +98,13 @@ def _parser() -> argparse.ArgumentParser:
     command("list", commands.list_rows, "n order base range text")
     command("count", commands.count, "n")
     command("counts", commands.counts, "n")
-    export = command("export", commands.export, "n order base range file")
-    export.add_argument("--dtype", help="a NumPy integer type; by default uint8 or uint16")
+    command("export", commands.export, "n order base range file dtype")
+    add = command("table", tables.table, "n order base range file? dtype").add_argument
+    more = {"dest": "columns", "action": "append", "default": [], "metavar": "WHICH"}
+    add("--with", **more, help=f"a further column: {which}")  # type: ignore[arg-type]
+    add("--rank", action="store_true", help="add a first column of ranks")
+    add("--list", action="store_true", help="one column of lists, in place of p1 to pn")
+    add("--part-rows", type=int, metavar="K", help="write a folder, with a file for each K ranks")
     sample = command("sample", commands.sample, "n order base text")
     sample.add_argument("--size", type=int, default=1, help="the number of rows; default: 1")
     sample.add_argument("--seed", type=int, help="for a repeatable sample")

@@ -1,9 +1,11 @@
 """The commands that read rows or ask for statistics. A docstring here is the command's help."""
 
+import os
 from argparse import Namespace
 from collections.abc import Iterator
 from functools import cache, partial
 from itertools import groupby
+from pathlib import Path
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from .._estimates.estimate import Estimate
 from .._files.batch import Batch
 from .._files.text import format_numbers, format_rows
 from .._patterns.pieces import Permutations
+from .._runtime import checks
 from .._runtime.types import Array
 from .._sets.members import members_of
 from .._statistics.parser import quantity_of
@@ -24,10 +27,19 @@ from .commands import SEPARATORS
 
 
 def _batches(arguments: Namespace) -> Iterator[Batch]:
-    from .._files.reader import read_rows
+    from .._files.reader import files_of, read_rows
 
-    with opened_input(arguments) as stream:
-        yield from read_rows(stream, arguments.header)
+    take = None if arguments.take is None else checks.integer(arguments.take, "--take", least=1)
+    if arguments.input == "-" or not os.path.isdir(arguments.input):
+        with opened_input(arguments) as stream:
+            yield from read_rows(stream, arguments.header, take)
+        return
+    for path in files_of(Path(arguments.input)):
+        with path.open("rb") as stream:
+            try:
+                yield from read_rows(stream, arguments.header, take)
+            except ValueError as error:
+                raise ValueError(f"{path.name}: {error}") from error
 
 
 def filter_rows(arguments: Namespace) -> None:

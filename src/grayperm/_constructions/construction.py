@@ -75,7 +75,7 @@ class Construction(ABC):
         return use(self)
 
     def part_at(self, rank: int) -> "tuple[Construction, int] | None":
-        """The Part or Table that has the rows from a rank on, and the rank of its first row."""
+        """The Part or HeldList that has the rows from a rank on, and the rank of its first row."""
         count = self.known_count
         return (self, 0) if count is None or rank < count else None
 

@@ -32,19 +32,22 @@ def read_arrays(stream: IO[bytes]) -> Iterator[Batch]:
         if magic != MAGIC:
             raise ValueError(f"after the {done:,} rows of the .npy data comes something else")
         for piece in _pieces(stream):
-            with np.errstate(invalid="ignore"):  # of floats that are no entries
-                rows = narrowed(piece)
-            valid = valid_rows(rows.copy())
-            if valid:
-                yield Batch.of_matrix(rows[:valid], done)
-            if valid < len(rows):
-                row = piece[valid].tolist()
-                raise ValueError(
-                    f"row {done + valid}: {show(tuple(row))} is not a permutation: "
-                    f"{why_no_permutation(row)}"
-                )
-            done += valid
+            yield from checked_batches(piece, done)
+            done += len(piece)
         magic = stream.read(len(MAGIC))
+
+
+def checked_batches(piece: Array, done: int) -> Iterator[Batch]:
+    """The rows before the first that is no permutation, and then its error."""
+    with np.errstate(invalid="ignore"):  # of floats that are no entries
+        rows = narrowed(piece)
+    valid = valid_rows(rows.copy())
+    if valid:
+        yield Batch.of_matrix(rows[:valid], done)
+    if valid < len(rows):
+        row = piece[valid].tolist()
+        why = why_no_permutation(row)
+        raise ValueError(f"row {done + valid}: {show(tuple(row))} is not a permutation: {why}")
 
 
 def _pieces(stream: IO[bytes]) -> Iterator[Array]:
@@ -59,7 +62,7 @@ def _pieces(stream: IO[bytes]) -> Iterator[Array]:
     if not (by_columns and n):
         for first, end in cut(0, count, piece_rows(n)):
             yield _read(stream, (end - first) * n, dtype).reshape(end - first, n)
-    elif _can_seek(stream):
+    elif can_seek(stream):
         yield from _from_columns(stream, count, n, dtype)
     else:
         with tempfile.TemporaryFile() as copy:
@@ -69,7 +72,7 @@ def _pieces(stream: IO[bytes]) -> Iterator[Array]:
             yield from _from_columns(copy, count, n, dtype)
 
 
-def _can_seek(stream: IO[bytes]) -> bool:
+def can_seek(stream: IO[bytes]) -> bool:
     """On Windows a pipe says that it can."""
     try:
         return stream.seekable() and stat.S_ISREG(os.fstat(stream.fileno()).st_mode)

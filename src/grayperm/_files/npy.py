@@ -11,8 +11,10 @@ from numpy.lib.format import write_array_header_1_0
 from .._rows.cuts import Cuts
 from .._rows.driver import Pass
 from .._rows.ranges import CHUNK_BYTES, Rows
+from .._runtime.checks import warn
 from .._runtime.memory import spell_bytes, spell_need
 from .._runtime.progress import progress_bar
+from .extensions import TABLE_EXTENSIONS, extension_of
 from .locked import as_path, check_target
 from .partial import PartialFile
 
@@ -27,6 +29,12 @@ def save(
 ) -> None:
     target = as_path(path)
     check_target(target, overwrite)
+    if kind := TABLE_EXTENSIONS.get(extension_of(path)):
+        warn(
+            f"{target.name} is written as .npy, whatever its name; for {kind}, call "
+            "Listing.scan().save(path), or `grayperm table`",
+            UserWarning,
+        )
     with PartialFile(target) as file:
         check_target(target, overwrite)  # the writer that held the lock may have just finished
         disk = shutil.disk_usage(target.parent)

@@ -1,10 +1,12 @@
-"""Reads permutations from a stream in constant memory, as text in any usual form or as .npy."""
+"""Reads permutations from a stream in constant memory, as any usual text, .npy or a table."""
 
 import codecs
+import errno
 import re
 import warnings
 from collections.abc import Iterator
 from io import BufferedReader
+from pathlib import Path
 
 import numpy as np
 
@@ -13,9 +15,12 @@ from .._runtime.checks import show
 from .._runtime.types import Array
 from .arrays import MAGIC, read_arrays
 from .batch import Batch
+from .columnar import columnar_kind, read_columnar
+from .extensions import part_named
+from .headers import MAX_HEADINGS, MAX_LINE, without_header
+from .named_columns import by_names, taking
 from .rewrites import Rewriter, awaits_more
 from .scanner import Fault, Scanner
-from .tables import MAX_HEADINGS, MAX_LINE, without_header
 
 _BLOCK = 1 << 19
 _LOOK_AHEAD = 200  # bytes that tell what some word is
@@ -28,21 +33,52 @@ _ENCODINGS = [
 ]
 
 
-def read_rows(stream: BufferedReader, header: bool | None = None) -> Iterator[Batch]:
+def read_rows(
+    stream: BufferedReader, header: bool | None = None, take: int | None = None
+) -> Iterator[Batch]:
     """All the rows before a fault come before its ValueError.
 
-    `header` says whether the first line of text is one, if that is known.
+    `header` says whether the first line of text is one, if that is known. With `take`, a line's row
+    is that one of its lists, from 1.
     """
     head = _head(stream)
-    if head == MAGIC:
-        return read_arrays(stream)
-    return _TextReader(header).batches(without_header(_as_utf_8(head, stream), header))
+    if head == MAGIC or columnar_kind(head):
+        if take:
+            raise ValueError(
+                f"--take is for text, and the input is {columnar_kind(head) or '.npy'}"
+            )
+        return read_arrays(stream) if head == MAGIC else read_columnar(head, stream)
+    blocks = _as_utf_8(head, stream)
+    if take:
+        return _TextReader(header is not False).batches(taking(blocks, take, header))
+    if header is not False:
+        blocks, has_names = by_names(blocks)
+        if has_names:
+            return _TextReader(False).batches(blocks)
+    return _TextReader(header).batches(without_header(blocks, header))
+
+
+def files_of(folder: Path) -> list[Path]:
+    """Those that hold a table's rows, in order."""
+    names = sorted(
+        entry.name for entry in folder.iterdir() if not entry.name.startswith((".", "_"))
+    )
+    if ours := [*filter(None, map(part_named, names))]:
+        wanted = [str(ours[0]._replace(number=number)) for number in range(ours[0].parts)]
+        if lost := set(wanted).difference(names):
+            raise ValueError(f"the table in {folder} is not whole: it lacks {min(lost)}")
+        if len(ours) > len(wanted):
+            raise ValueError(f"the folder {folder} holds the parts of several tables")
+        return [folder / name for name in wanted]
+    raise IsADirectoryError(errno.EISDIR, "the folder holds no parts of a table", str(folder))
 
 
 def read_lines(stream: BufferedReader) -> Iterator[str]:
     """Of text in any of the same encodings."""
-    rest = b""
-    for block in _as_utf_8(_head(stream), stream):
+    head, rest = _head(stream), b""
+    if head == MAGIC or columnar_kind(head):
+        raise ValueError(f"the input is {columnar_kind(head) or '.npy'}, and must be text")
+    for block in _as_utf_8(head, stream):
         *lines, rest = (rest + block).splitlines(keepends=True) or [b""]
         yield from (line.decode(errors="replace").rstrip() for line in lines)
         if len(rest) > MAX_LINE:
@@ -55,9 +91,11 @@ def _head(stream: BufferedReader) -> bytes:
     head = b""
     while len(head) < len(MAGIC) and not head.endswith(b"\n", 1) and (more := stream.read1(1)):
         head += more
+    if head == b"ARROW1":
+        head += stream.read1(1)
     for magic, kind in _ARCHIVES.items():
         if head.startswith(magic):
-            raise ValueError(f"the input is compressed ({kind}); give it as text or .npy")
+            raise ValueError(f"the input is compressed ({kind}); unpack it first")
     return head
 
 

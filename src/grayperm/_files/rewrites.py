@@ -62,7 +62,7 @@ class Rewriter:
         """All the text, if the place where the scanner stopped can be mended."""
         near = text.rfind(b"\n", 0, at) + 1
         if _NOISE.match(text, at):
-            return _NOISE.sub(rb" \1 ", text)
+            return without_noise(text)
         if _CYCLES.match(text, at):
             raise ValueError(_as_cycles(text[at:].splitlines()[0]))
         if _spans(_KEY, text, max(near, at - 101), at):
@@ -94,6 +94,10 @@ class Rewriter:
         else:
             self._key_of_rows = key
         return lines + (b"[%s]" % pair["row"] if pair["row"] else pair["none"] or b"")
+
+
+def without_noise(text: bytes) -> bytes:
+    return _NOISE.sub(rb" \1 ", text)
 
 
 def awaits_more(text: bytes, at: int) -> bool:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TypeVar
 
 from .._constructions.construction import Construction
-from .._constructions.table import ByRanks
+from .._constructions.held import ByRanks
 from .._planner.jobs import Count, Counts, FindRows, ListAll, Listed, Sample
 from .._planner.plans import Cost, Forecast, Plan, Trial
 from .._rules.deriving.recipe import Recipe

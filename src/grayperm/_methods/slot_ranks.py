@@ -14,7 +14,7 @@ import numpy as np
 
 from .._constructions.construction import Construction, Part, rank_dtype
 from .._constructions.gradual import Gradual
-from .._constructions.table import ByRanks
+from .._constructions.held import ByRanks
 from .._planner.jobs import FindRows
 from .._planner.plans import Cost, Forecast, Plan, Trial
 from .._rules.slots import slot_ranks as kernel

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._constructions.construction import Construction
-from .._constructions.table import Table, as_keys
+from .._constructions.held import HeldList, as_keys
 from .._patterns.permutations import piece_rows
 from .._planner.jobs import FindRows, Listed, Sample
 from .._planner.planner import Planner
@@ -33,7 +33,7 @@ def _find_rows(job: FindRows, planner: Planner) -> Iterator[Plan[Construction]]:
             rows[first:end] = found = np.ascontiguousarray(rows_of.symmetry.of_rows(found))
             # A path counts each site from the left, and `tree` takes them from the right.
             keys[first:end] = found if job.order.prefix else np.arange(n) - paths_of(found)
-        return Table(rows[np.argsort(as_keys(keys))])
+        return HeldList(rows[np.argsort(as_keys(keys))])
 
     def more(cost: Cost, n: int) -> Cost:
         return cost.plus(cost.rows * n * costs.SORTED_ENTRY, cost.rows * n * _BYTES_PER_ENTRY)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._constructions.construction import Construction, Part
-from .._constructions.table import Table
+from .._constructions.held import HeldList
 from .._patterns.symmetry import Symmetry
 from .._runtime.types import Array
 from .._writer import writer
@@ -88,7 +88,7 @@ class Cursor:
         self._construction.serve(use_from, rank(), rows)
 
     def _copy(self, table: Construction, out: Array, start: int) -> int:
-        assert isinstance(table, Table)
+        assert isinstance(table, HeldList)
         rows = table.rows[start : start + min(len(out), _COPIED_ROWS)].astype(np.uint16)
         out[: len(rows)] = self._symmetry.of_rows(rows) + np.uint16(self._lowest)
         return len(rows)

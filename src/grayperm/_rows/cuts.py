@@ -46,11 +46,12 @@ class Pace:
         self._rows = 1
 
     def next_stretch(self, workers: int) -> tuple[int, int] | None:
+        """Unless `workers` is 0, the last stretches shrink so that so many end together."""
         first, stop, rows = self._next, self._cuts.stop, self._rows
-        if stop is not None:
-            if first >= stop:
-                return None
-            rows = max(1, min(rows, (stop - first) // (2 * workers)))  # so that all end together
+        if stop is not None and first >= stop:
+            return None
+        if stop is not None and workers:
+            rows = max(1, min(rows, (stop - first) // (2 * workers)))
         self._next = self._cuts.after(first, rows)
         return first, self._next
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._constructions.gradual import InSections, Section, Start
-from .._constructions.table import Table
+from .._constructions.held import HeldList
 from .._patterns.permutations import piece_rows
 from .._patterns.pieces import Permutations
 from .._runtime import costs, work
@@ -28,7 +28,7 @@ class Sieve(InSections):
             rows = rows[: cursor.write(rows, start.place)]
         spent = rows.size * costs.SIEVED_ENTRY
         work.spend(spent)
-        kept = Table(rows[self._is_kept(Permutations(rows, lowest=self._larger.lowest))])
+        kept = HeldList(rows[self._is_kept(Permutations(rows, lowest=self._larger.lowest))])
         return Section(start, kept, start.first + kept.known_count, spent)
 
     def _following(self, section: Section) -> Section | None:

@@ -3,12 +3,14 @@
 import contextlib
 import hashlib
 import math
+import time
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._rows.cuts import Cuts
+from .._rows.cuts import Cuts, Pace
+from .._rows.driver import Take
 from .._rows.ranges import Rows
 from .._runtime.late import loading
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
@@ -22,6 +24,7 @@ from .values import Test, spelled
 
 _ALONE_SECONDS = 0.005  # a shorter scan gains nothing from threads
 _FIRST_LEG = 1 << 16
+_LEG_SECONDS = 0.25  # that a stream's reader may have to wait
 _HELD_CHUNKS = 32  # by a worker, where each adds to the answer
 _LONGEST_BAR = 10**30
 
@@ -43,6 +46,10 @@ class Setup(NamedTuple):
     def rows(self) -> Rows:
         rows: Rows = self.listing._rows
         return rows
+
+    def __str__(self) -> str:
+        wheres = "".join(f", where {spelled(test)}" for test in self.tests)
+        return f"{self.listing!r}[{self.start}:{'' if self.stop is None else self.stop}]{wheres}"
 
     def span(self) -> tuple[int, int]:
         first, end, _ = self.rows.span(self.start, self.stop, None, self.workers)
@@ -105,12 +112,37 @@ def _finished(setup: Setup, total: Total) -> Any:
 
 def go_through(setup: Setup, total: Total) -> None:
     """Hand the total the rest of its range."""
-    start, stop, *_ = total.cuts
-    length = stop - start if stop is not None and stop - start < _LONGEST_BAR else None
-    shown = {"total": length, "initial": total.reached - start, "unit": " rows", "miniters": 1}
-    with progress_bar(**shown, unit_scale=True) as total.bar, hiding_bars():
+    with bar_over(*total.cuts[:2], total.reached) as total.bar:
         for cuts in _legs(setup, total):
-            _drive(setup, total, cuts)
+            _drive(setup, total.question, cuts, total.reached, total.take)
+
+
+def bar_over(start: int, stop: int | None, reached: int) -> contextlib.AbstractContextManager[Any]:
+    length = stop - start if stop is not None and stop - start < _LONGEST_BAR else None
+    shown = {"total": length, "initial": reached - start, "unit": " rows", "miniters": 1}
+    return progress_bar(**shown, unit_scale=True)
+
+
+def in_legs(
+    setup: Setup, question: Question, cuts: Cuts, most_rows: int
+) -> Iterator[tuple[int, list[Any]]]:
+    """For a reader who may stop at any time: how many ranks each leg had, and its answer, which is
+    a list. Nothing runs between two legs, and none counts further than it goes."""
+    pace, found = Pace(cuts, cuts.start, _LEG_SECONDS, most_rows), list[Any]()
+    for first, goal in iter(lambda: pace.next_stretch(0), None):
+        began, (_, end, _) = time.perf_counter(), setup.rows.span(first, goal, None, setup.workers)
+        if end <= first:
+            return
+        _drive(
+            setup,
+            question,
+            cuts._replace(stop=end),
+            first,
+            lambda _, more: found.extend(more or ()),
+        )
+        pace.note(end - first, time.perf_counter() - began)
+        yield end - first, found
+        found.clear()
 
 
 def _legs(setup: Setup, total: Total) -> Iterator[Cuts]:
@@ -128,22 +160,18 @@ def _legs(setup: Setup, total: Total) -> Iterator[Cuts]:
             return
 
 
-def _drive(setup: Setup, total: Total, cuts: Cuts) -> None:
-    question, first = total.question, total.reached
+def _drive(setup: Setup, question: Question, cuts: Cuts, first: int, take: Take[Any]) -> None:
     assert cuts.stop is not None
     is_bulky = question.answer.grows or question.answer.name == "reduce"
     most_rows = _HELD_CHUNKS * cuts.size if is_bulky else math.inf
-    if setup.executor:
-        with loading:
-            from .sending import drive_on
-        drive_on(setup.executor, setup.listing, question, cuts, first, total.take, 8 * most_rows)
-        return
-    threads = worth_using(setup.workers, 1 if question.is_plain_python else MAX_WORKERS)
-    setup.rows.construction.prepare(first, cuts.stop - first, setup.workers)
-    question.over(setup.rows, cuts).drive(
-        total.take,
-        threads,
-        first=first,
-        most_rows=most_rows,
-        alone_for=0 if setup.workers else _ALONE_SECONDS,
-    )
+    with hiding_bars():
+        if setup.executor:
+            with loading:
+                from .sending import drive_on
+            drive_on(setup.executor, setup.listing, question, cuts, first, take, 8 * most_rows)
+            return
+        threads = worth_using(setup.workers, 1 if question.is_plain_python else MAX_WORKERS)
+        setup.rows.construction.prepare(first, cuts.stop - first, setup.workers)
+        alone_for = 0 if setup.workers else _ALONE_SECONDS
+        passing = question.over(setup.rows, cuts)
+        passing.drive(take, threads, first=first, most_rows=most_rows, alone_for=alone_for)

@@ -25,6 +25,19 @@ _REMEDY = (
 )
 
 
+class Window:
+    """How many tasks to keep under way. An executor does not say how many workers it has, but
+    their seconds show it."""
+
+    def __init__(self, executor: Executor) -> None:
+        self.executor, self.busy_seconds, self._began = executor, 0.0, time.perf_counter()
+
+    def __call__(self) -> int:
+        seen = self.busy_seconds / (time.perf_counter() - self._began + 1e-9)
+        workers = max(getattr(self.executor, "_max_workers", 0) or 2, seen + 1)
+        return min(_MOST_TASKS, 2 * int(workers))
+
+
 def drive_on(
     executor: Executor,
     listing: object,
@@ -35,19 +48,12 @@ def drive_on(
     most_rows: float,
 ) -> None:
     """As `Pass.drive`."""
-    pace, busy, began = Pace(cuts, first, _TASK_SECONDS, most_rows), 0.0, time.perf_counter()
-
-    def window() -> int:
-        """An executor does not say how many workers it has, but their seconds show it."""
-        seen = busy / (time.perf_counter() - began + 1e-9)
-        return min(_MOST_TASKS, 2 * int(max(getattr(executor, "_max_workers", 0) or 2, seen + 1)))
-
+    pace, window = Pace(cuts, first, _TASK_SECONDS, most_rows), Window(executor)
     tasks = ((cuts, *bounds) for bounds in iter(lambda: pace.next_stretch(window()), None))
-    stretches = results_on(executor, _stretch, listing, question, tasks, window)
+    stretches = results_on(window, _stretch, listing, question, tasks)
     with contextlib.closing(stretches):
         for stretch in stretches:
             pace.note(stretch.rows, stretch.seconds)
-            busy += stretch.seconds
             if stretch.deliver(take):
                 return
 
@@ -62,14 +68,14 @@ def _stretch(
 
 
 def results_on(
-    executor: Executor,
+    window: Window,
     work: Callable[..., tuple[Any, Exception | None]],
     listing: object,
     question: object,
     tasks: Iterator[tuple[Any, ...]],
-    window: Callable[[], int],
 ) -> Any:
     """A generator of `work(listing, question, *task)`, in order, each with its `error` put back."""
+    executor = window.executor
     pool = getattr(sys.modules.get("concurrent.futures.process"), "ProcessPoolExecutor", ())
     # A process pool breaks for good if its worker cannot unpickle a task, so it is sent bytes.
     sent = _pickled(question) if isinstance(executor, pool) else question
@@ -85,6 +91,7 @@ def results_on(
                 raise
             if found is None:
                 return
+            window.busy_seconds += found[0].seconds
             yield found[0]._replace(error=found[1])
 
 

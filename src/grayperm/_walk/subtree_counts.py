@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._constructions.table import as_keys
+from .._constructions.held import as_keys
 from .._runtime.lazy import lazy
 from .._runtime.progress import progress_bar
 from .._runtime.threads import Pieces, share, worth_using

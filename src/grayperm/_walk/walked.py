@@ -6,7 +6,7 @@ import numpy as np
 
 from .._constructions.construction import Unranking
 from .._constructions.gradual import SHORT_WALK, Gradual
-from .._constructions.table import as_keys
+from .._constructions.held import as_keys
 from .._patterns.basis import is_right_justified, is_tame
 from .._patterns.symmetry import SYMMETRIES
 from .._runtime.lazy import lazy

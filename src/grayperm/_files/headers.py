@@ -81,7 +81,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _is_row(cells: list[str]) -> bool:
+def is_row(cells: list[str]) -> bool:
     text = " ".join(cells)
     numerals = re.findall(r"(?<![.0-9])[0-9]{1,11}", text)
     values = sorted(map(int, numerals[0] if len(numerals) == 1 else numerals))
@@ -114,8 +114,8 @@ class _Table(NamedTuple):
     def needs_names(self) -> bool:
         """Its rows are permutations only without their first cells, which all differ."""
         are_distinct = len({row[0] for row in self.rows}) == len(self.rows)
-        rests_are_rows = all(_is_row(row[1:]) for row in self.rows)
-        return are_distinct and rests_are_rows and not all(map(_is_row, self.rows))
+        rests_are_rows = all(is_row(row[1:]) for row in self.rows)
+        return are_distinct and rests_are_rows and not all(map(is_row, self.rows))
 
     @property
     def is_numbered(self) -> bool:
@@ -161,7 +161,7 @@ def _refuse_a_column_of_text(table: _Table, line: int) -> None:
     if table.has_words and table.is_as_wide and not any(map(_NUMBERS.fullmatch, table.names)):
         cells = list(zip(table.names, table.rows[0], strict=True))[table.has_a_corner :]
         texts = [(name, cell) for name, cell in cells if cell and not _NUMBERS.fullmatch(cell)]
-        if texts and _is_row([cell for name, cell in cells if (name, cell) not in texts]):
+        if texts and is_row([cell for name, cell in cells if (name, cell) not in texts]):
             raise ValueError(
                 f"line {line}: the column {show(texts[0][0])} holds text, such as "
                 f"{show(texts[0][1])}, which cannot stand beside the rows"

@@ -12,7 +12,7 @@ def as_keys(lines: Array) -> Array:
     return np.ascontiguousarray(lines, np.uint8).view(f"S{lines.shape[1]}")[:, 0]
 
 
-class Table(Construction):
+class HeldList(Construction):
     """For n from 1; and to 256, if it is to rank rows."""
 
     def __init__(self, rows: Array) -> None:
@@ -56,7 +56,7 @@ class ByRanks(Construction):
 
     def part_at(self, rank: int) -> tuple[Construction, int] | None:
         ranks = np.array(range(rank, min(rank + 64, self._end)), object)
-        return (Table(self.rows_at(ranks)), rank) if len(ranks) else None
+        return (HeldList(self.rows_at(ranks)), rank) if len(ranks) else None
 
     def rows_at(self, ranks: Array) -> Array:
         return self._ranked.rows_at(ranks)

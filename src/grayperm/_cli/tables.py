@@ -1,0 +1,36 @@
+"""The command that writes tables. Its docstring is its help."""
+
+import io
+from argparse import Namespace
+from typing import Any
+
+from .._runtime.late import load
+from . import output
+from .commands import open_listing
+
+
+def table(arguments: Namespace) -> None:
+    """write the rows and their statistics as Parquet, CSV or Arrow; without -o, print CSV"""
+    if arguments.output is None and arguments.part_rows is not None:
+        raise ValueError("--part-rows needs -o, the name of the folder")
+    scan = open_listing(arguments, arguments.n, arguments.dtype).scan(
+        arguments.start, arguments.stop
+    )
+    columns = arguments.columns
+    options: dict[str, Any] = {"rank": arguments.rank}
+    options["permutation"] = "list" if arguments.list else "columns"
+    if arguments.output is None:
+        source = scan.table(columns, **options)._source
+        load("grayperm._tables.formats").write_csv(_Output(), source.schema, source.batches(int))
+    else:
+        options |= {"part_rows": arguments.part_rows, "overwrite": arguments.overwrite}
+        scan.save(arguments.output, columns, **options)
+
+
+class _Output(io.RawIOBase):
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        output.write(memoryview(data))
+        return len(data)

@@ -1,0 +1,1 @@
+"""A scan as a table: Arrow streams, files, and folders of parts. Only this part needs pyarrow."""

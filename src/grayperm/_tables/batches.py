@@ -1,0 +1,133 @@
+"""Turns a chunk of a scan into a batch of Arrow, without copying its columns."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from .._runtime.checks import show
+from .._runtime.types import Array, DType
+from .._scans.answers import Answer, Frame
+from .._scans.chunk import Chunk
+from .._statistics.functions import as_numbers
+from .._writer.transposer import to_columns
+from .columns import Wanted
+
+
+class ColumnType(NamedTuple):
+    dtype: DType
+    line: tuple[int, ...]  # the length of a row's list, if it has one
+
+    def in_arrow(self) -> Any:
+        entry = pa.from_numpy_dtype(self.dtype)
+        return pa.list_(entry, *self.line) if self.line else entry
+
+    def __str__(self) -> str:
+        return f"lines of {self.line[0]} {self.dtype}" if self.line else str(self.dtype)
+
+
+def measure(wanted: Wanted, chunk: Chunk) -> Iterator[Array]:
+    """A new array for each column after the permutation."""
+    for name, of in wanted.measured:
+        try:
+            yield _storable(of.columns(chunk).stacked())
+        except Exception as error:
+            error.add_note(f"in the column {show(name)}")
+            raise
+
+
+def _storable(values: Array) -> Array:
+    if values.dtype == object:
+        values = as_numbers(values.tolist())
+    if values.dtype.kind not in "biuf" or values.itemsize > 8:
+        numbers = values.ravel().tolist()
+        odd = (x for x in numbers if not isinstance(x, int | float) or abs(x) >= 1 << 63)
+        raise TypeError(
+            "a column holds booleans, integers or floats of up to 64 bits, not "
+            f"{show(next(odd, numbers[0]))}"
+        )
+    # Few programs read floats of 16 bits, and none reads the other byte order.
+    dtype = np.dtype("f4") if values.dtype == np.float16 else values.dtype.newbyteorder("=")
+    return values.astype(dtype, order="C", copy=False)
+
+
+class FirstValues(Answer[list[Array]]):
+    """Of the first chunk that has a row, after its offsets. They settle the columns' types."""
+
+    name, may_end_early = "table", True
+
+    def __init__(self, wanted: Wanted) -> None:
+        self._wanted = wanted
+        self.sources = tuple(source for _, of in wanted.measured for source in of.sources)
+
+    def of(self, chunk: Chunk) -> list[Array]:
+        return [chunk.offsets, *measure(self._wanted, chunk)]
+
+    def join(self, earlier: list[Array], later: list[Array]) -> list[Array]:
+        return earlier
+
+    def finish(self, total: list[Array] | None, frame: Frame) -> list[Array] | None:
+        return total
+
+
+class Batches(Answer[list[Any]]):
+    """`start` is the first rank of the scan."""
+
+    name, grows = "table", True
+
+    def __init__(
+        self, wanted: Wanted, dtype: DType, types: list[ColumnType], schema: Any, start: int
+    ) -> None:
+        self._wanted, self._dtype, self._types = wanted, dtype, types
+        self._schema, self._start = schema, start
+        self.sources = FirstValues(wanted).sources
+
+    def of(self, chunk: Chunk) -> list[Any]:
+        arrays = list(map(_in_arrow, self._columns(chunk)))
+        return [pa.RecordBatch.from_arrays(arrays, schema=self._schema)]
+
+    def _columns(self, chunk: Chunk) -> Iterator[Array]:
+        """A batch may outlive its stream, so none of these is ever written again."""
+        wanted, rows = self._wanted, chunk.rows
+        if wanted.rank:
+            yield chunk.offsets + self._start
+        if wanted.permutation == "list":
+            yield rows.astype(self._dtype)
+        elif wanted.permutation:
+            to_columns(rows, matrix := np.empty(rows.shape, self._dtype, order="F"))
+            yield from matrix.T
+        found = zip(wanted.measured, self._types, measure(wanted, chunk), strict=True)
+        yield from (_as_type(values, settled, name) for (name, _), settled, values in found)
+
+    def join(self, earlier: list[Any], later: list[Any]) -> list[Any]:
+        earlier += later
+        return earlier
+
+    def finish(self, total: list[Any] | None, frame: Frame) -> list[Any]:
+        return total or []
+
+
+def _as_type(values: Array, settled: ColumnType, name: str) -> Array:
+    if (found := ColumnType(values.dtype, values.shape[1:])) == settled:
+        return values
+    with np.errstate(all="ignore"):
+        cast = values.astype(settled.dtype)
+    if found.line != settled.line or cast.tolist() != values.tolist():
+        raise TypeError(
+            f"the column {show(name)} began as {settled}, which cannot hold its later {found}; "
+            "have the function give one type throughout"
+        )
+    return cast
+
+
+def _in_arrow(values: Array) -> Any:
+    """Not by pa.array, which would import pandas."""
+    entries = values.reshape(-1)
+    octets = np.packbits(entries, bitorder="little") if values.dtype == np.bool_ else entries
+    kind, buffers = pa.from_numpy_dtype(values.dtype), [None, pa.py_buffer(octets)]
+    array = pa.Array.from_buffers(kind, len(entries), buffers)
+    if values.ndim == 1:
+        return array
+    lines = pa.list_(kind, values.shape[1])
+    return pa.Array.from_buffers(lines, len(values), [None], children=[array])
