@@ -18,6 +18,7 @@ from . import (
     scans,
     surveys,
     sweep,
+    tables,
     ulam,
 )
 from .timing import machine
@@ -35,6 +36,7 @@ PARTS = {
     "columns": columns,
     "scans": scans,
     "changes": changes,
+    "tables": tables,
     "overheads": overheads,
 }
 NAMES = ["headline", *PARTS]

@@ -29,6 +29,10 @@ def need_its_extras(text):
         pytest.importorskip("flint")
     if re.search(r"numba|gp\.rowwise", text):
         pytest.importorskip("numba")
+    if re.search(r"\.table\(|\.parquet|grayperm table", text):
+        pytest.importorskip("pyarrow")
+    for reader in re.findall("import (duckdb|polars)", text):
+        pytest.importorskip(reader)
 
 
 @pages_with("pycon")

@@ -12,7 +12,7 @@ jobs:
       matrix:
         os: [ubuntu-latest, ubuntu-24.04-arm, windows-latest, macos-15-intel, macos-latest]
         python: ["3.11", "3.15"]
-        extras: ["test,plot,dask,formula"]
+        extras: ["test,test-tables,plot,dask,formula,numba,arrow"]
         include:
           - { os: ubuntu-latest, python: "3.14t", extras: test }
     runs-on: ${{ matrix.os }}

@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from permuta import Perm
 
-from grayperm._files import rewrites, headers
+from grayperm._files import headers, rewrites
 from grayperm._files.reader import MAX_LINE, read_rows
 
 ROWS = [[2, 4, 1, 3], [10, 1, 2, 3, 4, 5, 6, 7, 9, 8], [1], [1, 2, 0]]
@@ -375,7 +375,7 @@ def test_an_array_is_never_unpickled(tmp_path):
     assert not (tmp_path / "sprung").exists()
 
 
-@pytest.mark.parametrize("form", [*tables.FORMS, *rewrites.NOISE], ids=lambda form: form[0])
+@pytest.mark.parametrize("form", [*headers.FORMS, *rewrites.NOISE], ids=lambda form: form[0])
 def test_each_form_is_read_and_is_needed_for_its_example(form, monkeypatch):
     def rows():
         batches = read_rows(io.BufferedReader(io.BytesIO(form[1].encode())))
@@ -384,6 +384,6 @@ def test_each_form_is_read_and_is_needed_for_its_example(form, monkeypatch):
     assert rows() == [([3, 1, 2], 1)]
     others = [pattern for _, _, pattern in rewrites.NOISE if pattern is not form[2]]
     monkeypatch.setattr(rewrites, "_NOISE", re.compile(b"|".join(others)))
-    monkeypatch.setattr(tables, "FORMS", [each for each in tables.FORMS if each is not form])
+    monkeypatch.setattr(headers, "FORMS", [each for each in headers.FORMS if each is not form])
     with warnings.catch_warnings(action="error"), suppress(ValueError, UserWarning):
         assert rows() != [([3, 1, 2], 1)]

@@ -15,7 +15,7 @@ DTYPES = ["uint8", "int8", "uint16", "int16", "uint32", "int32", "uint64", "int6
 
 
 def table(name):
-    lines = (Path(__file__).parents[1] / "tables" / name).read_text().splitlines()
+    lines = (Path(__file__).parent / "tables" / name).read_text().splitlines()
     return [line.split() for line in lines if not line.startswith("#")]
 
 

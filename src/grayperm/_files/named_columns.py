@@ -72,7 +72,11 @@ def by_names(blocks: Iterator[bytes]) -> tuple[Iterator[bytes], bool]:
         except csv.Error:
             continue
         places = columns_of_rows([name.strip() for name in names])
-        if places and (not first or is_row([c for p in places for c in first[p : p + 1]])):
+        if not places or (first and len(first) != len(names)):
+            continue
+        if places == list(range(len(names))):  # the rows are all there is, and may be ragged
+            return chain([re.sub(rb"^[^\r\n]*", b"", head)], blocks), True
+        if not first or is_row([first[place] for place in places]):
             return _cells(_whole_lines(rest, quoted=True), delimiter, places, len(names)), True
     return rest, False
 
