@@ -25,7 +25,7 @@ _REMEDY = (
 )
 
 
-class Window:
+class TaskWindow:
     """How many tasks to keep under way. An executor does not say how many workers it has, but
     their seconds show it."""
 
@@ -48,7 +48,7 @@ def drive_on(
     most_rows: float,
 ) -> None:
     """As `Pass.drive`."""
-    pace, window = Pace(cuts, first, _TASK_SECONDS, most_rows), Window(executor)
+    pace, window = Pace(cuts, first, _TASK_SECONDS, most_rows), TaskWindow(executor)
     tasks = ((cuts, *bounds) for bounds in iter(lambda: pace.next_stretch(window()), None))
     stretches = results_on(window, _stretch, listing, question, tasks)
     with contextlib.closing(stretches):
@@ -68,7 +68,7 @@ def _stretch(
 
 
 def results_on(
-    window: Window,
+    window: TaskWindow,
     work: Callable[..., tuple[Any, Exception | None]],
     listing: object,
     question: object,

@@ -1,5 +1,6 @@
 """Turns a chunk of a scan into a batch of Arrow, without copying its columns."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -95,7 +96,7 @@ class Batches(Answer[list[Any]]):
         if wanted.permutation == "list":
             yield rows.astype(self._dtype)
         elif wanted.permutation:
-            to_columns(rows, matrix := np.empty(rows.shape, self._dtype, order="F"))
+            to_columns(rows, matrix := _in_arrows_pool(rows.shape, self._dtype))
             yield from matrix.T
         found = zip(wanted.measured, self._types, measure(wanted, chunk), strict=True)
         yield from (_as_type(values, settled, name) for (name, _), settled, values in found)
@@ -106,6 +107,12 @@ class Batches(Answer[list[Any]]):
 
     def finish(self, total: list[Any] | None, frame: Frame) -> list[Any]:
         return total or []
+
+
+def _in_arrows_pool(shape: tuple[int, ...], dtype: DType) -> Array:
+    """By columns. The pool keeps its pages, where NumPy's would be faulted in again and again."""
+    octets = pa.allocate_buffer(math.prod(shape) * dtype.itemsize)
+    return np.ndarray(shape, dtype, octets, order="F")
 
 
 def _as_type(values: Array, settled: ColumnType, name: str) -> Array:

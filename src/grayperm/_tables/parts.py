@@ -22,7 +22,7 @@ from .columns import Wanted
 from .folder import Folder, unfinished_name
 from .formats import format_of
 from .saving import check_disk, naming_a_full_disk, write_durably
-from .source import Source, description, source_of
+from .source import TableSource, description, source_of
 
 MOST_PARTS = 1_000_000
 _PROBED_ROWS, _PROBED_IN_PLAIN_PYTHON = 4096, 256
@@ -60,7 +60,7 @@ def save_parts(
         folder.publish(parts)
 
 
-def _digest(source: Source, part_rows: int) -> str:
+def _digest(source: TableSource, part_rows: int) -> str:
     """A part's name stores it, so it must not change. A function is known by its first values."""
     setup, values = source.setup, list[Array](source.first_values or ())
     has_functions = source.wanted.has_functions or any(map(callable, setup.tests))
@@ -83,7 +83,7 @@ def _digest(source: Source, part_rows: int) -> str:
     return hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:16]
 
 
-def _write_part(source: Source, task: _Task, advance: Callable[[int], object]) -> None:
+def _write_part(source: TableSource, task: _Task, advance: Callable[[int], object]) -> None:
     draft, part, first, end = task
     alone = source.setup._replace(start=first, stop=end, workers=1, executor=None)
     unfinished = draft / unfinished_name(part)
@@ -95,7 +95,7 @@ def _write_part(source: Source, task: _Task, advance: Callable[[int], object]) -
         unfinished.unlink(missing_ok=True)
 
 
-def _in_threads(source: Source, tasks: list[_Task], advance: Callable[[int], object]) -> None:
+def _in_threads(source: TableSource, tasks: list[_Task], advance: Callable[[int], object]) -> None:
     if not tasks:
         return
     setup, (*_, last, end) = source.setup, tasks[-1]
@@ -115,13 +115,13 @@ class _Written(NamedTuple):
     error: Exception | None = None
 
 
-def _on_executor(source: Source, tasks: list[_Task], advance: Callable[[int], object]) -> None:
+def _on_executor(source: TableSource, tasks: list[_Task], advance: Callable[[int], object]) -> None:
     with loading:
-        from .._scans.sending import Window, results_on
+        from .._scans.sending import TaskWindow, results_on
     setup = source.setup
     assert setup.executor
     sent = source._replace(setup=setup._replace(listing=None, executor=None), first_values=None)
-    results = results_on(Window(setup.executor), _on_a_worker, setup.listing, sent, iter(tasks))
+    results = results_on(TaskWindow(setup.executor), _on_a_worker, setup.listing, sent, iter(tasks))
     with contextlib.closing(results):
         for written in results:
             if written.error:
@@ -129,7 +129,7 @@ def _on_executor(source: Source, tasks: list[_Task], advance: Callable[[int], ob
             advance(written.rows)
 
 
-def _on_a_worker(listing: Any, sent: Source, *task: Any) -> tuple[_Written, Exception | None]:
+def _on_a_worker(listing: Any, sent: TableSource, *task: Any) -> tuple[_Written, Exception | None]:
     began, (draft, _, first, end) = time.perf_counter(), task
     try:
         if not draft.is_dir():

@@ -14,7 +14,7 @@ from .._runtime.memory import spell_bytes
 from .._scans.running import Setup, bar_over
 from .columns import Wanted
 from .formats import Format
-from .source import Source, source_of
+from .source import TableSource, source_of
 
 _FULL = {errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
 
@@ -38,7 +38,7 @@ def save_file(setup: Setup, wanted: Wanted, target: Path, kind: Format, overwrit
 
 
 def write_durably(
-    file: IO[bytes], source: Source, kind: Format, advance: Callable[[int], object]
+    file: IO[bytes], source: TableSource, kind: Format, advance: Callable[[int], object]
 ) -> None:
     kind.write(_Whole(file), source.schema, source.batches(advance))
     flush_to_disk(file.fileno())
@@ -60,7 +60,7 @@ class _Whole(io.RawIOBase):
         return len(whole)
 
 
-def check_disk(source: Source, kind: Format, ranks: int, target: Path) -> None:
+def check_disk(source: TableSource, kind: Format, ranks: int, target: Path) -> None:
     """How small a table packs is known only afterwards, so this refuses only the hopeless."""
     disk, values = shutil.disk_usage(target.parent), ranks * len(source.schema)
     # Many FUSE mounts report no size at all.

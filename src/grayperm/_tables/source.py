@@ -25,7 +25,7 @@ _FIRST_BATCH_BYTES = 1 << 18
 _LEG_BYTES = 16 << 20  # that are made ahead of the reader
 
 
-class Source(NamedTuple):
+class TableSource(NamedTuple):
     setup: Setup  # its range is clipped to the list, unless its end is open
     wanted: Wanted
     types: list[ColumnType]
@@ -76,7 +76,7 @@ def check_scan(setup: Setup, wanted: Wanted) -> None:
             )
 
 
-def source_of(setup: Setup, wanted: Wanted, span: tuple[int, int | None]) -> Source:
+def source_of(setup: Setup, wanted: Wanted, span: tuple[int, int | None]) -> TableSource:
     setup = setup._replace(start=span[0], stop=span[1])
     int64, rows = np.dtype(np.int64), setup.rows
     types = [ColumnType(int64, (len(of.sources),) * of.is_a_list) for _, of in wanted.measured]
@@ -89,7 +89,7 @@ def source_of(setup: Setup, wanted: Wanted, span: tuple[int, int | None]) -> Sou
     own = [ColumnType(int64, ())] * wanted.rank + entries.get(wanted.permutation or "", [])
     fields = zip(wanted.names(rows.length), map(ColumnType.in_arrow, own + types), strict=True)
     schema = pa.schema(fields, {"grayperm": json.dumps(description(setup, wanted))})
-    return Source(setup, wanted, types, schema, first_values or None)
+    return TableSource(setup, wanted, types, schema, first_values or None)
 
 
 def description(setup: Setup, wanted: Wanted) -> dict[str, Any]:
