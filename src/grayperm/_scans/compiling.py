@@ -8,11 +8,15 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.extending import intrinsic
 from numba.np.numpy_support import as_dtype
 
 from .._runtime.types import Array
 
 _PLAIN_INSTEAD = "pass jit=False to run it as plain Python"
+_WIDE_ROWS = 128  # that are made int64 at a time
+_carray: Any = numba.carray  # type: ignore[attr-defined, unused-ignore]
+_intrinsic: Any = intrinsic
 _njit: Any = numba.njit
 _types: Any = numba.types
 
@@ -30,7 +34,8 @@ def compiled(function: Any) -> Callable[[Array], tuple[list[Array], bool]]:
 
     def columns(rows: Array) -> tuple[list[Array], bool]:
         outs = tuple(np.empty(len(rows), dtype) for dtype in dtypes)
-        loop(rows, outs)
+        wide = np.empty((_WIDE_ROWS, rows.shape[1]), np.int64)
+        loop(np.ascontiguousarray(rows), wide, outs)
         return list(outs), is_a_line
 
     return columns
@@ -67,12 +72,26 @@ def _line_storer(count: int) -> Any:
     return _njit(inline="always")(store if earlier else store_first)
 
 
+@_intrinsic  # type: ignore[untyped-decorator, misc, unused-ignore]
+def _pointer(_: Any, address: Any) -> Any:
+    kind = _types.CPointer(_types.int64)
+
+    def cast(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(kind))
+
+    return kind(address), cast
+
+
 def _loop_around(one_row: Any, store: Any) -> Any:
-    def loop(rows: Array, outs: Any) -> None:
-        perm = np.empty(rows.shape[1], np.int64)
-        for index in range(len(rows)):
-            for position in range(len(perm)):
-                perm[position] = rows[index, position]
-            store(outs, index, one_row(perm))
+    def loop(rows: Array, wide: Array, outs: Any) -> None:
+        # Rows of an array that owns nothing are made without counting references.
+        perms = _carray(_pointer(wide.ctypes.data), wide.shape)
+        for first in range(0, len(rows), len(wide)):
+            block = rows[first : first + len(wide)]
+            narrow, entries = block.reshape(-1), wide.reshape(-1)
+            for at in range(len(narrow)):
+                entries[at] = narrow[at]
+            for index in range(len(block)):
+                store(outs, first + index, one_row(perms[index]))
 
     return _njit(nogil=True)(loop)

@@ -18,8 +18,8 @@ from .values import Test, is_plain_python, verdicts_of
 
 _FIRST_ROWS = 16  # the chunks grow from here, so that a slow function is soon heard from
 _PLAIN_PYTHON_ROWS = 256
-_CHUNK_ENTRIES = 1 << 17  # a megabyte of int64
-_FEWEST_ROWS, _MOST_ROWS = 1 << 10, 1 << 14
+_CHUNK_BYTES = 2 << 20
+_FEWEST_ROWS, _MOST_ROWS = 1 << 10, 1 << 15
 
 
 class Question(NamedTuple):
@@ -34,7 +34,8 @@ class Question(NamedTuple):
         return any(map(is_plain_python, (*self.tests, *self.answer.sources)))
 
     def cuts(self, n: int, start: int, stop: int | None) -> Cuts:
-        size = for_columns(min(max(_CHUNK_ENTRIES // max(1, n), _FEWEST_ROWS), _MOST_ROWS))
+        rows = _CHUNK_BYTES // self.dtype.itemsize // max(1, n)
+        size = for_columns(min(max(rows, _FEWEST_ROWS), _MOST_ROWS))
         return Cuts(start, stop, _PLAIN_PYTHON_ROWS if self.is_plain_python else size, _FIRST_ROWS)
 
     def over(self, rows: Rows, cuts: Cuts, log: list[Array] | None = None) -> Pass[Any]:
