@@ -5,6 +5,7 @@ import time
 
 from . import (
     any_basis,
+    audit,
     changes,
     chart,
     columns,
@@ -19,6 +20,7 @@ from . import (
     surveys,
     sweep,
     tables,
+    theorems,
     ulam,
 )
 from .timing import machine
@@ -29,6 +31,7 @@ PARTS = {
     "any-basis": any_basis,
     "ulam": ulam,
     "reach": reach,
+    "theorems": theorems,
     "conditions": conditions,
     "estimates": estimates,
     "surveys": surveys,
@@ -38,6 +41,7 @@ PARTS = {
     "changes": changes,
     "tables": tables,
     "overheads": overheads,
+    "audit": audit,
 }
 NAMES = ["headline", *PARTS]
 

@@ -5,15 +5,17 @@ from concurrent.futures import Executor
 from contextlib import closing
 from typing import TypeAlias
 
+from .._methods import PLANNER
 from .._patterns.basis import parse_basis, spell_basis
 from .._patterns.mesh import Basis, cells_of, entries_of
 from .._patterns.symmetry import SYMMETRIES, Symmetry
+from .._planner import jobs
+from .._planner.every_length import counts_of
 from .._runtime import checks
 from .._runtime.futures import check_executor, results_of
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.threads import cut, raise_if_cancelled
 from .._sets.members import Members, Only, restrictions_of
-from .counts import counts_of
 
 Counts: TypeAlias = tuple[int, ...]
 _LARGEST_BATCH = 64
@@ -103,7 +105,8 @@ def _count_batch(
         raise_if_cancelled()
         try:
             with hiding_bars():
-                found[basis] = tuple(counts_of(Members(basis, only), n, workers))
+                job = jobs.Counts(Members(basis, only), n, workers)
+                found[basis] = tuple(counts_of(job, PLANNER))
         except checks.OutOfReach as refusal:
             # Another basis may reach less far, so no length is promised for the whole survey.
             raise checks.OutOfReach(f"{spell_basis(basis)[:200]} is {refusal}") from None

@@ -10,10 +10,13 @@ from .._api import samples
 from .._api.listing import Listing
 from .._files.batch import Batch
 from .._files.text import format_rows
+from .._methods import PLANNER
 from .._notation.parser import parse_permutation
 from .._patterns.basis import is_classical, parse_basis, spell_basis
 from .._patterns.mesh import Mesh, spell_cells, spell_pattern
 from .._patterns.permutations import piece_rows
+from .._planner.every_length import counts_of
+from .._planner.jobs import Counts
 from .._runtime import checks
 from .._runtime.checks import OutOfReach
 from .._runtime.threads import cut
@@ -67,15 +70,11 @@ def count(arguments: Namespace) -> None:
 def counts(arguments: Namespace) -> None:
     """print the count of each length from 0, as in an OEIS b-file"""
     last, basis = checks.length(arguments.n), parse_basis(basis_of(arguments))
-    if arguments.only:  # each length has a rule of its own
-        for n in range(last + 1):
-            output.line(n, counting.count(n, basis, only=arguments.only))
-        return
     done, stride, seconds = 0, 1, 0.0
     while done <= last:
         began = time.monotonic()
         try:
-            found = counting.counts(min(done + stride - 1, last), basis)
+            found = counting.counts(min(done + stride - 1, last), basis, only=arguments.only)
         except OutOfReach:
             if stride == 1:
                 raise
@@ -140,7 +139,7 @@ def info(arguments: Namespace) -> None:
         moves = f"; {fit.order.max_moves} moves" if fit.order.max_moves else ""
         distance = f"{fit.max_distance or 'no bound'}{moves}{', circular' * fit.order.circular}"
         output.line(f"{name:<20} {fit.symmetry.name:<27} {distance}")
-    counts = counting.counts_of(members, _FIRST_COUNTS, None)[1:]
+    counts = counts_of(Counts(members, _FIRST_COUNTS), PLANNER)[1:]
     output.line(f"counts for n = 1..{_FIRST_COUNTS}:", ", ".join(map(str, counts)))
     if n is not None:
         output.line(f"at n = {n}:")

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 from .._runtime import checks
 from .._runtime.late import PublicName
+from . import growth
 from .expansions import MOST_TERMS, by_equation, by_recurrence
 
 Kind: TypeAlias = Literal["rational", "algebraic", "recurrence"]
@@ -35,6 +36,14 @@ class Formula:
             raise ValueError(f"n must be less than {MOST_TERMS:,}, not {checks.show(last)}")
         expand = by_recurrence if self.kind == "recurrence" else by_equation
         return expand(self.coefficients, self._first_terms, last + 1)
+
+    @property
+    def growth_rate(self) -> float:
+        """The upper limit of the n-th root of the terms: 0 if they end, and perhaps `math.inf`."""
+        if self.kind == "rational":
+            return growth.of_a_quotient(self.coefficients)
+        find = growth.of_a_recurrence if self.kind == "recurrence" else growth.of_an_equation
+        return find(self.coefficients, self.terms)
 
     @property
     def equation(self) -> str:

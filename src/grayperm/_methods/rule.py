@@ -9,6 +9,7 @@ from typing import TypeVar
 from .._constructions.construction import Construction
 from .._constructions.held import ByRanks
 from .._planner.jobs import Count, Counts, FindRows, ListAll, Listed, Sample
+from .._planner.planner import Planner
 from .._planner.plans import Cost, Forecast, Plan, Trial
 from .._rules.deriving.recipe import Recipe
 from .._rules.listing.derived import Derived, root_size, sizes_upward
@@ -55,13 +56,17 @@ def _count(job: Count, planner: object) -> Iterator[Plan[int]]:
         yield _plan(recipe, job.n, partial(_count_of, recipe, job.n, job.workers))
 
 
-def _counts(job: Counts, planner: object) -> Iterator[Plan[list[int]]]:
+def _counts(job: Counts, planner: Planner) -> Iterator[Plan[list[int]]]:
     def run(recipe: Recipe) -> list[int]:
         rule = recipe.derivation(job.n, job.workers, every_length=True).rule()
-        return [1, *list(map(root_size, sizes_upward(rule)))[1:]]
+        counts = [1, *list(map(root_size, sizes_upward(rule)))[1:]]
+        if job.members.only:  # a rule need not know what these make of the shortest lengths
+            counts[:2] = (planner.solve(Count(job.members, m)) for m in (0, 1))
+        return counts
 
     for recipe in recipes(job.members, _ANY_TREE):
-        yield _plan(recipe, job.n, partial(run, recipe))
+        if recipe.serves_every_length:
+            yield _plan(recipe, job.n, partial(run, recipe))
 
 
 def _sample(job: Sample, planner: object) -> Iterator[Plan[Listed]]:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Hashable
 from functools import lru_cache
 
+from .._runtime import checks, costs
+from .._runtime.memory import PastALimit
 from .._runtime.progress import hiding_bars
 from .._runtime.work import Meter
 from .plans import UNKNOWN, Cost, Trial
@@ -17,8 +19,8 @@ _LONG, _STEP_IN_WIDTH = 30, 0.25
 
 
 @lru_cache(maxsize=256)
-def _remembered(key: Hashable) -> dict[int, Cost | float]:
-    """By length: the cost of a trial, or work that was not enough for it."""
+def _remembered(key: Hashable) -> dict[int, tuple[Cost, float] | float]:
+    """By length: the cost and the fullness of a trial, or work that was not enough for it."""
     return {}
 
 
@@ -33,24 +35,40 @@ class Growth:
     def __init__(self, trial: Trial, n: int) -> None:
         self._trial, self._n = trial, n
         self._costs: dict[int, Cost] = {}
+        self._fullness: dict[int, float] = {}
+        self.lacks_memory = False
         self._length = min(n, max(_FIRST_LENGTH, trial.settled))
-        self.spent = 0.0
+        self.spent = self._last_work = 0.0
         self.next_work = trial.setup_work + self._length * trial.level_work
 
     def at(self, n: int) -> Cost:
         return self._kernel_cost(n).plus(n * self._trial.level_work)
 
+    @property
+    def is_telling(self) -> bool:
+        """Whether its last trial took long enough to say anything of the growth."""
+        return self._last_work >= costs.TELLING_TRIAL
+
+    @property
+    def longest(self) -> int:
+        """Where a fixed limit would be passed, if it goes on filling as it has."""
+        if len(self._fullness) >= _TRIALS_TO_FIT:
+            (x0, y0), _, (x1, y1) = [*self._fullness.items()][-3:]
+            if y1 > y0:
+                return round(x1 + (1 - y1) * (x1 - x0) / (y1 - y0))
+        return checks.MAX_N
+
     def _kernel_cost(self, n: int) -> Cost:
-        costs = self._costs
-        if costs and n <= max(costs):
-            return costs[min(length for length in costs if length >= n)]
-        lengths = [length for length in costs if length >= self._trial.settled]
+        known = self._costs
+        if known and n <= max(known):
+            return known[min(length for length in known if length >= n)]
+        lengths = [length for length in known if length >= self._trial.settled]
         if len(lengths) < _TRIALS_TO_FIT:
             return UNKNOWN
         # Neighbouring lengths would show more noise than growth.
         crowded = len(lengths) >= 5 and lengths[-1] - lengths[-3] < 4
         lengths = lengths[-5::2] if crowded else lengths[-3:]
-        figures = zip(*(costs[length] for length in lengths), strict=True)
+        figures = zip(*(known[length] for length in lengths), strict=True)
         return Cost(*(_extend(lengths, figure, n) for figure in figures))
 
     def try_next(self, most_work: float) -> None:
@@ -58,9 +76,10 @@ class Growth:
         self.spent += length * trial.level_work + (0 if self.spent else trial.setup_work)
         try:
             cost = self._measure(length, most_work)
-        except MemoryError:
-            self.next_work = math.inf
+        except MemoryError as error:
+            self.next_work, self.lacks_memory = math.inf, not isinstance(error, PastALimit)
             return
+        self._last_work = most_work if cost is None else cost.work
         if cost is None:
             self.spent += most_work
             self.next_work = 4 * most_work
@@ -75,13 +94,16 @@ class Growth:
     def _measure(self, length: int, most_work: float) -> Cost | None:
         remembered = _remembered(self._trial.key)
         known = remembered.get(length, 0.0)
-        if not isinstance(known, Cost) and known < most_work:
+        if not isinstance(known, tuple) and known < most_work:
             known = most_work
             with hiding_bars(), Meter(most_work) as meter:
                 rows = self._trial.run(length)
-                known = Cost(meter.work, meter.peak_bytes, min(rows, 10**300))
+                known = Cost(meter.work, meter.peak_bytes, min(rows, 10**300)), meter.fullness
             remembered[length] = known
-        return known if isinstance(known, Cost) and known.work <= most_work else None
+        if not isinstance(known, tuple) or known[0].work > most_work:
+            return None
+        cost, self._fullness[length] = known
+        return cost
 
     def _after(self, length: int, cost: Cost) -> int:
         far_to_go = length < 10 and self._n >= 16

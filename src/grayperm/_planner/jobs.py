@@ -1,6 +1,8 @@
 """What can be asked of the planner: a type for each job, with the type of its answer."""
 
-from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+import copy
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Generic, NamedTuple, Self, TypeVar
 
 from .._constructions.construction import Construction
 from .._constructions.gradual import SHORT_WALK
@@ -38,20 +40,33 @@ class Job(Generic[T]):
     is_repeatable = False  # the same plan must be chosen on every machine
     has_other_lengths = True  # at which it would be the same call
     can_be_estimated = False  # for a classical basis
+    can_be_guessed = False  # by a formula
     limit = costs.LONGEST_WALK
 
     def __init__(self, members: Members, n: int, workers: int | None = None) -> None:
         self.members, self.n, self.workers = members.at_length(n), n, workers
+        self.given = members  # for other lengths
+
+    def of_set(self, members: Members, n: int) -> Self:
+        job = copy.copy(self)
+        Job.__init__(job, members, n, self.workers)
+        return job
+
+    def at_length(self, n: int, begin: "Callable[[BeginListing], Construction]") -> "Job[T]":
+        """What the same call would ask there."""
+        return self.of_set(self.given, n)
 
 
 class Count(Job[int]):
     subject, can_be_estimated = "a count", True
+    can_be_guessed = True
 
 
 class Counts(Job[list[int]]):
-    """For the lengths 0 to n, of a set without restrictions."""
+    """For the lengths 0 to n, of the set as it is described for n."""
 
     subject, can_be_estimated = "the counts", True
+    can_be_guessed = True
 
 
 class Sample(Job[Listed]):
@@ -91,6 +106,9 @@ class BeginListing(Job[Construction]):
         super().__init__(members, n)
         self.order = order
 
+    def shortened(self, n: int) -> "BeginListing":
+        return BeginListing(self.given, n, self.order)
+
     @lazy
     def branching(self) -> Branching:
         return self.order.branching(self.members, self.n)
@@ -103,10 +121,14 @@ class CountListing(Count):
         self, listing: BeginListing, begun: Construction, stop: int | None, workers: int | None
     ) -> None:
         self.members, self.n, self.workers = listing.members, listing.n, workers
-        self.listing, self.begun, self.stop = listing, begun, stop
+        self.listing, self.begun, self.stop, self.given = listing, begun, stop, listing.given
         if stop is not None:
             self.subject = FindRows.subject
-            self.has_other_lengths = self.can_be_estimated = False
+            self.has_other_lengths = self.can_be_estimated = self.can_be_guessed = False
+
+    def at_length(self, n: int, begin: Callable[[BeginListing], Construction]) -> Job[int]:
+        listing = self.listing.shortened(n)
+        return CountListing(listing, begin(listing), None, self.workers)
 
 
 class FindRows(Job[Construction]):
@@ -133,6 +155,10 @@ class FindRows(Job[Construction]):
         self.has_other_lengths = self.can_be_estimated = stop is None
         if stop == 0 and written <= SHORT_WALK:
             self.limit = costs.LONGEST_OPENING
+
+    def at_length(self, n: int, begin: Callable[[BeginListing], Construction]) -> Job[Construction]:
+        listing = self.listing.shortened(n)
+        return FindRows(listing, begin(listing), written=self.written, starts=self.starts)
 
 
 class FindRanks(FindRows):

@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Callable, Hashable
-from typing import Generic, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from .._runtime import checks, costs
+
+if TYPE_CHECKING:
+    from .jobs import Job
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -46,6 +49,11 @@ def at_once_with(rows: Callable[[int], int], work: float = 0) -> Callable[[Forec
     return lambda forecast, n: Cost(work, rows=min(rows(n), 10**200))
 
 
+def by_formula(work: Callable[[int], float]) -> Callable[[Forecast, int], Cost]:
+    """For a plan whose work at each length is known."""
+    return lambda forecast, n: Cost(work(n))
+
+
 class Plan(NamedTuple, Generic[T]):
     """One way to do a job."""
 
@@ -55,6 +63,7 @@ class Plan(NamedTuple, Generic[T]):
     cost: Callable[[Forecast, int], Cost] = as_forecast  # of the job, were it at that length
     longest: int = checks.MAX_N
     limit: float = costs.LONGEST_WORK
+    parts: "tuple[Job[Any], ...]" = ()  # other jobs that it solves, forecast in place of a trial
     method: str = ""  # its name in the table, which the planner fills in
 
     def then(
@@ -67,4 +76,5 @@ class Plan(NamedTuple, Generic[T]):
             self.trial,
             lambda forecast, n: more(self.cost(forecast, n), n),
             min(self.longest, longest),
+            parts=self.parts,
         )

@@ -4,6 +4,7 @@ Work is in rough nanoseconds of one core. It is counted and never timed, so ever
 same choices. docs/limits.md states the limits for users.
 """
 
+import math
 from collections.abc import Iterable
 
 # Limits
@@ -15,6 +16,8 @@ LONGEST_OPENING = 3e11  # some minutes, for the first rows of a list
 LONGEST_BARREN = 5e9  # that a list in sections goes on without finding a row
 BLIND_BARREN = 4e8  # likewise for its first row, unless that is forecast to come
 MEMORY_MARGIN = 1.5  # by which a forecast must fit
+LARGEST_MEMORY = 2.5e11  # what needs more is not for want of this machine's memory
+FAR_LONGER = 30  # times a plan that lacks memory: such a wait is refused instead
 LONGEST_DERIVED = 250  # n of a listing beyond the paper: a byte holds every choice
 FORMULA_SEARCH = 1.2e10  # the counting for one formula, unless a length is given
 FINITE_RULE = 1e8  # past which a view is not tried for a proof
@@ -31,12 +34,16 @@ SEARCH_SHARE = 1 / 20  # of the best plan's work, that may go into looking for a
 SMALL_SEARCH_SHARE = 1 / 6  # where the other would be too little to learn anything
 SMALL_SEARCH = 3e7
 LONGEST_SEARCH = 1e9
+LEADER_SHARE = 1 / 3  # of the search, that the plan to be chosen gets on top if it has had less
+TELLING_TRIAL = 1e6  # no refusal rests on shorter ones
 MOST_OVERRUN = 8  # times its estimate, at which a plan hands back control
 ANNOUNCED_WORK = 1e10
 ROW_ALLOWANCE = 100  # a gradual list that takes more for a row is worth planning again
 THREAD_WORK = 1e6  # that is worth a thread of its own
 
 # Prices
+HELD_BYTE = 0.25
+LISTED_PLANS = 5e5  # for one job
 WALK_LEVEL = 8_000  # Python's part, for each level of a trial
 WALK_FRONTIER = 1e7  # listing the subtrees that threads and ranks start from
 RULE_LEVEL = 45_000
@@ -75,6 +82,11 @@ def compiled_threats(lengths: Iterable[int]) -> float:
 def added_term(count: int) -> float:
     """Of a polynomial whose terms add up to this. It is smooth, for the sake of forecasts."""
     return 1 + count.bit_length() / 40
+
+
+def long_product(bits: float) -> float:
+    """Of two Python integers, as a term of a sum."""
+    return 80 + math.pow(bits / 30, 1.8)
 
 
 def ruled_row(n: int) -> float:

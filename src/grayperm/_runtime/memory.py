@@ -32,6 +32,10 @@ class AnswerTooLarge(Exception):
     """No other plan could help. The planner makes a MemoryError of it."""
 
 
+class PastALimit(MemoryError):
+    """Something has outgrown a field of fixed width, so more memory would not help."""
+
+
 def allocate(
     shape: tuple[int, ...], dtype: DType, layout: Layout = "C", *, or_more: bool = False
 ) -> Array:

@@ -26,7 +26,7 @@ class Meter(Scope):
     def __init__(self, allowance: float = math.inf) -> None:
         super().__init__(_current)
         self.allowance, self._outer = allowance, _current.get()
-        self.work = self.peak_bytes = 0.0
+        self.work = self.peak_bytes = self.fullness = 0.0
         self.expected = 0.0  # the least that the method foresaw, if it gave up early
         self.overran = False
         self._counting = Lock()
@@ -67,6 +67,12 @@ def hold(size: float) -> None:
     """Note the bytes in use."""
     for meter in _meters():
         meter.peak_bytes = max(meter.peak_bytes, size)
+
+
+def fill(share: float) -> None:
+    """Note how much of a fixed limit is used."""
+    for meter in _meters():
+        meter.fullness = max(meter.fullness, share)
 
 
 def left() -> int:

@@ -21,7 +21,7 @@ from .._patterns.symmetry import IDENTITY, SYMMETRIES, Symmetry
 from .._runtime import costs
 from .._runtime.checks import show
 from .._runtime.late import loading
-from .._runtime.types import Array, Classical
+from .._runtime.types import Array, Classical, Pattern
 from .succession import Succession
 
 if TYPE_CHECKING:
@@ -79,6 +79,12 @@ class Members(_Description):
         """If the set is a class of classical patterns."""
         basis = self.plain_basis
         return basis if basis is not None and is_classical(basis) else None
+
+    @property
+    def single_pattern(self) -> Pattern | None:
+        """If the set is the class of one classical pattern."""
+        basis = self.classical_basis
+        return basis[0] if basis and len(basis) == 1 else None
 
     @property
     def chi(self) -> Chi | None:

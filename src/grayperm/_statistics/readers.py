@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._patterns.symmetry import COMPLEMENT, REVERSE
+from .._runtime.memory import PastALimit
 from .._runtime.types import Array
 from .._trees.readers import (
     FIRST_SLOT,
@@ -48,7 +49,7 @@ def descents(last: Array, v: Array, m: int, left: int) -> Found:
     return v, v < last
 
 
-@_of_choices
+@partial(_of_choices, needs_depth=True)
 def major_index(last: Array, v: Array, m: int, left: int) -> Found:
     return v, m * (v < last)
 
@@ -95,7 +96,7 @@ def above_the_diagonal(mark: Array, side: Array, m: int, left: int) -> Found:
     return 0, side > 0
 
 
-@_of_choices
+@partial(_of_choices, needs_depth=True)
 def position(followed: Array, v: Array, m: int, left: int) -> Found:
     """Of one value. The mark is its rank among the unused ones, from 1, and 0 once it is taken."""
     taken = v + 1 == followed
@@ -150,7 +151,7 @@ def slot_parity(mark: Array, edge: Array, m: int, left: int) -> Found:
     """Above the parity itself, each slot has a bit for that of the entries on its right."""
     odd, slots, v = mark & 1, mark >> 1, edge >> 2
     if v.max(initial=0) > MARK_BITS - 3:
-        raise MemoryError("a mark has too many slots")
+        raise PastALimit(f"a parity can be read for {MARK_BITS - 2} slots")
     own, keeps_left, keeps_right = slots >> v & 1, edge & 1, edge >> 1 & 1
     halves = (own ^ 1) & keeps_left | (own & keeps_right) << keeps_left
     slots = ~slots & (1 << v) - 1 | (halves | slots >> v + 1 << keeps_left + keeps_right) << v

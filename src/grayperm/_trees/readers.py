@@ -30,6 +30,7 @@ class Reader(NamedTuple):
 
     read: Read
     letter: Letter
+    needs_depth: bool = False  # or it asks of the entries placed only if they are 0, odd or even
 
 
 def letters_of(tree: TreeKind, edges: Array, edge_counts: Array) -> Array:

@@ -20,6 +20,7 @@ from .dead_ends import dead_ends
 Nodes = TypeVar("Nodes")  # the different ones of a level, from the dead one on
 _FIRST_CHECK = 64  # labels, from which dead ends are worth looking for
 _CHECK_STEP = 1.5
+_MOST_SLOTS = 251  # MAX_CHOICES of steps.pyx; each has four edges
 
 
 class Rule(NamedTuple):
@@ -73,6 +74,9 @@ class Derivation(ABC, Generic[Nodes]):
     def _note(self, edges: Edges, passing_bytes: int) -> Edges:
         self._edge_bytes += edges.nbytes
         work.hold(self._edge_bytes + passing_bytes)
+        if self._tree == TreeKind.SLOT:
+            most_edges = (edges.starts[1:] - edges.starts[:-1]).max(initial=0)
+            work.fill(most_edges / 4 / _MOST_SLOTS)
         self._bar.update()
         return edges
 

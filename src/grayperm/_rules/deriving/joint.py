@@ -40,10 +40,14 @@ class JointDerivation(Derivation[Joint]):
         super().__init__(tree, clauses, n, sites=True)
         self._expansions, self._words = expansions, words
 
-    def root(self) -> Joint:
+    def _root_lines(self) -> Array:
         lines = np.zeros((2, len(self._expansions) + self._words), np.uint64)
         lines[ROOT, : len(self._expansions)] = ROOT
-        return Joint([Packed.of_one(each.root(self._n)) for each in self._expansions], lines)
+        return lines
+
+    def root(self) -> Joint:
+        labels = [Packed.of_one(each.root(self._n)) for each in self._expansions]
+        return Joint(labels, self._root_lines())
 
     def only(self, nodes: Joint, node: int) -> Joint:
         lines, k = nodes.lines[[DEAD, node]], len(nodes.labels)

@@ -8,7 +8,7 @@ import numpy as np
 from ..._runtime import costs, memory, work
 from ..._runtime.threads import Pieces
 from ..._runtime.types import Array
-from ..._trees.levels import DEAD, NO_MASKS
+from ..._trees.levels import DEAD, NO_MASKS, ROOT
 from ..stepping.expansion import Edges, Expansion, Packed, share_among
 from ..stepping.labels import Labels
 from ..stepping.threats import Threats
@@ -76,6 +76,8 @@ class JointMarks(JointDerivation):
         labels, certain = list[Packed](), list[Array]()
         for at, expansion in enumerate(self._expansions):
             wanted, found = np.zeros(label_starts[at][-1] + 1, np.uint8), Labels()
+            if self._marks.every_length:
+                found.add(expansion.root(left))
             for _, lines in kept.values():
                 wanted[lines.view(np.int64)[:, at]] = True
             sons = expansion.expand(nodes.labels[at], found, left, wanted[:-1], self._bar).sons
@@ -87,6 +89,9 @@ class JointMarks(JointDerivation):
                 if at in (0, k - 1):
                     alive = self._living(lines, certain, left)
                     kept[first] = edges[alive], lines.take(alive, axis=0)
-        sons, lines = self._numbered(total, kept, nodes.lines.shape[1])
+        if self._marks.every_length:  # the root comes first, as the son of no edge
+            kept[-1] = np.array([total]), self._root_lines()[ROOT:]
+        sons, lines = self._numbered(total + 1, kept, nodes.lines.shape[1])
+        sons = sons[:total]
         passing = total * line_bytes + 8 * lines.nbytes + 3 * sum(p.words.nbytes for p in labels)
         return self._note(Edges(starts, sons, NO_MASKS, sides), passing), Joint(labels, lines)

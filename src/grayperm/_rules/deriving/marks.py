@@ -1,7 +1,7 @@
 """Marks: small numbers kept beside a label, by which a rule adds up statistics."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,26 +18,36 @@ class Tally(NamedTuple):
 
 
 class Marks:
-    """A node has a word for each tally, with its mark and total, and then the diagonal's."""
+    """A node has a word for each tally, with its mark and total, and then the diagonal's.
 
-    def __init__(self, tree: TreeKind, tallies: Sequence[Tally], with_sides: bool, n: int) -> None:
-        self._tree, self._tallies, self._n = tree, tallies, n
+    With `every_length`, paths begin at every level, and a last word has 0 for a root, and below
+    it 1 and 2 in turn.
+    """
+
+    def __init__(
+        self, tree: TreeKind, tallies: Sequence[Tally], with_sides: bool, n: int, every_length: bool
+    ) -> None:
+        self._tree, self._tallies, self._n, self.every_length = tree, tallies, n, every_length
         self.with_sides = with_sides or any(t.reader.letter == Letter.SIDE for t in tallies)
-        self.words = len(tallies) + self.with_sides * (n // 64 + 1)
+        self._sides = slice(len(tallies), len(tallies) + self.with_sides * (n // 64 + 1))
+        self.words = self._sides.stop + every_length
 
     def advance(self, marks: Array, edges: Array, edge_counts: Array, m: int) -> Array:
         """Change each line of marks by its edge. Return the sides."""
         sides = np.empty(len(marks) * self.with_sides, np.int8)
         if self.with_sides:
-            diagonal.advance(marks[:, len(self._tallies) :], edges, sides)
+            diagonal.advance(marks[:, self._sides], edges, sides)
         letters = {Letter.SIDE: sides, Letter.EDGE: edges}
-        for words, ((read, letter), cap, _) in zip(
+        depth: Any = marks.view(np.int64)[:, -1] if self.every_length else m
+        for words, ((read, letter, _), cap, _) in zip(
             marks.view(np.int64).T, self._tallies, strict=False
         ):
             if letter not in letters:
                 letters[letter] = letters_of(self._tree, edges, edge_counts)
-            mark, gain = read(words & (1 << MARK_BITS) - 1, letters[letter], m, self._n - m)
+            mark, gain = read(words & (1 << MARK_BITS) - 1, letters[letter], depth, self._n - m)
             words[:] = np.minimum((words >> MARK_BITS) + gain << MARK_BITS | mark, cap << MARK_BITS)
+        if self.every_length:
+            depth[:] = depth % 2 + 1
         return sides
 
     def bounds(self, marks: Array, left: int) -> tuple[list[Array], list[Array]]:

@@ -35,6 +35,13 @@ class Recipe(NamedTuple):
         return len(self.allowances) == 1 and not (self.tallies or self._with_sides)
 
     @property
+    def serves_every_length(self) -> bool:
+        """One rule gives the counts of all the lengths up to its own."""
+        if self.view.tree == TreeKind.INSERTION:
+            return self.is_plain and not self.allowances[0][1]
+        return not any(tally.reader.needs_depth for tally in self.tallies)
+
+    @property
     def _with_sides(self) -> bool:
         return any(
             isinstance(each, Reader) and each.letter == Letter.SIDE for each in self.readings
@@ -46,14 +53,14 @@ class Recipe(NamedTuple):
         threats, tree = self.threats, self.view.tree
         if self.is_plain:
             return PlainDerivation(threats[0], self.clauses, n, sites, workers, every_length)
-        assert not every_length  # a mark's meaning depends on the length
+        assert self.serves_every_length or not every_length
         with loading:
             from .joint_marks import JointMarks
             from .joint_sites import JointSites
             from .marks import Marks
         if tree == TreeKind.INSERTION:
             return JointSites(threats, self.tallies, self.clauses, n, workers)
-        marks = Marks(tree, self.tallies, self._with_sides, n)
+        marks = Marks(tree, self.tallies, self._with_sides, n, every_length)
         return JointMarks(threats, marks, self.clauses, n, workers)
 
     @property

@@ -19,6 +19,8 @@ from .pairs cimport FALLING, RISING, Corner, read_corners, write_masks
 
 import numpy as np
 
+from ..._runtime.memory import PastALimit
+
 
 cdef class Expander:
     """Finds the sons of labels, and holds them until they are numbered. It is for one thread."""
@@ -177,7 +179,7 @@ cdef class Expander:
         self.candidate_words = self.old_words = self.pairs.sides = 0
         if used > MAX_LABEL_WORDS:
             with gil:
-                raise MemoryError("a label has too many threats")
+                raise PastALimit("a label has room for only so many threats")
         son[0] = head_of(choices, used)
         return son
 

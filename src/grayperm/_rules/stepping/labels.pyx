@@ -8,7 +8,7 @@ from ..._runtime.buffers cimport Buffer, reserve
 
 import numpy as np
 
-from ..._runtime.memory import require
+from ..._runtime.memory import PastALimit, require
 
 # A bucket holds where its label starts, under the top of its hash, which also says where the bucket
 # belongs. A stored head holds the label's number in its upper half, so that a look-up touches two
@@ -89,7 +89,7 @@ cdef class Labels:
             bucket = (bucket + 1) & last_bucket
 
         if self.count == UINT32_MAX or self.used > START:
-            raise MemoryError("a level has too many labels")
+            raise PastALimit("a level may have 2^32 labels")
         reserve(&self.words, (self.used + words) * sizeof(uint64_t))
         reserve(&self.starts, (self.count + 2) * sizeof(int64_t))
         stored = <uint64_t*>self.words.data + self.used

@@ -23,6 +23,8 @@ from .pairs cimport (
     FALLING, RISING, Box, Corner, bits_between, fill_masks, find_kills, has_a_circle, mask_words
 )
 
+from ..._runtime.memory import PastALimit
+
 cdef enum:
     MAX_CHOICES = 251  # a byte holds every cut, with the doubled choice
     MERGED = 0x100  # with the cut above
@@ -94,7 +96,7 @@ cdef class Steps(Expander):
             return False
         if remaining > MAX_CHOICES:
             with gil:
-                raise MemoryError("a label has too many slots")
+                raise PastALimit(f"a label may have {MAX_CHOICES} slots")
         self.taken, self.optional = v, 0
         if self.has_other_fatal:
             renumber(self, v, keeps, NO_SITES)

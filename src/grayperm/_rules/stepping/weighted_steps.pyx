@@ -24,6 +24,8 @@ from .steps cimport Steps, takes
 
 import numpy as np
 
+from ..._runtime.memory import PastALimit
+
 cdef uint64_t HAS_SPARE = (<uint64_t>MAX_LABEL_WORDS + 1) << 8
 
 
@@ -332,7 +334,7 @@ cdef inline int append_weights(WeightedSteps self, int choices, int sides) excep
             son[used], used, priced = <uint64_t>c << 32 | self.son_prices[c], used + 1, priced + 1
     if used >= MAX_LABEL_WORDS:
         with gil:
-            raise MemoryError("a label has too many threats")
+            raise PastALimit("a label has room for only so many threats")
     son[used] = <uint64_t>priced << 56 | <uint64_t>(used + 1 - plain) << 32 | self.son_spare
     son[0] = head_of(choices, used + 1) | HAS_SPARE
     return 0

@@ -1,0 +1,72 @@
+"""The growth rate of a formula's terms.
+
+The equation gives a few rates that are possible. Most belong to its other solutions, so the terms
+themselves must say which one is theirs.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+from .expansions import load_flint
+
+_Lines: TypeAlias = Sequence[Sequence[int]]
+_Terms: TypeAlias = Callable[[int], list[int]]
+_STRIDES = 360, 840, 2400  # each has many divisors, for terms that are 0 in a period
+_WINDOW = 60  # terms, among which one is of full size
+_CLEARLY = 10  # times nearer than any other rate
+_NEAR = 0.1  # in the logarithm; a factor such as exp(√n) makes this much difference
+
+
+def of_a_quotient(coefficients: _Lines) -> float:
+    above, below = (load_flint().fmpz_poly(list(line)) for line in coefficients)
+    return max(_rates((below // below.gcd(above)).coeffs()), default=0.0)
+
+
+def of_an_equation(coefficients: _Lines, terms: _Terms) -> float:
+    """A branch can be singular only where it meets another, or where one goes to infinity."""
+    ring = load_flint().fmpz_mpoly_ctx.get(("F", "x"))
+    cells = {(i, j): c for i, line in enumerate(coefficients) for j, c in enumerate(line) if c}
+    polynomial = ring.from_dict(cells)
+    found = polynomial.resultant(polynomial.derivative("F"), "F").to_dict()
+    degree = max((j for _, j in found), default=0)
+    return _chosen(_rates([found.get((0, j), 0) for j in range(degree + 1)]), terms, 0)
+
+
+def of_a_recurrence(coefficients: _Lines, terms: _Terms) -> float:
+    """For large n only the highest power of n matters. If a(n) lacks it, factorials may arise."""
+    degree = max(j for line in coefficients for j, c in enumerate(line) if c)
+    highest = [line[degree] if degree < len(line) else 0 for line in coefficients]
+    return _chosen(_rates(highest), terms, 0 if highest[0] else 1 / len(coefficients))
+
+
+def _rates(coefficients: Sequence[Any]) -> list[float]:
+    """1 / |x| for each root x of a polynomial, but for 0."""
+    roots = load_flint().fmpz_poly(list(coefficients)[::-1]).complex_roots()
+    sizes = sorted(math.hypot(float(root.real), float(root.imag)) for root, _ in roots)
+    pairs = zip(sizes, [0.0, *sizes], strict=False)
+    return [size for size, smaller in pairs if not math.isclose(size, smaller, rel_tol=1e-12)]
+
+
+def _chosen(rates: list[float], terms: _Terms, least_power: float) -> float:
+    """Terms that outgrow every exponential do so as n! to `least_power` or more, if that is not 0."""
+    for stride in _STRIDES:
+        found = terms(4 * stride)
+        if not any(found[stride:]):
+            return 0.0
+        seen = _logarithm_of_the_rate(found, stride)
+        drift = seen - _logarithm_of_the_rate(found, stride // 2)
+        if least_power and drift > least_power * math.log(2) / 2:
+            return math.inf
+        misses = sorted((abs(math.log(rate) - seen), rate) for rate in rates)
+        (miss, rate), (next_miss, _), *_ = [*misses, (math.inf, 0), (math.inf, 0)]
+        if miss < _NEAR and _CLEARLY * miss < next_miss:
+            return rate
+    raise ValueError(f"{len(found):,} terms do not show which rate is theirs, of {rates}")
+
+
+def _logarithm_of_the_rate(terms: list[int], stride: int) -> float:
+    """Three lengths that double cancel any factor C n^a."""
+    ends = stride + 1, 2 * stride + 1, 4 * stride + 1
+    near, middle, far = (math.log(max(1, *map(abs, terms[end - _WINDOW : end]))) for end in ends)
+    return (far - 2 * middle + near) / stride

@@ -1,0 +1,37 @@
+"""Counts a single pattern as a Wilf-equivalent one, whose rule may be far smaller."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from .._patterns.basis import spell_basis
+from .._patterns.wilf import equivalents
+from .._planner.jobs import Count, Counts, Job
+from .._planner.planner import Planner
+from .._planner.plans import Plan
+from .._sets.members import Members
+
+_MOST_TRIED = 12
+
+
+class _CountAsItIs(Count):
+    """So that the equivalents do not offer each other."""
+
+
+class _CountsAsTheyAre(Counts):
+    pass
+
+
+def _plans(
+    kind: type[Count | Counts], job: Count | Counts, planner: Planner
+) -> Iterator[Plan[Any]]:
+    pattern = job.members.single_pattern
+    if pattern and not isinstance(job, kind):
+        for other, authors in islice(equivalents(pattern).items(), 1, 1 + _MOST_TRIED):
+            part: Job[Any] = kind(Members((other,)), job.n, job.workers)
+            action = f"counts the Wilf-equivalent {spell_basis((other,))} ({'; '.join(authors)})"
+            yield Plan(action, partial(planner.solve, part), parts=(part,))
+
+
+PLANS = {Count: partial(_plans, _CountAsItIs), Counts: partial(_plans, _CountsAsTheyAre)}

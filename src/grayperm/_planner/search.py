@@ -1,0 +1,182 @@
+"""The search for a job's cheapest plan: which forecast gets the next trial, and when to stop."""
+
+import math
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any, NamedTuple, TypeAlias
+
+from .._runtime import checks, costs
+from .growth import Growth
+from .jobs import Job
+from .plans import UNKNOWN, Cost, Plan
+
+PlansOf: TypeAlias = Callable[[Job[Any]], Iterator[Plan[Any]]]
+
+
+class Option:
+    """A plan, with what is known of it so far."""
+
+    def __init__(self, plan: Plan[Any], forecaster: "Growth | Parts | None", job: Job[Any]) -> None:
+        self.plan, self.forecaster, self._n = plan, forecaster, job.n
+        self.limit = min(plan.limit, job.limit)
+        # As a run has shown:
+        self.least_work, self.ran_out_of_memory, self.passed_limit = 0.0, False, ""
+        self.update()
+
+    def at(self, n: int) -> Cost:
+        """Were there no limit on the length."""
+        cost = self.plan.cost(self.forecaster.at if self.forecaster else lambda _: UNKNOWN, n)
+        return cost._replace(work=max(cost.work, costs.HELD_BYTE * cost.peak_bytes))
+
+    def update(self) -> None:
+        cost, forecaster = self.at(self._n), self.forecaster
+        self.cost = cost._replace(work=max(cost.work, self.least_work))
+        self.longest = min(self.plan.longest, forecaster.longest if forecaster else checks.MAX_N)
+
+    @property
+    def lacks_memory(self) -> bool:
+        return self.ran_out_of_memory or bool(self.forecaster and self.forecaster.lacks_memory)
+
+    @property
+    def is_past_a_limit(self) -> bool:
+        return self._n > self.longest or bool(self.passed_limit)
+
+    def allows(self, cost: Cost, room: float) -> bool:
+        return cost.work < self.limit and costs.MEMORY_MARGIN * cost.peak_bytes < room
+
+    def fits(self, room: float) -> bool:
+        return self.allows(self.cost, room) and not (self.is_past_a_limit or self.lacks_memory)
+
+
+class Turn(NamedTuple):
+    forecaster: "Growth | Parts"
+    most_work: float
+
+
+class Search:
+    """It belongs to one call. `wasted` is the work of runs that overran."""
+
+    def __init__(self, job: Job[Any], plans_of: PlansOf) -> None:
+        self.job, self._plans_of = job, plans_of
+        self.options: list[Option] = []
+        self._growths: dict[Hashable, Growth] = {}
+        self.wasted = 0.0
+
+    def add(self, plan: Plan[Any]) -> Option:
+        forecaster: Growth | Parts | None = None
+        if plan.parts:
+            forecaster = Parts([Search(part, self._plans_of) for part in plan.parts])
+        elif plan.trial:
+            longest = min(self.job.n, plan.longest)
+            forecaster = self._growths.setdefault(plan.trial.key, Growth(plan.trial, longest))
+        self.options.append(Option(plan, forecaster, self.job))
+        return self.options[-1]
+
+    def add_all(self) -> None:
+        for plan in self._plans_of(self.job):
+            self.add(plan)
+
+    @property
+    def spent(self) -> float:
+        return sum(each.spent for each in _forecasters(self.options))
+
+    def ranked(self) -> list[Option]:
+        return sorted(self.options, key=lambda option: option.cost.work)
+
+    def best(self, room: float) -> Option | None:
+        return next((option for option in self.ranked() if option.fits(room)), None)
+
+    def next_turn(self, room: float, most_work: float = math.inf) -> Turn | None:
+        """The search is a small share of the work that it could save."""
+        best = self.best(room)
+        least = min(most_work, best.cost.work if best else math.inf)
+        small = min(costs.SMALL_SEARCH_SHARE * least, costs.SMALL_SEARCH)
+        earned = max(small, costs.SEARCH_SHARE * least) + self.wasted / 2
+        budget = min(earned, costs.LONGEST_SEARCH)
+        queue = _forecasters(self._by_promise(is_refusing=least == math.inf))
+
+        left = budget - self.spent
+        turns = {
+            each: (each.spent + each.next_work) * place
+            for place, each in enumerate(queue, 1)
+            if each.next_work < left
+        }
+        if turns:
+            return _turn(min(turns, key=turns.__getitem__), left)
+        # A plan may have come to lead only as the search ran out, on its first tiny trials.
+        for leader in queue[:1] + _forecasters([best] if best else []):
+            if leader.next_work < (left := costs.LEADER_SHARE * budget - leader.spent):
+                return _turn(leader, left)
+        if least > costs.LONGEST_WORK:
+            for each in queue:
+                if not each.is_telling and each.next_work < costs.LONGEST_SEARCH / 10:
+                    return _turn(each, costs.LONGEST_SEARCH)
+        return None
+
+    def _by_promise(self, is_refusing: bool) -> list[Option]:
+        """The cheapest, then those that nothing is known of, then the dearer ones.
+
+        One whose limit is plain to see matters only for the words of a refusal.
+        """
+        ranked = self.ranked()
+        able = [option for option in ranked if self.job.n <= option.plan.longest]
+        able[1:] = sorted(able[1:], key=lambda option: option.cost.work < math.inf)
+        return able + ranked * is_refusing
+
+    def take(self, turn: Turn) -> None:
+        turn.forecaster.try_next(turn.most_work)
+        for option in self.options:
+            if option.forecaster is turn.forecaster:
+                option.update()
+
+
+def _forecasters(options: list[Option]) -> "list[Growth | Parts]":
+    return [*dict.fromkeys(option.forecaster for option in options if option.forecaster)]
+
+
+def _turn(forecaster: "Growth | Parts", left: float) -> Turn:
+    return Turn(forecaster, min(left, costs.MOST_OVERRUN * forecaster.next_work))
+
+
+class Parts:
+    """Forecasts a plan that solves other jobs, as Growth does one that has a trial."""
+
+    def __init__(self, searches: list[Search]) -> None:
+        self._searches = searches
+        self._leaders: list[Option | None] = [None]
+        self._next: tuple[Search, Turn] | None = None
+        self.spent, self.next_work = 0.0, costs.LISTED_PLANS * len(searches)
+
+    def at(self, n: int) -> Cost:
+        found = [leader.at(n) if leader else UNKNOWN for leader in self._leaders]
+        return Cost(sum(cost.work for cost in found), max(cost.peak_bytes for cost in found))
+
+    @property
+    def longest(self) -> int:
+        return min(leader.longest if leader else checks.MAX_N for leader in self._leaders)
+
+    @property
+    def lacks_memory(self) -> bool:
+        return any(leader and leader.lacks_memory for leader in self._leaders)
+
+    @property
+    def is_telling(self) -> bool:
+        forecasters = _forecasters([leader for leader in self._leaders if leader])
+        return self.spent > 0 and all(each.is_telling for each in forecasters)
+
+    def try_next(self, most_work: float) -> None:
+        if self._next:
+            search, (forecaster, its_most) = self._next
+            search.take(Turn(forecaster, min(most_work, its_most)))
+        else:
+            for search in self._searches:
+                search.add_all()
+        room, searches = costs.LARGEST_MEMORY, self._searches
+        self._leaders = [each.best(room) or next(iter(each.ranked()), None) for each in searches]
+        self.spent = sum(costs.LISTED_PLANS + each.spent for each in searches)
+        dearest_first = sorted(
+            zip(searches, self._leaders, strict=True),
+            key=lambda pair: -pair[1].cost.work if pair[1] else 0,
+        )
+        turns = ((each, turn) for each, _ in dearest_first if (turn := each.next_turn(room)))
+        self._next = next(turns, None)
+        self.next_work = self._next[1].forecaster.next_work if self._next else math.inf
