@@ -7,7 +7,7 @@ import math
 import random
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from typing import NamedTuple
 from unittest import mock
 
@@ -71,13 +71,14 @@ def _stop_if_long(outlook: planner.Outlook) -> None:
 
 def outcome_of(call: Call, room: int = ROOM) -> Outcome:
     recent.forget()
-    with ExitStack() as stack:
-        stack.enter_context(warnings.catch_warnings(action="ignore"))
-        stack.enter_context(listening(_stop_if_long))
-        stack.enter_context(mock.patch.object(memory, "available", lambda: room))
+    with (
+        warnings.catch_warnings(action="ignore"),
+        listening(_stop_if_long),
+        mock.patch.object(memory, "available", return_value=room),
         # So that a length which a refusal names can be run to its end.
-        stack.enter_context(mock.patch.object(costs, "NAMED_WORK", QUICK))
-        refused = stack.enter_context(mock.patch.object(planner, "refusal", wraps=planner.refusal))
+        mock.patch.object(costs, "NAMED_WORK", QUICK),
+        mock.patch.object(planner, "refusal", wraps=planner.refusal) as refused,
+    ):
         try:
             with Meter(5 * SEARCHES) as meter:
                 eval(str(call), {"gp": gp})
@@ -85,8 +86,12 @@ def outcome_of(call: Call, room: int = ROOM) -> Outcome:
             return Outcome(meter.work + long.args[0])
         except gp.OutOfReach as refusal:
             return Outcome(meter.work, refusal, refused.called and refused.call_args[0][0].job)
+        except MemoryError as error:
+            return Outcome(meter.work, gp.OutOfReach(str(error)))
         except (IndexError, ValueError) as error:
-            if not any(word in str(error) for word in ("is empty", "out of range", "at most")):
+            if "n must be at most" in str(error):
+                return Outcome(meter.work, gp.OutOfReach(f"past a limit: {error}"))
+            if "is empty" not in str(error) and "out of range" not in str(error):
                 raise
     return Outcome(math.inf if meter.overran else meter.work)
 
@@ -94,11 +99,9 @@ def outcome_of(call: Call, room: int = ROOM) -> Outcome:
 def random_call(seed: int) -> Call:
     rng = random.Random(seed)
     lengths = rng.choice([[3], [4], [3, 3], [3, 4], [4, 4], [3, 4, 4], [5], [3, 3, 3], []])
-    patterns = ["".join(map(str, rng.sample(range(1, k + 1), k))) for k in lengths]
-    if patterns and rng.random() < 0.15:
-        patterns[0] = rng.choice(
-            [f"consecutive({patterns[0]})", f"{patterns[0][0]}-{patterns[0][1:]}"]
-        )
+    patterns = ["-".join(map(str, rng.sample(range(1, k + 1), k))) for k in lengths]
+    if patterns and rng.random() < 0.15:  # then some of its entries must be adjacent
+        patterns[0] = patterns[0].replace("-", "", 1)
     n = rng.choice([rng.randint(12, 60), rng.randint(60, 250), rng.randint(12, 700)])
     only = rng.choice(CONDITIONS) if rng.random() < 0.6 else None
     return Call(rng.choice(list(CALLS)), n, patterns, only)

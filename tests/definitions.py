@@ -62,5 +62,7 @@ RESTRICTIONS = {
 
 
 def meets(p, restriction):
+    if restriction.startswith("not "):
+        return not meets(p, restriction[4:])
     name, _, value = restriction.partition("=")
     return STATISTICS[name](p) == int(value) if value else RESTRICTIONS[name](p)

@@ -99,5 +99,5 @@ def test_the_first_error_is_raised_when_it_comes_and_stops_the_threads():
         futures, submit = [], pool.submit
         pool.submit = lambda *task: futures.append(submit(*task)) or futures[-1]
         with pytest.raises(gp.OutOfReach, match=r"^25314 is out of reach"):
-            gp.wilf_classes(["2413", "25314"], 46, executor=pool)
+            gp.wilf_classes(["23145", "25314"], 40, executor=pool)
     assert futures[0].exception() is not None

@@ -23,7 +23,10 @@ CASES = [
     *((random_basis(seed, [3, 4, 5], [2, 3, 1]), ()) for seed in range(10)),
     *((random_meshes(seed), ()) for seed in range(6)),
     *((oracle.patterns(text), ()) for text in ["231", "2413 3142", "123 321", "1", "12", "1342"]),
-    *(((), (only,)) for only in ["involution", "derangement", "cycles=2"]),
+    *(((), (only,)) for only in ["involution", "derangement", "cycles=2", "simple"]),
+    *((oracle.patterns(text), ()) for text in ["1432", "2413", "23145"]),
+    ((), ()),
+    (oracle.patterns("1342"), ("not involution",)),
     (oracle.patterns("1342"), ("cycles=2", "up_down")),
     (oracle.patterns("2341"), ("involution", "descents=2")),
 ]
@@ -49,15 +52,16 @@ def checks(basis, only):
 
     rows = brute_force(N)
     yield jobs.Count(members, N), int, len(rows)
-    if not only and rows:
+    if rows:
         yield jobs.Counts(members, N), list, [len(brute_force(n)) for n in range(N + 1)]
     yield jobs.Sample(members, N), lambda listed: sorted(all_rows(*listed)), rows
     yield jobs.ListAll(members, N), written, rows
     heat = [[sum(row[i] == j + 1 for row in rows) for j in range(N)] for i in range(N)]
     yield jobs.Heatmap(members, N), np.ndarray.tolist, heat
-    tally = np.bincount(np.array(list(map(STATISTICS["peaks"], rows)), int)).tolist()
-    job = jobs.Distribution(members, N, None, (quantity_of("peaks"),))
-    yield job, lambda found: np.trim_zeros(found.tolist(), "b"), tally
+    for name in ["peaks"] if basis else ["peaks", "cycles", "longest_decreasing"]:
+        tally = np.bincount(np.array(list(map(STATISTICS[name], rows)), int)).tolist()
+        job = jobs.Distribution(members, N, None, (quantity_of(name),))
+        yield job, lambda found: np.trim_zeros(found.tolist(), "b"), tally
     for order, symmetry, canonical in orders_of(members):
         if order.name not in ("catalan", "schroder"):
             listing = jobs.BeginListing(canonical, N, order)

@@ -176,7 +176,7 @@ def test_samples_show_progress(capsys):
 
 
 def test_a_wider_mask_is_not_taken_for_exponential_growth():
-    job = Count(Members(parse_basis("1234")), 250)
+    job = Sample(Members(parse_basis("1234")), 250)
     assert PLANNER.outlook(job).plan.action == "derives the rule of the slot tree"
 
 

@@ -49,7 +49,7 @@ def _rates(coefficients: Sequence[Any]) -> list[float]:
 
 
 def _chosen(rates: list[float], terms: _Terms, least_power: float) -> float:
-    """Terms that outgrow every exponential do so as n! to `least_power` or more, if that is not 0."""
+    """If `least_power` is not 0, the terms may grow as that power of n!, or a higher one."""
     for stride in _STRIDES:
         found = terms(4 * stride)
         if not any(found[stride:]):

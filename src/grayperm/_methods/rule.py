@@ -9,11 +9,11 @@ from typing import TypeVar
 from .._constructions.construction import Construction
 from .._constructions.held import ByRanks
 from .._planner.jobs import Count, Counts, FindRows, ListAll, Listed, Sample
-from .._planner.planner import Planner
 from .._planner.plans import Cost, Forecast, Plan, Trial
 from .._rules.deriving.recipe import Recipe
 from .._rules.listing.derived import Derived, root_size, sizes_upward
 from .._runtime import costs
+from .._sets.members import Members
 from .._sets.recipes import recipe_in_order, recipes
 from .._trees.branching import IN_PLAIN_ORDER, Branching
 from .._trees.tree_kind import TreeKind
@@ -56,12 +56,13 @@ def _count(job: Count, planner: object) -> Iterator[Plan[int]]:
         yield _plan(recipe, job.n, partial(_count_of, recipe, job.n, job.workers))
 
 
-def _counts(job: Counts, planner: Planner) -> Iterator[Plan[list[int]]]:
+def _counts(job: Counts, planner: object) -> Iterator[Plan[list[int]]]:
     def run(recipe: Recipe) -> list[int]:
         rule = recipe.derivation(job.n, job.workers, every_length=True).rule()
         counts = [1, *list(map(root_size, sizes_upward(rule)))[1:]]
         if job.members.only:  # a rule need not know what these make of the shortest lengths
-            counts[:2] = (planner.solve(Count(job.members, m)) for m in (0, 1))
+            shortest = (job.members.at_length(m) for m in (0, 1))
+            counts[:2] = (int(each == Members(())) for each in shortest)
         return counts
 
     for recipe in recipes(job.members, _ANY_TREE):

@@ -53,8 +53,7 @@ def _cause(search: Search, room: int) -> str:
         about = "" if option.longest == option.plan.longest else "about "
         limit = option.passed_limit or f"n may be at most {about}{option.longest}"
         return f"{asked} is past a limit: {limit} for the method that {option.plan.action}"
-    if not search.options or all(job.n > option.plan.longest for option in search.options):
-        longest = max((option.plan.longest for option in search.options), default=job.n - 1)
+    if job.n > (longest := max((o.plan.longest for o in search.options), default=job.n)):
         return f"{asked} is past a limit: no method for it goes beyond n = {longest}"
     time = "some minutes" if job.limit < costs.LONGEST_WORK else "some hours"
     return (

@@ -120,7 +120,7 @@ class Search:
         ranked = self.ranked()
         able = [option for option in ranked if self.job.n <= option.plan.longest]
         able[1:] = sorted(able[1:], key=lambda option: option.cost.work < math.inf)
-        return able + ranked * is_refusing
+        return able + ranked if is_refusing else able
 
     def take(self, turn: Turn) -> None:
         turn.forecaster.try_next(turn.most_work)
