@@ -1,10 +1,8 @@
 """Pattern-avoiding permutations in Gray-code order, straight into NumPy matrices."""
 
-import _thread
-import importlib
-import os
-import sys
 from typing import TYPE_CHECKING, Any
+
+from ._runtime.late import load as _load
 
 if TYPE_CHECKING:
     from . import families, plot, schroder
@@ -88,24 +86,6 @@ _HOMES = {
     "_tables.table": ["Table"],
 }
 
-# Held around every late import. A fork waits for it, since the child would otherwise inherit half a
-# module, and that module's lock with no thread to release it.
-_loading = _thread.RLock()
-
-
-def _await_loading() -> None:
-    while not _loading.acquire(timeout=0.01):
-        # A fork may hold logging's lock by now, which the module that is loading may need.
-        if logs := getattr(sys.modules.get("logging"), "_lock", None):
-            with (letting_go := sys.modules["threading"].Condition(logs)):
-                letting_go.wait(0.01)
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_await_loading, after_in_parent=_loading.release, after_in_child=_loading.release
-    )
-
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
@@ -117,13 +97,6 @@ if not TYPE_CHECKING:  # so that a misspelt name stays an error to a type checke
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         home = next((home for home, names in _HOMES.items() if name in names), None)
-        try:  # on Python 3.14 an interrupt can leave a plain `with` holding the lock
-            _loading.acquire()
-            module = importlib.import_module(f"{__name__}.{home or name}")
-        finally:
-            try:  # noqa: SIM105
-                _loading.release()
-            except RuntimeError:  # it was interrupted as it waited
-                pass
+        module = _load(f"{__name__}.{home or name}")
         globals()[name] = found = getattr(module, name) if home else module
         return found

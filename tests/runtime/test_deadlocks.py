@@ -1,5 +1,7 @@
 """Interrupts and forks, each placed at every point of some calls in turn."""
 
+import subprocess
+import sys
 from contextvars import ContextVar
 
 import processes
@@ -126,7 +128,7 @@ def test_every_late_import_is_one_that_a_fork_waits_for(tmp_path):
         f"""
 class Spy:
     def find_spec(self, name, *_):
-        if not gp._loading._is_owned():
+        if not gp._runtime.late._lock._is_owned():
             print(name)
 sys.meta_path.insert(0, Spy())
 {calls}
@@ -175,3 +177,43 @@ def test_a_helper_stops_summing_sizes_once_its_caller_has():
     tree = ChiTree(40, tabulate(every_site, 40), PLAIN)
     with stopped_by([KeyboardInterrupt()]), pytest.raises(_Cancelled):
         tree.tree_for(1 << 70)
+
+
+@posix_only
+@pytest.mark.parametrize(
+    "module", ["numpy._core._multiarray_umath", "numpy.linalg", "grayperm._walk"]
+)
+@pytest.mark.parametrize("send", ["signal.raise_signal(signal.SIGINT)", "_thread.interrupt_main()"])
+def test_ctrl_c_waits_until_a_module_has_loaded(module, send):
+    code = f"""if True:
+        import _thread, signal, sys
+        import grayperm as gp
+
+        def interrupt(event, arguments):
+            if event == "import" and arguments[0].startswith("{module}") and not sent:
+                sent.append(True)
+                {send}
+                sent.append("and held")
+
+        sent = []
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        sys.addaudithook(interrupt)
+        try:
+            gp.Listing(12, "1324")[10**6]
+        except KeyboardInterrupt:
+            print(sent[-1], gp.count(12, "1324"))
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    """
+    found = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=99)
+    assert found.stdout == "and held 25431452\n", found.stderr
+
+
+@posix_only
+def test_loading_leaves_a_foreign_handler_in_place():
+    code = """
+        import faulthandler
+        faulthandler.register(signal.SIGINT, file=sys.stdout)  # which Python's own table never sees
+        gp.count(12, "1324")
+        signal.raise_signal(signal.SIGINT)
+    """
+    assert "most recent call first" in processes.run(code)

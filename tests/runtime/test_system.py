@@ -18,6 +18,13 @@ CGROUPS = {
         "sys/fs/cgroup/jobs/cpu.max": "250000 100000",
         "sys/fs/cgroup/jobs/one/cpu.max": "max 100000",
     },
+    "v2, throttled below its limit": {
+        "proc/self/cgroup": "0::/",
+        "sys/fs/cgroup/memory.max": "max",
+        "sys/fs/cgroup/memory.high": "600000",
+        "sys/fs/cgroup/memory.current": "100000",
+        "sys/fs/cgroup/cpu.max": "300000 100000",
+    },
     "v2, with slab that the kernel gives back": {
         "proc/self/cgroup": "0::/",
         "sys/fs/cgroup/memory.max": "900000",

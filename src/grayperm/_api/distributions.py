@@ -13,6 +13,7 @@ from .._planner.jobs import Distribution, Heatmap, Sample
 from .._rows.samples import Draw, as_generator
 from .._rows.tallies import tally_cells
 from .._runtime import checks, costs
+from .._runtime.frames import items_of
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.threads import cut
 from .._runtime.types import Array
@@ -67,7 +68,7 @@ def distribution_of(job: Distribution) -> Array:
 
 
 def quantities_of(of: object) -> tuple[Quantity, ...]:
-    of = checks.items_of(of, "of", across=False)
+    of = items_of(of, "of", across=False)
     if isinstance(of, str | bytes | Set | Mapping) or callable(of) or not isinstance(of, Iterable):
         raise TypeError(
             f"of must be a list such as ['descents', 'inversions'], not {checks.show(of)}"

@@ -13,6 +13,7 @@ from .._methods import PLANNER
 from .._planner.jobs import Count, Counts, Job
 from .._rules.listing.derived import root_size, sizes_upward
 from .._runtime import checks, costs
+from .._runtime.frames import items_of
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.work import Meter
 from .._sets.members import Members, members_of
@@ -30,7 +31,7 @@ def guess(terms: Iterable[int]) -> Formula | None:
     It is a conjecture. This needs the `formula` extra.
     """
     load_flint()
-    terms = checks.items_of(terms, "terms")
+    terms = items_of(terms, "terms")
     if isinstance(terms, str | bytes | Set | Mapping) or not isinstance(terms, Iterable):
         raise TypeError(f"terms must be a sequence of integers, not {checks.show(terms)}")
     given = [

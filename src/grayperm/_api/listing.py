@@ -53,7 +53,7 @@ class Listing:
         n = checks.length(n)
         lowest = 0 if checks.flag(zero_based, "zero_based") else 1
         dtype = checks.dtype_for(dtype, lowest + n - 1)
-        self._members = members_of(avoid, only)
+        self._members = members_of(avoid, only).frozen(n)
         self._fit, construction = choose(n, self._members, order)
         self._rows = Rows(construction, self._fit.symmetry, lowest, dtype)
         if order is None and self.order in ("tree", "lex"):

@@ -11,6 +11,7 @@ from .._patterns.permutations import as_matrix
 from .._patterns.pieces import Permutations, measured_rows
 from .._patterns.symmetry import INVERSE
 from .._runtime import checks, costs
+from .._runtime.frames import items_of
 from .._runtime.threads import Pieces, check_workers, share, worth_using
 from .._runtime.types import Array
 from .._sets.members import Members, Tester, members_of
@@ -27,7 +28,7 @@ def statistic(perms: object, name: str | Sequence[str], *, workers: int | None =
     """
     if isinstance(name, str | bytes | Set | Mapping) or not isinstance(name, Iterable):
         return _measured(statistic_named(name), perms, workers)
-    names = list(islice(checks.items_of(name, "the list of names"), _MOST_NAMES + 1))
+    names = list(islice(items_of(name, "the list of names"), _MOST_NAMES + 1))
     if not 1 <= len(names) <= _MOST_NAMES:
         raise ValueError(f"give 1 to {_MOST_NAMES:,} names of statistics, not {checks.show(name)}")
     quantities, threads = list(map(statistic_named, names)), check_workers(workers)

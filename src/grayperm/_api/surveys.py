@@ -12,6 +12,7 @@ from .._patterns.symmetry import SYMMETRIES, Symmetry
 from .._planner import jobs
 from .._planner.every_length import counts_of
 from .._runtime import checks
+from .._runtime.frames import items_of
 from .._runtime.futures import check_executor, results_of
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.threads import cut, raise_if_cancelled
@@ -49,7 +50,7 @@ def wilf_classes(
     Equal counts up to n are evidence that two classes are Wilf-equivalent, and no proof.
     """
     n, kept = checks.length(n), restrictions_of(only)
-    bases = checks.items_of(bases, "bases", across=False)
+    bases = items_of(bases, "bases", across=False)
     if isinstance(bases, str | bytes | Mapping) or not isinstance(bases, Iterable):
         raise TypeError(
             f"bases must be a list such as ['231', '123 321'], not {checks.show(bases)}"

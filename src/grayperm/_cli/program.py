@@ -85,8 +85,10 @@ def _parser() -> argparse.ArgumentParser:
             add("--format", choices=commands.SEPARATORS, default="plain", help="default: plain")
         if "input" in wanted or "bases" in wanted:
             add("-i", "--input", default="-", metavar="FILE", help="default: standard input")
+            add(
+                "--header", action=argparse.BooleanOptionalAction, help="the first line is a header"
+            )
         if "input" in wanted:
-            add("--header", action=argparse.BooleanOptionalAction, help="the first line is no row")
             add("--take", type=int, metavar="K", help="read each line's K-th list, and no more")
         if "dtype" in wanted:
             add("--dtype", help="a NumPy integer type; by default uint8 or uint16")

@@ -12,7 +12,7 @@ import numpy as np
 from .. import plot as pictures
 from .._api import distributions, estimates
 from .._api.on_rows import measure_all
-from .._estimates.estimate import Estimate
+from .._estimates.estimate import Estimate, spell_count
 from .._files.batch import Batch
 from .._files.text import format_numbers, format_rows
 from .._patterns.pieces import Permutations
@@ -117,7 +117,7 @@ def estimate(arguments: Namespace) -> None:
             arguments.n, basis_of(arguments), size=arguments.size, rng=arguments.seed
         )
         for n, (count, error) in enumerate(zip(found.counts, found.errors, strict=True)):
-            output.line(n, f"{count:.4e}" if count else 0, f"{error:.2g}")
+            output.line(n, spell_count(count, 4) if count else 0, f"{error:.2g}")
         return found
 
     if arguments.output is None:

@@ -1,6 +1,5 @@
 """The commands that look for formulas and Wilf classes. A docstring here is the command's help."""
 
-import re
 from argparse import Namespace
 
 from .._patterns.basis import spell_basis
@@ -30,14 +29,12 @@ def formula(arguments: Namespace) -> int:
 def classify(arguments: Namespace) -> None:
     """read a basis from each line, and print a line for each group with equal counts up to n"""
     from .._api.surveys import read_basis, wilf_classes
+    from .._files.bases import lines_with_bases
     from .._files.reader import read_lines
 
     n = checks.length(arguments.n)
     with opened_input(arguments) as stream:
-        bases = [
-            read_basis(line.partition("#")[0], f"line {number}")
-            for number, line in enumerate(read_lines(stream), 1)
-            if not re.match(r"""[\s,;"\ufeff\x1a]*(?:#|$)""", line)
-        ]
+        lines = lines_with_bases(read_lines(stream), arguments.header)
+    bases = [read_basis(line, f"line {number}") for number, line in lines]
     for counts, group in wilf_classes(bases, n, only=arguments.only).items():
         output.line("\t".join([",".join(map(str, counts)), *map(spell_basis, group)]))

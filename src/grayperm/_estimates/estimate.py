@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
-from decimal import Context, Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
 
 import numpy as np
 
@@ -12,8 +12,14 @@ from .._runtime.late import PublicName, loading
 from .._runtime.threads import cut
 from .._runtime.types import Array
 
-_DIGITS = Context(5)
+# In full, for what is left out would be taken from the user's own defaults.
+_DIGITS = Context(5, ROUND_HALF_EVEN, -999_999, 999_999, 1, 0, [], [])
 _ROUNDING = 5e-5  # no error is less than that of those digits
+
+
+def spell_count(count: Decimal, decimals: int) -> str:
+    with localcontext(_DIGITS):
+        return f"{count:.{decimals}e}"
 
 
 @dataclass(frozen=True, slots=True, repr=False, eq=False)
@@ -44,10 +50,11 @@ class Estimate:
     @property
     def counts(self) -> list[Decimal]:
         """For the lengths 0 to n."""
-        return [
-            _DIGITS.exp(Decimal(top + math.log(each.mean()))) if each.any() else Decimal(0)
-            for top, each in zip(*self._relative(), strict=True)
-        ]
+        with localcontext(_DIGITS):
+            return [
+                Decimal(top + math.log(each.mean())).exp() if each.any() else Decimal(0)
+                for top, each in zip(*self._relative(), strict=True)
+            ]
 
     @property
     def errors(self) -> list[float]:
@@ -102,8 +109,8 @@ class Estimate:
             return (
                 f"Estimate: no member of {self._title} found at n = {self.n}, which proves nothing"
             )
-        count, error = self.counts[-1], 100 * self.errors[-1]
-        return f"Estimate of {self._title} at n = {self.n}: {count:.3e} +- {round(error, 3):.3g}%"
+        count, error = spell_count(self.counts[-1], 3), 100 * self.errors[-1]
+        return f"Estimate of {self._title} at n = {self.n}: {count} +- {round(error, 3):.3g}%"
 
     def __repr__(self) -> str:
         return f"<{self}>"

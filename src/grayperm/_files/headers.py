@@ -12,9 +12,10 @@ MAX_HEADINGS = 20
 MAX_LINE = 4_000_000  # bytes, which hold the longest permutation as np.savetxt writes it
 _SAMPLE = 5  # rows, that tell what a header's first column is
 _LINE = re.compile(rb"(?:\xef\xbb\xbf)?([^\r\n]*)[\r\n]")
-_IS_BLANK = re.compile(r"""[\s,;"]*$|\s*#""")
+ERROR_CELL = r"#(?:[A-Z/0]{3,}[!?]|[A-Z0]/[A-Z/0]+)"  # a spreadsheet's, which is no comment
+_IS_BLANK = re.compile(rf"""[\s,;"]*$|\s*(?!{ERROR_CELL})#""")
 _NUMBERS = re.compile(r"""[\s,;"'()\[\]{}]*[0-9][-+0-9.eE\s,;"'()\[\]{}]*""")
-_CORNERS = ("", "Unnamed: 0")
+CORNERS = ("", "Unnamed: 0")
 
 
 class _Line(NamedTuple):
@@ -37,6 +38,11 @@ def without_header(blocks: Iterator[bytes], header: bool | None) -> Iterator[byt
     for at, line in enumerate(lines[: 1 if header else MAX_HEADINGS]):
         if not header and _is_plain(line.text):
             break
+        if _has_an_index_name(*lines[at : at + 3]):
+            name = lines[at + 1]
+            yield head[: line.start] + head[line.end : name.start]
+            yield from _without_first_cells(chain([head[name.end :]], blocks), " ")
+            return
         delimiter = _row_names(line, [row.text for row in lines[at + 1 :][:_SAMPLE]], bool(header))
         if header or delimiter:
             yield head[: line.start]
@@ -45,6 +51,16 @@ def without_header(blocks: Iterator[bytes], header: bool | None) -> Iterator[byt
             return
     yield head
     yield from blocks
+
+
+def _has_an_index_name(*lines: _Line) -> bool:
+    """As pandas prints it: on a line of its own, between the header and the first row."""
+    if len(lines) < 3:
+        return False
+    header, name, row = (line.text for line in lines)
+    is_aligned = len(header) == len(row) and (header[0] == " " or len(name) == len(row))
+    is_a_name = name[0] != " " and "  " not in name.rstrip() and not _NUMBERS.fullmatch(name)
+    return is_aligned and is_a_name and is_row(row.split()[1:])
 
 
 def _first_lines(head: bytes) -> list[_Line]:
@@ -73,7 +89,7 @@ def _is_plain(line: str) -> bool:
     return bool(re.match(r"""["']?[0-9][^A-DF-Za-df-z]*$|\s*[\[({]""", line))
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
+def cells_of(line: str, delimiter: str) -> list[str]:
     try:
         (cells,) = csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True)
     except csv.Error:
@@ -108,7 +124,7 @@ class _Table(NamedTuple):
     @property
     def has_a_corner(self) -> bool:
         is_above_a_name = self.has_words or self.rows[0][0] != ""
-        return self.is_as_wide and self.names[0] in _CORNERS and is_above_a_name
+        return self.is_as_wide and self.names[0] in CORNERS and is_above_a_name
 
     @property
     def needs_names(self) -> bool:
@@ -129,6 +145,8 @@ def _empty_corner(table: _Table) -> bool:
 
 def _no_corner(table: _Table) -> bool:
     is_shorter = len(table.names) + 1 == len(table.rows[0])
+    if table.has_words and table.names == [*map(str, range(len(table.names)))]:
+        return is_shorter and all(is_row(row[1:]) for row in table.rows)
     return is_shorter and table.needs_names and (table.has_words or table.is_numbered)
 
 
@@ -146,10 +164,12 @@ FORMS = [
 
 def _row_names(line: _Line, below: list[str], is_header: bool) -> str | None:
     """The delimiter, if the line is a header and the rows below it have names."""
-    delimiter = next((each for each in "\t;, " if below and len(_cells(below[0], each)) > 1), None)
+    delimiter = next(
+        (each for each in "\t;, " if below and len(cells_of(below[0], each)) > 1), None
+    )
     if delimiter is None:
         return None
-    names, *rows = (_cells(text, delimiter) for text in [line.text, *below])
+    names, *rows = (cells_of(text, delimiter) for text in [line.text, *below])
     if any(map(_is_cut_within_brackets, rows)):
         return None
     table = _Table(names, rows, is_header or not _NUMBERS.fullmatch(line.text))
@@ -169,7 +189,8 @@ def _refuse_a_column_of_text(table: _Table, line: int) -> None:
 
 
 def _without_first_cells(blocks: Iterator[bytes], delimiter: str) -> Iterator[bytes]:
-    cell = rf"""(?<=[\r\n])(?!#) *(?:"[^"\r\n]*(?:""[^"\r\n]*)*"|[^{delimiter}\r\n]*){delimiter}"""
+    content = rf"""(?:"[^"\r\n]*(?:""[^"\r\n]*)*"|[^{delimiter}\r\n]*)"""
+    cell = rf"(?<=[\r\n])(?!(?!{ERROR_CELL})#) *{content}{delimiter}"
     first_cell, unfinished = re.compile(cell.encode()), b""
     for block in blocks:
         text = unfinished + block

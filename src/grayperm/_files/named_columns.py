@@ -10,10 +10,11 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, count, takewhile
 
 from .._runtime.checks import show
-from .headers import MAX_LINE, is_row
+from .headers import ERROR_CELL, MAX_LINE, is_row
 from .rewrites import without_noise
 
 _LIST = re.compile(rb"[(\[{](?:[^()\[\]{}]*[0-9][^()\[\]{}]*|\s*)[)\]}]")
+_COMMENT = rf"(?!{ERROR_CELL})#"
 _BOM = b"\xef\xbb\xbf"
 
 
@@ -90,7 +91,7 @@ def _cells(
         try:
             for record in records:
                 cells = [record[place] for place in places] if len(record) == width else []
-                if is_header or not any(record) or re.match(r"#(?![A-Z/0]{3})", record[0]):
+                if is_header or not any(record) or re.match(_COMMENT, record[0]):
                     cells, is_header = [], False
                 elif not cells:
                     fault = f"there are {len(record)} cells, and {width} names above them"
@@ -116,7 +117,7 @@ def taking(blocks: Iterator[bytes], which: int, has_header: bool | None) -> Iter
         for line in block.removeprefix(_BOM).splitlines():
             number += 1
             lists = _LIST.findall(without_noise(line) if b"." in line else line)
-            if re.match(rb"""[\s,;"\x1a]*(?:#(?![A-Z/0]{3})|$)""", line):
+            if re.match(rb"""[\s,;"\x1a]*(?:%s|$)""" % _COMMENT.encode(), line):
                 kept.append(b"")
             elif has_header:
                 has_header = False

@@ -16,15 +16,17 @@ from .._runtime.types import Array
 from .arrays import MAGIC, read_arrays
 from .batch import Batch
 from .columnar import columnar_kind, read_columnar
+from .cycles import doubting_cycles
 from .extensions import part_named
-from .headers import MAX_HEADINGS, MAX_LINE, without_header
+from .headers import ERROR_CELL, MAX_HEADINGS, MAX_LINE, without_header
 from .named_columns import by_names, taking
-from .rewrites import Rewriter, awaits_more
+from .rewrites import NO_ROW, Rewriter, awaits_more
 from .scanner import Fault, Scanner
 
 _BLOCK = 1 << 19
 _LOOK_AHEAD = 200  # bytes that tell what some word is
 _ARCHIVES = {b"\x1f\x8b": "gzip", b"PK\x03": "zip, as .npz and .xlsx are", b"\xfd7z": "xz"}
+_MISSING = "(?i:nan?|n/a|null|none|inf(?:inity)?)"
 _ENCODINGS = [
     (rb"\xff\xfe\0\0|[^\0]\0\0\0", "utf-32-le"),
     (rb"\0\0", "utf-32-be"),
@@ -48,7 +50,7 @@ def read_rows(
                 f"--take is for text, and the input is {columnar_kind(head) or '.npy'}"
             )
         return read_arrays(stream) if head == MAGIC else read_columnar(head, stream)
-    blocks = _as_utf_8(head, stream)
+    blocks = doubting_cycles(_as_utf_8(head, stream))
     if take:
         return _TextReader(header is not False).batches(taking(blocks, take, header))
     if header is not False:
@@ -113,9 +115,11 @@ class _TextReader:
     def __init__(self, header: bool | None) -> None:
         self._scanner, self._rewriter, self._header = Scanner(), Rewriter(), header
         self._has_delimiters = False  # on the first row, as a table has
+        self._is_indented = False  # likewise, as a printed table's header is
         self._text = b""  # what has come, and is not done with
         self._headings: list[tuple[int, str]] = []
         self._first_rows: list[list[int]] = []
+        self._last_line = 0  # that had a row
 
     def batches(self, blocks: Iterator[bytes]) -> Iterator[Batch]:
         for block in blocks:
@@ -142,7 +146,9 @@ class _TextReader:
             if len(ends):
                 if not self._first_rows:
                     self._has_delimiters = bool(re.match(rb'[^0-9(\[{]*[01]"?[,;\t]', text))
+                    self._is_indented = bool(re.match(rb"[^0-9(\[{]*  0  ", text))
                 self._note_first_rows(entries, ends, lines)
+                self._last_line = lines[-1]
                 yield Batch(entries, ends, lines)
             if fault == Fault.END or not self._get_past(fault, at, line, numbers):
                 return
@@ -178,19 +184,8 @@ class _TextReader:
         if len(self._headings) == MAX_HEADINGS and not self._first_rows:
             line, heading = self._headings[0]
             raise ValueError(f"line {line}: {show(heading)} is not a permutation")
-        field = re.split(r"[\s,;]", text[at : at + 40].decode(errors="replace"))[0] or "whitespace"
-        causes = {
-            Fault.UNEXPECTED: f"unexpected {show(field)}",
-            Fault.NOT_WHOLE: f"{show(field)} is not a whole number",
-            Fault.EMPTY_FIELD: f"there is an empty field before {show(field)}",
-            Fault.OUTSIDE: f"{show(field)} stands outside the brackets of a row",
-        }
-        hint, is_a_word = "", re.match(r"""["']?[^\W\d]""", field)
-        if field.startswith("..."):
-            hint = "; the list was shortened when it was printed"
-        elif is_a_word and re.search(rb"[0-9].*[,;\t]", text[: at + 99]):
-            hint = "; a column of text cannot stand beside the rows"
-        raise ValueError(f"line {line}: {causes[fault]}{hint}")
+        follows_a_row = line == self._last_line and not self._scanner.in_brackets
+        raise ValueError(f"line {line}: {_spell_stop(fault, text, at, follows_a_row)}")
 
     def _note_first_rows(self, entries: Array, ends: Array, lines: Array) -> None:
         if len(self._first_rows) > 1:
@@ -209,6 +204,8 @@ class _TextReader:
     def _may_number_columns(self, first: list[int], second: list[int]) -> bool:
         if first == [0]:  # over a single column
             return len(second) > 1
+        if self._is_indented and first == sorted(first) and len(second) == len(first) + 1:
+            return second[0] == 0  # which may be an index
         if first != sorted(first) or len(first) != len(second) or len(first) < 2 or self._headings:
             return False
         return self._has_delimiters or (first[0] == 0 and 0 not in second)
@@ -217,16 +214,46 @@ class _TextReader:
 def _is_heading(line: str) -> bool:
     """It is mostly words, or begins with one and has few entries, unlike a row with a slip."""
     fields = re.findall(r"""[^\s,;"'()\[\]{}]+""", line)
-    missing = r"#|(?i:nan?|n/a|null|none|inf(?:inity)?)$"
-    words = [not re.match(rf"{missing}|[-+.]?[0-9](?!.*[^\W\d]{{3}})", field) for field in fields]
+    words = [
+        not re.match(rf"#|{_MISSING}$|[-+.]?[0-9](?!.*[^\W\d]{{3}})", field) for field in fields
+    ]
     entries = sum(field.isdigit() and len(field) < 3 for field in fields)
     is_title = any(words[:1]) and len(fields[0]) > 1 and entries < 3
     return "\0" not in line and (is_title or 2 * sum(words) > len(words))
 
 
+def _spell_stop(fault: Fault, text: bytes, at: int, follows_a_row: bool) -> str:
+    field = re.split(r"[\s,;]", text[at : at + 40].decode(errors="replace"))[0] or "whitespace"
+    before, after = re.split(rb"[\r\n]", text[:at])[-1], text[at : at + 999].splitlines()[0]
+    has_a_list = follows_a_row or re.search(rb"[(\[{][0-9, ]+[)\]}]", before + after)
+    if missing := re.fullmatch(rf"""["'<]?({_MISSING}|{ERROR_CELL})[>"')\]}}]*""", field):
+        return f"a value is missing, where {show(missing[1])} stands"
+    if after[:1] in (NO_ROW, b":") and not has_a_list:
+        return "a label and a colon stand before the row; take them away"
+    causes = {
+        Fault.UNEXPECTED: f"unexpected {show(field)}",
+        Fault.NOT_WHOLE: f"{show(field)} is not a whole number",
+        Fault.EMPTY_FIELD: f"there is an empty field before {show(field)}",
+        Fault.OUTSIDE: f"{show(field)} stands outside the brackets of a row",
+    }
+    hint, is_a_word = "", re.match(r"""["']?[^\W\d]""", field)
+    if field.startswith("..."):
+        hint = "; the list was shortened when it was printed"
+    elif has_a_list:
+        hint = "; with --take K, a line's K-th list is read and the rest is passed over"
+    elif is_a_word and re.search(rb"[0-9].*[,;\t]", text[: at + 99]):
+        hint = "; a column of text cannot stand beside the rows"
+    return causes[fault] + hint
+
+
 def _spell_fault(text: bytes, numbers: Array) -> str:
     typed = show(" ".join(text.decode(errors="replace").strip(", \t\r\n").split()))
     cause = why_no_permutation(numbers.tolist())
+    line = text.strip(b"\r\n").splitlines()[-1]
+    if re.match(rb'(?:"")?\t[0-9"]+\t', line):
+        return f"the first cell is empty, before {typed}"
+    if re.search(rb'([,\t])[0-9"]+\1(?:"")?$', line) and "lacks" in cause:
+        return f"the last cell is empty, after {typed}"
     may_be_a_cycle = text.rstrip().endswith(b")") and "lacks" in cause
     hint = "; cycle notation is not read" if may_be_a_cycle else ""
     return f"{typed} is not a permutation: {cause}{hint}"

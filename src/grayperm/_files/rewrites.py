@@ -4,12 +4,14 @@ import re
 
 from .._notation.notations import CYCLES, as_pattern
 from .._runtime.checks import show
+from .headers import is_row
 
 NO_ROW = b"\x1f"  # tells the scanner that the brackets around it are no empty permutation
 
 _WORD = rb"(?<![\w.])"
 _NAME = _WORD + rb"[A-Za-z_][\w.]*"
-_LIST = rb"(?=[ \t]*(?:[\[{]|\([\[(]|(?:np\.)?array\())"
+_LIST = rb"(?=[ \t]*(?:[\[{]|\([\[(]|(?:(?:np\.)?array|Perm|Permutation)\())"
+_ASSIGNED = _NAME + rb"(?:\[[0-9]+\])?[ \t]*(?::=|=|<-)"
 
 # What is passed over, but for the number in a group. The tests read each example.
 NOISE = [
@@ -31,7 +33,7 @@ NOISE = [
         _WORD + rb"""(?:dtype=(?:[\w.]+|'[^'\s]*'|"[^"\s]*")(?=\))|shape=\([0-9, ]*\))""",
     ),
     ("a numbered output", "Out[7]: [3, 1, 2]", _NAME + rb"\[[0-9]+\][ \t]*:" + _LIST),
-    ("an assignment", "p := [3, 1, 2]", _NAME + rb"(?:\[[0-9]+\])?[ \t]*(?::=|=|<-)" + _LIST),
+    ("an assignment", "p := [3, 1, 2]", _ASSIGNED + _LIST),
     ("the end of a statement in Maple", "3 1 2:", rb":(?=[ \t]*[\r\n])"),
     ("a value in FindStat", "312=> 7", rb"=>[ \t]*(?:-?[0-9]+|\[[0-9, ]*\])(?=[^0-9])"),
     (
@@ -50,6 +52,8 @@ _KEY = re.compile(
 )
 # Brackets that touch: (10)123456789 is a row, (1,2)(2,1) two, and (1,3)(2,4) cycles.
 _GLUED = re.compile(rb"(?<![0-9)])[0-9]*(?:\([0-9, ]+\)[0-9]*)+")
+# Only if the tuple is a row, for `size = (3, 4)` is a heading.
+_NAMED_TUPLE = re.compile(_ASSIGNED + rb"(?=[ \t]*(\([0-9, ]+\))(?!\())")
 _CYCLES = re.compile(CYCLES.encode())
 
 
@@ -63,6 +67,8 @@ class Rewriter:
         near = text.rfind(b"\n", 0, at) + 1
         if _NOISE.match(text, at):
             return without_noise(text)
+        if (named := _NAMED_TUPLE.match(text, at)) and is_row([named[1].decode()]):
+            return _NAMED_TUPLE.sub(lambda m: b"" if is_row([m[1].decode()]) else m[0], text)
         if _CYCLES.match(text, at):
             raise ValueError(_as_cycles(text[at:].splitlines()[0]))
         if _spans(_KEY, text, max(near, at - 101), at):

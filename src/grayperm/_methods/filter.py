@@ -44,7 +44,8 @@ def _sample(job: Sample, planner: Planner) -> Iterator[Plan[Listed]]:
 
 
 def _larger_list(job: BeginListing) -> tuple[BeginListing, Tester | None]:
-    larger = ruled_part(job.members, job.n) if job.order.prefix else job.members
+    is_sifted = job.order.prefix or job.members.basis is None
+    larger = ruled_part(job.members, job.n) if is_sifted else job.members
     return BeginListing(larger, job.n, job.order), test_beyond(job.members, larger)
 
 
@@ -60,7 +61,7 @@ def _find_rows(job: FindRows, planner: Planner) -> Iterator[Plan[Construction]]:
         yield from (_sieved(plan, is_kept, Listed) for plan in planner.plans(FindRows(larger)))
 
 
-_READING = ReadingOn("filters a list in `lex`", Sieve, _begin)
+_READING = ReadingOn("filters a larger list", Sieve, _begin)
 PLANS = {
     CountListing: _READING.count_listing,
     Sample: _sample,

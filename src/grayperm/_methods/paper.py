@@ -4,11 +4,15 @@ from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import TypeVar
 
-from .._planner.jobs import Count, Counts, Job, ListAll, Listed, Sample
+from .._constructions.construction import Construction
+from .._planner.jobs import BeginListing, Count, Counts, FindRows, Job, ListAll, Listed, Sample
 from .._planner.plans import Plan, at_once_with
+from .._sets.members import Generated
 from .._sets.orders import in_the_paper
+from .._trees.son_order import PLAIN
 
 T = TypeVar("T")
+_ACTION = "uses the paper's construction"
 
 
 def _plans(
@@ -17,10 +21,18 @@ def _plans(
     if (fit := in_the_paper(job.members)) and (construction := fit.from_the_paper(job.n)):
         counts = cache(construction.counts)
         run = partial(answer, Listed(construction, fit.symmetry), counts)
-        yield Plan("uses the paper's construction", run, cost=at_once_with(lambda n: counts()[n]))
+        yield Plan(_ACTION, run, cost=at_once_with(lambda n: counts()[n]))
 
 
-PLANS = {
+def _in_tree_order(job: BeginListing | FindRows, planner: object) -> Iterator[Plan[Construction]]:
+    """For the restrictions of a Succession to sift. Any other such list needs no planner."""
+    if isinstance(job.members, Generated) and job.order.source == PLAIN:
+        tree = job.members.tree(job.n)
+        yield Plan(_ACTION, lambda: tree, cost=at_once_with(tree.counts().__getitem__))
+
+
+PLANS: dict[type, object] = {
+    **dict.fromkeys([BeginListing, FindRows], _in_tree_order),
     Count: partial(_plans, lambda listed, counts: counts()[-1]),
     Counts: partial(_plans, lambda listed, counts: counts()),
     Sample: partial(_plans, lambda listed, counts: listed),

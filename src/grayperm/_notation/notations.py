@@ -5,7 +5,8 @@ from bisect import bisect
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .._runtime.checks import integer, lines_of, show
+from .._runtime.checks import integer, show
+from .._runtime.frames import lines_of
 from .._runtime.types import Pattern
 from .typography import BAR, END_UNDERLINE, UNDERLINE
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._runtime.checks import integer, show, warn
+from .._runtime.frames import is_array_like, refuse_masked
 from .._runtime.late import loading
 from .._runtime.types import Pattern
 from .doubts import (
@@ -120,7 +121,8 @@ class _Intake:
         if isinstance(typed, str):
             return self.read_text(typed, depth)
         self.admit(depth)
-        if isinstance(typed, np.ndarray) or hasattr(typed, "to_numpy"):  # a table gives its rows
+        if is_array_like(typed):  # a table gives its rows
+            refuse_masked(typed, "the basis")
             typed = np.asarray(typed)[()]  # a 0-d array becomes its number
         if type(typed) is not int:
             if _is_empty_permutation(typed):
@@ -185,6 +187,8 @@ class _Intake:
                 awaited = f", where a {outer[-1][1][0][-1]!r} is open" if outer else ""
                 if token[0] == "-" and re.search(_SIGNED, token.string):
                     awaited = f": {_NO_SIGNS}"
+                if token[0] in "<>":
+                    awaited = ": write a partially ordered pattern as in pop(5; 1>4, 1>5)"
                 raise ValueError(f"unexpected {show(token[0])} in {show(text)}{awaited}")
         if outer:
             raise ValueError(f"{show(text)} lacks a closing {_CLOSING[outer[-1][1][0][-1]]!r}")

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
-from .._runtime.checks import integer, lines_of, show
+from .._runtime.checks import integer, show
+from .._runtime.frames import lines_of
 from .._runtime.types import Pattern
 from .notations import MAX_MESH_LENGTH, MAX_PATTERNS, Shaded, shade_lines
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._notation.parser import parse_permutation
 from .._runtime.checks import show
+from .._runtime.frames import refuse_masked, rows_in_one_column, spell_place
 from .._runtime.types import Array
 from . import inverses as kernel
 
@@ -17,6 +18,7 @@ _INVALID = 0xFFFF
 
 def integer_array(given: Any, name: str, *, whole_floats: bool = False) -> Array:
     """An array of integers: of an integer dtype, or of Python ints where none holds them."""
+    refuse_masked(given, name)
     if isinstance(given, np.ndarray):
         array = np.asarray(given)
     else:
@@ -32,18 +34,24 @@ def integer_array(given: Any, name: str, *, whole_floats: bool = False) -> Array
         small = np.abs(array.astype(np.promote_types(array.dtype, "f4"), copy=False)) < 2**62
         if small.all() and (array == np.trunc(array)).all():
             return array.astype(np.int64)
-        array = array[~small | (array != np.trunc(array))][:1].astype(object)
-        raise TypeError(f"{name} must hold integers, not {show(array[0])}")
+        raise _no_integer(name, array, int(np.argmax(~small | (array != np.trunc(array)))))
     if array.dtype.kind != "O" and array.size:
         culprit = f"an array of {array.dtype}" if given is array else show(given)
         raise TypeError(f"{name} must hold integers, not {culprit}")
-    for entry in array.flat:
+    for at, entry in enumerate(array.flat):
         whole = whole_floats and isinstance(entry, float | np.floating) and entry % 1 == 0
         if isinstance(entry, bool | np.bool_ | np.ndarray) or not (
             whole or hasattr(entry, "__index__")
         ):
-            raise TypeError(f"{name} must hold integers, not {show(entry)}")
+            raise _no_integer(name, array, at)
     return np.array([int(entry) for entry in array.flat], object).reshape(array.shape)
+
+
+def _no_integer(name: str, array: Array, at: int) -> TypeError:
+    entry = array.item(at)
+    is_missing = entry is None or (isinstance(entry, float | np.floating) and np.isnan(entry))
+    where = f": {spell_place(np.unravel_index(at, array.shape))} has no value" if is_missing else ""
+    return TypeError(f"{name} must hold integers, not {show(entry)}{where}")
 
 
 def as_matrix(given: object) -> tuple[Array, bool]:
@@ -52,6 +60,7 @@ def as_matrix(given: object) -> tuple[Array, bool]:
         raise ValueError(f"a permutation may have {MAX_LENGTH:,} entries, not all of {show(given)}")
     entries = parse_permutation(given) if isinstance(given, str) else given
     entries = getattr(entries, "array_form", entries)  # SymPy's, which NumPy takes for one object
+    entries = rows_in_one_column(entries)
     if _holds_objects(entries):
         entries = [getattr(row, "array_form", row) for row in entries]
     array = integer_array(entries, "a permutation", whole_floats=True)

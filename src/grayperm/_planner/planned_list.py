@@ -40,7 +40,7 @@ class PlannedList(Construction):
 
     @lazy
     def _belong(self) -> Tester:
-        return self._job.members.tester()
+        return self._job.members.tester_at(self.length)
 
     @property
     def lister(self) -> Construction:

@@ -118,25 +118,3 @@ def output(out: object, largest: int, wanted: Layout = "C") -> Array:
     if not out.flags.writeable:
         raise ValueError("out must be writeable, but is read-only")
     return np.asarray(out)
-
-
-def lines_of(given: Any) -> Any:
-    """What to iterate over: a data frame itself would give the labels of its columns."""
-    if not (hasattr(given, "columns") and hasattr(given, "to_numpy")):
-        return given
-    if hasattr(given, "itertuples"):  # which keeps each column's own type
-        return list(given.itertuples(index=False, name=None))
-    return given.to_numpy().tolist()
-
-
-def items_of(given: Any, name: str, *, across: bool = True) -> Any:
-    """Likewise, for a frame of one column, or with `across` of one row."""
-    lines = lines_of(given)
-    if lines is given:
-        return given
-    if len(given.columns) > 1 and (len(lines) > 1 or not across):
-        raise ValueError(
-            f"{name} is a frame of shape {given.shape}, whose items could be its rows or its "
-            "cells: give one column, or a list"
-        )
-    return [cell for line in lines for cell in line]

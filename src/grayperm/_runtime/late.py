@@ -1,16 +1,34 @@
 """Modules that load when first needed, and the public names that pickles store.
 
-Any import inside a function stands under `with loading`, which a fork waits for.
+Any import inside a function stands under `with loading`. That holds Ctrl-C back, which could leave
+NumPy half loaded for good. And a fork waits for it, since the child would otherwise inherit half a
+module, and that module's lock with no thread to release it.
 """
 
+import _thread
 import importlib
 import os
+import sys
 from typing import Any
 
-from .. import _loading
-from .scopes import Lock
+from .scopes import UninterruptedLock
 
-loading = Lock(_loading)
+_lock = _thread.RLock()
+loading = UninterruptedLock(_lock)
+
+
+def _await_loading() -> None:
+    while not _lock.acquire(timeout=0.01):
+        # A fork may hold logging's lock by now, which the module that is loading may need.
+        if logs := getattr(sys.modules.get("logging"), "_lock", None):
+            with (letting_go := sys.modules["threading"].Condition(logs)):
+                letting_go.wait(0.01)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_await_loading, after_in_parent=_lock.release, after_in_child=_lock.release
+    )
 
 
 def load(module: str) -> Any:

@@ -20,11 +20,11 @@ _WAY_OUT = (
     "stream the rows with Listing.chunks(), write them to disk with Listing.save(), or if there "
     "is more room than the system reports, pass a matrix of your own as out="
 )
-# For each version of cgroups: the limit, the usage, and the prefix in memory.stat of the page
+# For each version of cgroups: the limits, the usage, and the prefix in memory.stat of the page
 # cache, which the kernel gives back on demand.
 _CGROUP_FILES = {
-    1: ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
-    2: ("memory.max", "memory.current", ""),
+    1: (["memory.limit_in_bytes"], "memory.usage_in_bytes", "total_"),
+    2: (["memory.max", "memory.high"], "memory.current", ""),
 }
 
 
@@ -98,14 +98,16 @@ def _system_room(root: str) -> int:
 
 def _cgroup_room(root: str) -> Iterator[int]:
     for version, folder in cgroups(root, "memory"):
-        limit_file, usage_file, prefix = _CGROUP_FILES[version]
-        limit, usage = lines(folder, limit_file), lines(folder, usage_file)
-        if limit and usage and limit[0].isdigit():
+        limit_files, usage_file, prefix = _CGROUP_FILES[version]
+        limits = [
+            int(each) for name in limit_files for each in lines(folder, name) if each.isdigit()
+        ]
+        if limits and (usage := lines(folder, usage_file)):
             stat = figures(folder, "memory.stat")
             cache = sum(stat.get(f"{prefix}{s}active_file", 0) for s in ("", "in"))
             cache += stat.get("slab_reclaimable", 0)
             # In version 1, that of a parent which is not mounted shows only here.
-            least = min(int(limit[0]), stat.get("hierarchical_memory_limit", sys.maxsize))
+            least = min(*limits, stat.get("hierarchical_memory_limit", sys.maxsize))
             yield least - int(usage[0]) + cache
 
 

@@ -5,7 +5,8 @@ import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, ClassVar
+from weakref import WeakSet
 
 from .checks import flag
 from .late import loading
@@ -13,6 +14,7 @@ from .scopes import Lock, Scope
 
 _bar_options: ContextVar[dict[str, Any] | bool] = ContextVar("bar_options", default=False)
 _listener: ContextVar[Callable[[Any], None] | None] = ContextVar("listener", default=None)
+_open_bars: "WeakSet[object]" = WeakSet()
 
 
 def showing_bars(wanted: object, **options: Any) -> AbstractContextManager[object]:
@@ -73,6 +75,12 @@ def progress_bar(**options: Any) -> AbstractContextManager[Any]:
 
     class Bar(tqdm):  # type: ignore[type-arg]
         monitor_interval = 0  # tqdm's monitor thread would outlive the call
+        # tqdm's lock guards its set of bars, so without that lock we keep out of that set.
+        _instances: ClassVar[Any] = WeakSet()
+
+        def close(self) -> None:
+            _open_bars.discard(self)
+            super().close()
 
         def update(self, n: float | None = 1) -> bool | None:
             with drawing:
@@ -81,7 +89,10 @@ def progress_bar(**options: Any) -> AbstractContextManager[Any]:
     drawing = Lock()
     Bar.set_lock(_NoLock())  # type: ignore[arg-type, unused-ignore]
     with loading:  # an older tqdm imports more as it measures the terminal
-        return Bar(file=_StandardError(), dynamic_ncols=True, **asked | options)
+        below = len(getattr(tqdm, "_instances", ())) + len(_open_bars)
+        bar = Bar(file=_StandardError(), dynamic_ncols=True, position=below, **asked | options)
+        _open_bars.add(bar)
+    return bar
 
 
 def listening(listener: Callable[[Any], None]) -> Scope:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias, cast
 
+import numpy as np
+
 from .._constructions.construction import Construction
 from .._paper.chi_functions import Chi, every_site, paper_chi
 from .._paper.chi_tree import ChiTree
@@ -22,7 +24,8 @@ from .._runtime import costs
 from .._runtime.checks import show
 from .._runtime.late import loading
 from .._runtime.types import Array, Classical, Pattern
-from .succession import Succession
+from .._trees.son_order import PLAIN
+from .succession import Succession, from_table, tabulate
 
 if TYPE_CHECKING:
     from .bounds import Restriction
@@ -151,6 +154,13 @@ class Members(_Description):
         tests: list[Tester] = [restriction.holds for restriction in self.only]
         return all_of([*tests, Membership(self.source)] if self.source or not tests else tests)
 
+    def tester_at(self, n: int) -> Tester:
+        return self.tester()
+
+    def frozen(self, n: int) -> Self:
+        """For a listing, which must not change if a user's function does."""
+        return self
+
     @property
     def spelled(self) -> str:
         """Its basis, as an argument."""
@@ -208,6 +218,24 @@ class Generated(Members):
             f"{self.source!r} has no patterns to avoid; use `perm in Listing(n, avoid)`"
         )
 
+    def tree(self, n: int) -> ChiTree:
+        """Without the restrictions."""
+        return ChiTree(n, tabulate(self.source.chi, n), PLAIN)
+
+    def tester_at(self, n: int) -> Tester:
+        def are_nodes(perms: Permutations) -> Array:
+            if len(tree.rank(perms.rows)) == len(perms):
+                return np.ones(len(perms), np.bool_)
+            return np.array([tree.contains(row[None]) for row in perms.rows])
+
+        tree = self.tree(n)
+        return all_of([*(restriction.holds for restriction in self.only), are_nodes])
+
+    def frozen(self, n: int) -> Self:
+        if not self.only:  # its construction holds the table
+            return self
+        return type(self)(from_table(tabulate(self.source.chi, n)), self.only)
+
     @property
     def spelled(self) -> str:
         return "Succession(...)"
@@ -220,4 +248,5 @@ class Generated(Members):
         return self.title
 
     def stored(self, construction: Construction) -> object:
-        return cast(ChiTree, construction).chi.astype("<u2").tobytes()
+        tree = self.tree(construction.length) if self.only else cast(ChiTree, construction)
+        return tree.chi.astype("<u2").tobytes()

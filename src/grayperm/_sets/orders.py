@@ -98,7 +98,7 @@ def _is_appendable(members: Members) -> bool:
 
 
 def _is_a_tree(members: Members) -> bool:
-    return members.classical_basis is not None or _has_chi(members)
+    return members.classical_basis is not None or members.basis is None
 
 
 def _has_patterns(members: Members) -> bool:
@@ -159,7 +159,7 @@ ORDERS = {
         Order(
             "tree",
             (_is_a_tree,),
-            needing("a classical basis or a Succession, without `only`"),
+            needing("a Succession, or a classical basis without `only`"),
             PLAIN,
             None,
         ),

@@ -7,7 +7,8 @@ from typing import TypeAlias, TypeVar
 
 from .._notation.parser import read_patterns
 from .._patterns.basis import parse_basis
-from .._runtime.checks import integer, items_of, show
+from .._runtime.checks import integer, show
+from .._runtime.frames import items_of
 from .._statistics.flaws import INTERVAL, OTHER_TURN, UNPAIRED, WRONG_TURN
 from .._statistics.functions import Function, is_a_function
 from .._statistics.named import FIXED_POINTS, PARITY, SKEW_SPLITS, STATISTICS, SUM_SPLITS

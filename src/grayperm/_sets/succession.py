@@ -72,7 +72,10 @@ def unpack(packed: bytes) -> Succession:
     with loading:
         import zlib
 
-    table = _square(zlib.decompress(packed)).cumsum(axis=0).cumsum(axis=1)
+    return from_table(_square(zlib.decompress(packed)).cumsum(axis=0).cumsum(axis=1))
+
+
+def from_table(table: Array) -> Succession:
     return Succession(lambda i, k: table.item(k, i - 1))
 
 
