@@ -9,13 +9,14 @@ import pytest
 from cases import as_typed, random_basis, random_meshes, tuples
 from definitions import STATISTICS, meets
 
+import grayperm as gp
 from grayperm._methods import PLANNER
 from grayperm._patterns.symmetry import IDENTITY
 from grayperm._planner import jobs
 from grayperm._rules.distributions import polynomials
 from grayperm._runtime.late import load
 from grayperm._sets.members import members_of
-from grayperm._sets.orders import orders_of
+from grayperm._sets.orders import ORDERS, orders_of
 from grayperm._statistics.parser import quantity_of
 
 N = 6
@@ -96,10 +97,21 @@ def test_every_plan_is_right(case):
     assert swept(case)
 
 
+def swept_succession():
+    tree = gp.Succession(lambda i, k: i + 1)
+    listing = jobs.BeginListing(members_of(tree), N, ORDERS["tree"])
+    ran = set()
+    for job in listing, jobs.FindRows(listing):
+        for plan in PLANNER.plans(job):
+            assert all_rows(plan.run()) == oracle.tree_list(N, "tree", chi=tree.chi)
+            ran.add((plan.method, type(job)))
+    return ran
+
+
 def test_every_method_is_run_for_every_job_that_it_does():
     tables = {name: load(f"grayperm._methods.{name}").PLANS for name in PLANNER.methods}
     offered = {(name, kind) for name, table in tables.items() for kind in table}
-    assert offered - set().union(*map(swept, range(len(CASES)))) == set()
+    assert offered - swept_succession().union(*map(swept, range(len(CASES)))) == set()
 
 
 def test_polynomials_have_room_for_every_father(monkeypatch):

@@ -146,12 +146,14 @@ def test_another_threads_count_is_not_taken_for_a_walk(afresh):
 
 def test_import_loads_only_numpy_and_only_what_is_used():
     output = processes.run("""
-        assert [name for name in sys.modules if name.startswith("grayperm.")] == []
+        parts = {name.split(".")[1] for name in sys.modules if name.startswith("grayperm.")}
+        assert parts == {"_runtime"}
         gp.generate(6, "231")
         assert "grayperm._rules" not in sys.modules
         assert all(hasattr(gp, name) for name in gp.__all__) and set(gp.__all__) <= set(dir(gp))
         loaded = {name.partition(".")[0] for name in sys.modules}
-        print(sorted(loaded & {"tqdm", "dask", "matplotlib", "permuta", "Cython", "flint"}))
+        extras = {"tqdm", "dask", "matplotlib", "permuta", "Cython", "flint", "pyarrow", "numba"}
+        print(sorted(loaded & extras))
     """)
     assert output == "[]"
 

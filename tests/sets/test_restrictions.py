@@ -233,7 +233,7 @@ def test_spellings():
         ({"only": ""}, ValueError, "no restriction"),
         ({"only": 3}, TypeError, "3"),
         ({"only": "even", "order": "catalan"}, ValueError, "'catalan' does not apply.*lex"),
-        ({"only": "even", "avoid": gp.Succession(odd_chi)}, ValueError, "Succession"),
+        ({"only": "even", "avoid": gp.Succession(odd_chi), "order": "lex"}, ValueError, "tree"),
         ({"only": "even", "n": 251}, ValueError, "at most 250"),
     ],
 )

@@ -22,9 +22,9 @@ def by_threes(k):
 
 
 SITES = [right_to_left, out_and_back, by_threes]
-# With a succession function, right-justified, tame, and with dead ends.
+# With a succession function, right-justified, tame, appendable, and with dead ends.
 BASES = ["321", "4231", "2413", "1243 3412 4321", "1234 3214 2431"]
-WITH_DEAD_ENDS = BASES[3:]
+WITH_DEAD_ENDS = BASES[4:]
 
 
 @cache

@@ -8,12 +8,12 @@ from itertools import islice
 import numpy as np
 
 from .._methods import PLANNER
+from .._notation.frames import items_of
 from .._patterns.permutations import piece_rows
 from .._planner.jobs import Distribution, Heatmap, Sample
 from .._rows.samples import Draw, as_generator
 from .._rows.tallies import tally_cells
 from .._runtime import checks, costs
-from .._runtime.frames import items_of
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.threads import cut
 from .._runtime.types import Array

@@ -10,10 +10,10 @@ from .._formulas.expansions import MOST_TERMS, load_flint
 from .._formulas.formula import Formula
 from .._formulas.guessing import HELD_OUT, MARGIN, MOST_FITTED, simplest
 from .._methods import PLANNER
+from .._notation.frames import items_of
 from .._planner.jobs import Count, Counts, Job
 from .._rules.listing.derived import root_size, sizes_upward
 from .._runtime import checks, costs
-from .._runtime.frames import items_of
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.work import Meter
 from .._sets.members import Members, members_of

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .._notation.frames import items_of
 from .._patterns.permutations import as_matrix
 from .._patterns.pieces import Permutations, measured_rows
 from .._patterns.symmetry import INVERSE
 from .._runtime import checks, costs
-from .._runtime.frames import items_of
 from .._runtime.threads import Pieces, check_workers, share, worth_using
 from .._runtime.types import Array
 from .._sets.members import Members, Tester, members_of

@@ -6,13 +6,13 @@ from contextlib import closing
 from typing import TypeAlias
 
 from .._methods import PLANNER
+from .._notation.frames import items_of
 from .._patterns.basis import parse_basis, spell_basis
 from .._patterns.mesh import Basis, cells_of, entries_of
 from .._patterns.symmetry import SYMMETRIES, Symmetry
 from .._planner import jobs
 from .._planner.every_length import counts_of
 from .._runtime import checks
-from .._runtime.frames import items_of
 from .._runtime.futures import check_executor, results_of
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.threads import cut, raise_if_cancelled

@@ -59,7 +59,8 @@ def _has_an_index_name(*lines: _Line) -> bool:
         return False
     header, name, row = (line.text for line in lines)
     is_aligned = len(header) == len(row) and (header[0] == " " or len(name) == len(row))
-    is_a_name = name[0] != " " and "  " not in name.rstrip() and not _NUMBERS.fullmatch(name)
+    is_aligned &= "  " in header and "  " in row
+    is_a_name = re.fullmatch(r"[^\W\d][\w.-]*(?: [\w.-]+)* *", name) is not None
     return is_aligned and is_a_name and is_row(row.split()[1:])
 
 

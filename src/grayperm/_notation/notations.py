@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .._runtime.checks import integer, show
-from .._runtime.frames import lines_of
 from .._runtime.types import Pattern
+from .frames import lines_of
 from .typography import BAR, END_UNDERLINE, UNDERLINE
 
 MAX_PATTERN_LENGTH = 1024

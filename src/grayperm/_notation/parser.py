@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from .._runtime.checks import integer, show, warn
-from .._runtime.frames import is_array_like, refuse_masked
 from .._runtime.late import loading
 from .._runtime.types import Pattern
 from .doubts import (
@@ -22,6 +21,7 @@ from .doubts import (
     doubt_of_a_pair,
     doubt_of_a_stroke,
 )
+from .frames import is_array_like, refuse_masked
 from .groups import Group, Item, as_tuple_pattern, numbers_in, together
 from .notations import (
     CYCLES,

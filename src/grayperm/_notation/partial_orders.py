@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
 from .._runtime.checks import integer, show
-from .._runtime.frames import lines_of
 from .._runtime.types import Pattern
+from .frames import lines_of
 from .notations import MAX_MESH_LENGTH, MAX_PATTERNS, Shaded, shade_lines
 
 MAX_LENGTH = 64

@@ -6,9 +6,9 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
+from .._notation.frames import refuse_masked, rows_in_one_column, spell_place
 from .._notation.parser import parse_permutation
 from .._runtime.checks import show
-from .._runtime.frames import refuse_masked, rows_in_one_column, spell_place
 from .._runtime.types import Array
 from . import inverses as kernel
 

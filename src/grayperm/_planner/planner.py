@@ -12,7 +12,7 @@ from .._runtime.work import Meter
 from .jobs import Job
 from .plans import Cost, Plan
 from .refusals import can_be_named, refusal, rounded, wanting_memory
-from .search import Option, Search
+from .search import Option, PlanSearch
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -82,7 +82,7 @@ class Planner:
         return option is not None and can_be_named(option.cost, memory.available())
 
     def _refusal(self, choosing: "_Choosing") -> OutOfReach:
-        def search_at(n: int) -> tuple[Search, Option | None]:
+        def search_at(n: int) -> tuple[PlanSearch, Option | None]:
             other = _Choosing(self, choosing.search.job.at_length(n, self.solve))
             return other.search, other.first()
 
@@ -94,7 +94,7 @@ class _Choosing:
 
     def __init__(self, planner: Planner, job: Job[Any], most_work: float = math.inf) -> None:
         self._job, self._unseen, self._most_work = job, planner.candidates(job), most_work
-        self.search = Search(job, planner.plans)
+        self.search = PlanSearch(job, planner.plans)
 
     def answers(self, then: Callable[[Any], U]) -> Iterator[U]:
         """One, or none if the job is out of reach."""
@@ -178,7 +178,7 @@ class _Choosing:
 
     def _fits_on_a_closer_look(self, option: Option, room: float) -> bool:
         """By a search of its own, which leaves the choices as they are."""
-        alone = Search(self._job, lambda job: iter(()))
+        alone = PlanSearch(self._job, lambda job: iter(()))
         again = alone.add(option.plan)
         while not again.fits(room) and (turn := alone.next_turn(room)):
             alone.take(turn)

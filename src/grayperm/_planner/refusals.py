@@ -7,13 +7,15 @@ from .._runtime import costs, memory
 from .._runtime.checks import OutOfReach
 from .jobs import Job
 from .plans import Cost
-from .search import Option, Search
+from .search import Option, PlanSearch
 
 _MOST_CHECKS = 6  # of a length to be named, each of which is a search
 _ENOUGH_TO_GUESS = 32  # terms
 
 
-def refusal(search: Search, search_at: Callable[[int], tuple[Search, Option | None]]) -> OutOfReach:
+def refusal(
+    search: PlanSearch, search_at: Callable[[int], tuple[PlanSearch, Option | None]]
+) -> OutOfReach:
     """`search_at` plans the same call at another length."""
     job, room = search.job, memory.available()
     reach = _reach(search, search_at, room) if job.has_other_lengths else None
@@ -25,7 +27,7 @@ def can_be_named(cost: Cost, room: float) -> bool:
     return cost.work < costs.NAMED_WORK and costs.NAMED_MEMORY_MARGIN * cost.peak_bytes < room
 
 
-def wanting_memory(search: Search, room: float) -> list[Option]:
+def wanting_memory(search: PlanSearch, room: float) -> list[Option]:
     """The plans that a larger machine could run."""
     return [
         option
@@ -38,7 +40,7 @@ def wanting_memory(search: Search, room: float) -> list[Option]:
     ]
 
 
-def _cause(search: Search, room: int) -> str:
+def _cause(search: PlanSearch, room: int) -> str:
     job = search.job
     asked, available = f"{job.subject} at n = {job.n}", memory.spell_bytes(room)
     for option in wanting_memory(search, room):
@@ -67,7 +69,7 @@ def rounded(size: float) -> int:
     return int(float(f"{max(size, 1e6):.1g}"))
 
 
-def _longest_below(search: Search, passes: Callable[[Option, Cost], bool]) -> int | None:
+def _longest_below(search: PlanSearch, passes: Callable[[Option, Cost], bool]) -> int | None:
     options = [option for option in search.options if not option.lacks_memory]
     for n in range(search.job.n - 1, 0, -1):
         if any(n <= option.longest and passes(option, option.at(n)) for option in options):
@@ -76,7 +78,7 @@ def _longest_below(search: Search, passes: Callable[[Option, Cost], bool]) -> in
 
 
 def _reach(
-    search: Search, search_at: Callable[[int], tuple[Search, Option | None]], room: int
+    search: PlanSearch, search_at: Callable[[int], tuple[PlanSearch, Option | None]], room: int
 ) -> int | None:
     """The forecasts suggest a length, and it is named only if the planner accepts it there."""
     for checks in range(_MOST_CHECKS):
@@ -94,7 +96,7 @@ def _is_safe(cost: Cost, room: int) -> bool:
     return can_be_named(Cost(cost.work / 2, cost.peak_bytes / 1.25), room)
 
 
-def _hints(search: Search, reach: int | None, room: int) -> list[str]:
+def _hints(search: PlanSearch, reach: int | None, room: int) -> list[str]:
     job: Job[object] = search.job
     hints = []
     if job.can_be_estimated and job.members.classical_basis is not None:

@@ -15,7 +15,9 @@ PlansOf: TypeAlias = Callable[[Job[Any]], Iterator[Plan[Any]]]
 class Option:
     """A plan, with what is known of it so far."""
 
-    def __init__(self, plan: Plan[Any], forecaster: "Growth | Parts | None", job: Job[Any]) -> None:
+    def __init__(
+        self, plan: Plan[Any], forecaster: "Growth | PartsGrowth | None", job: Job[Any]
+    ) -> None:
         self.plan, self.forecaster, self._n = plan, forecaster, job.n
         self.limit = min(plan.limit, job.limit)
         # As a run has shown:
@@ -48,11 +50,11 @@ class Option:
 
 
 class Turn(NamedTuple):
-    forecaster: "Growth | Parts"
+    forecaster: "Growth | PartsGrowth"
     most_work: float
 
 
-class Search:
+class PlanSearch:
     """It belongs to one call. `wasted` is the work of runs that overran."""
 
     def __init__(self, job: Job[Any], plans_of: PlansOf) -> None:
@@ -62,9 +64,9 @@ class Search:
         self.wasted = 0.0
 
     def add(self, plan: Plan[Any]) -> Option:
-        forecaster: Growth | Parts | None = None
+        forecaster: Growth | PartsGrowth | None = None
         if plan.parts:
-            forecaster = Parts([Search(part, self._plans_of) for part in plan.parts])
+            forecaster = PartsGrowth([PlanSearch(part, self._plans_of) for part in plan.parts])
         elif plan.trial:
             longest = min(self.job.n, plan.longest)
             forecaster = self._growths.setdefault(plan.trial.key, Growth(plan.trial, longest))
@@ -129,21 +131,21 @@ class Search:
                 option.update()
 
 
-def _forecasters(options: list[Option]) -> "list[Growth | Parts]":
+def _forecasters(options: list[Option]) -> "list[Growth | PartsGrowth]":
     return [*dict.fromkeys(option.forecaster for option in options if option.forecaster)]
 
 
-def _turn(forecaster: "Growth | Parts", left: float) -> Turn:
+def _turn(forecaster: "Growth | PartsGrowth", left: float) -> Turn:
     return Turn(forecaster, min(left, costs.MOST_OVERRUN * forecaster.next_work))
 
 
-class Parts:
+class PartsGrowth:
     """Forecasts a plan that solves other jobs, as Growth does one that has a trial."""
 
-    def __init__(self, searches: list[Search]) -> None:
+    def __init__(self, searches: list[PlanSearch]) -> None:
         self._searches = searches
         self._leaders: list[Option | None] = [None]
-        self._next: tuple[Search, Turn] | None = None
+        self._next: tuple[PlanSearch, Turn] | None = None
         self.spent, self.next_work = 0.0, costs.LISTED_PLANS * len(searches)
 
     def at(self, n: int) -> Cost:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import TypeAlias, TypeVar
 
+from .._notation.frames import items_of
 from .._notation.parser import read_patterns
 from .._patterns.basis import parse_basis
 from .._runtime.checks import integer, show
-from .._runtime.frames import items_of
 from .._statistics.flaws import INTERVAL, OTHER_TURN, UNPAIRED, WRONG_TURN
 from .._statistics.functions import Function, is_a_function
 from .._statistics.named import FIXED_POINTS, PARITY, SKEW_SPLITS, STATISTICS, SUM_SPLITS

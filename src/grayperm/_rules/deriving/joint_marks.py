@@ -52,7 +52,8 @@ class JointMarks(JointDerivation):
         counts = np.diff(label_starts[0])[numbers[0]]
         starts = np.append(0, np.cumsum(counts))
         total, line_bytes = int(starts[-1]), nodes.lines[0].nbytes + 16
-        work.spend(costs.MARKED_EDGE * total * nodes.lines.shape[1] / 2)
+        work.expect(marking := costs.MARKED_EDGE * total * nodes.lines.shape[1] / 2)
+        work.spend(marking)
         memory.require(total * line_bytes)
         sides = np.empty(total, np.int8) if self._marks.with_sides else NO_MASKS
         kept: dict[int, tuple[Array, Array]] = {}  # edges, and the lines of their sons

@@ -78,8 +78,8 @@ def test_counts_take_the_work_of_one_count():
 
 def test_what_breaks_a_restriction_is_a_difference():
     assert within(2e9, gp.count, 30, "231", only="not involution") == gp.count(30, "231") - 2**29
-    descents = gp.distribution(30, "231", "descents", only="not involution")
-    assert sum(descents) == gp.count(30, "231") - 2**29
+    descents = within(2e9, gp.distribution, 22, "231", "descents", only="not involution")
+    assert sum(descents) == gp.count(22, "231") - 2**21
 
 
 @pytest.mark.parametrize(
