@@ -1,4 +1,5 @@
 import gc
+import zlib
 
 import pytest
 from cases import LISTINGS, PATHS, name
@@ -17,6 +18,19 @@ settings.register_profile(
 settings.load_profile("seeded")
 # The oracles keep millions of tuples, and the collector would go over them again and again.
 gc.set_threshold(50_000, 50, 100)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """By a hash, since a stride could keep to one value of a parameter."""
+    families = {}
+    for item in items:
+        if item.get_closest_marker("sampled"):
+            families.setdefault(item.function, []).append(item)
+    for family in families.values():
+        family.sort(key=lambda item: zlib.crc32(item.name.encode()))
+        for item in family[-(-len(family) // 3) :]:
+            item.add_marker("slow")
 
 
 @pytest.fixture(params=["vector", "portable"])

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from ._sets.succession import Succession
     from ._tables.table import Table
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "AmbiguousBasisWarning",

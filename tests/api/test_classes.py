@@ -148,6 +148,7 @@ def test_lex_is_the_order_of_sorted_tuples(seed, both_paths):
     assert_array_equal(gp.generate(9, basis, order="lex"), rows[np.lexsort(rows.T[::-1])])
 
 
+@pytest.mark.slow
 def test_a_lex_stream_starts_where_its_rule_is_out_of_reach(monkeypatch):
     monkeypatch.setattr("grayperm._runtime.costs.LONGEST_SEARCH", 1e8)
     listing = gp.Listing(30, "2413", order="lex")

@@ -50,6 +50,7 @@ def test_a_process_pool():
         assert gp.wilf_classes(MIXED, 9, executor=pool) == gp.wilf_classes(MIXED, 9)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster():
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}

@@ -48,6 +48,7 @@ def middle(listing, rows):
 
 
 @pytest.mark.parametrize("zero_based", [False, True])
+@pytest.mark.sampled
 def test_every_order_and_symmetry(case, zero_based, both_paths):
     listing = gp.Listing(8, case[0], order=case[1], zero_based=zero_based)
     check_changes(listing, 3, -2)
@@ -61,6 +62,7 @@ def test_every_order_and_symmetry(case, zero_based, both_paths):
     pairwise(DIRECT, [17, 64, 65, 130, 300], [None, "int16", "uint32", "int64"]),
     ids=lambda value: name(value) if isinstance(value, tuple) else None,
 )
+@pytest.mark.sampled
 def test_long_rows_in_every_dtype(case, n, dtype, both_paths):
     listing = gp.Listing(n, case[0], order=case[1], dtype=dtype)
     check_changes(listing, *middle(listing, 9000))

@@ -349,6 +349,7 @@ def test_other_faults(data, message):
 
 
 @pytest.mark.parametrize("start", [b" ", b"#", b"title", b"1", b"1 ", b"\0"])
+@pytest.mark.sampled
 def test_an_endless_line_is_refused(start):
     pipe = Pipe(start * (1 << 18), 1 << 20, endless=True)
     with pytest.raises(ValueError, match="line 1"):

@@ -73,6 +73,7 @@ def test_on_random_bases(seed):
         (40, "123 3412", "tree"),
     ],
 )
+@pytest.mark.sampled
 def test_wide_ranks_and_dead_ends(n, avoid, order):
     agrees_with("rule", n, avoid, order)
 

@@ -55,6 +55,7 @@ def answer_or_refusal(call, n):
 
 
 @pytest.mark.parametrize("seed", range(15))
+@pytest.mark.sampled
 def test_each_job_answers_or_names_a_length_that_works(seed, small_limits):
     rng, basis = random.Random(seed), swept_basis(seed)
     only = rng.choice([None, None, None, "involution", "derangement", "up_down", "cycles=2"])

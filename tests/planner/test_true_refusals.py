@@ -125,6 +125,7 @@ def test_formula_is_offered_where_there_are_enough_terms(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.sampled
 def test_a_sample_of_the_audit(seed, monkeypatch):
     monkeypatch.syspath_prepend(ROOT)
     audit = importlib.import_module("bench.audit")

@@ -86,6 +86,7 @@ def test_all_permutations_at_any_length():
 
 @pytest.mark.parametrize("n", LENGTHS)
 @pytest.mark.parametrize("case", DIRECT, ids=name)
+@pytest.mark.sampled
 def test_blocks_agree_with_single_rows_on_both_paths(case, n):
     """Unranking uses no tables and no vector code."""
     if n == 1000 and not isinstance(case[0], str):

@@ -45,6 +45,7 @@ def rows_of(construction, symmetry, start=0, stop=None):
     ("bases", "seed"),
     [(random_basis, s) for s in range(60)] + [(random_meshes, s) for s in range(120)],
 )
+@pytest.mark.sampled
 def test_the_three_trees_under_every_symmetry(bases, seed):
     n = 7 if seed % 4 == 0 else 6
     members = [sorted(oracle.brute_force(m, bases(seed))) for m in range(n + 1)]
@@ -143,6 +144,7 @@ def test_a_derived_rule_gives_the_papers_lists(n, order):
         ("2-41-3 3-14-2", INSERTION, "jump", ()),
     ],
 )
+@pytest.mark.sampled
 def test_sections_make_the_whole_list(avoid, tree, order, only, monkeypatch):
     monkeypatch.setattr(costs, "SECTION", 15_000)
     monkeypatch.setattr(gradual, "_MAX_STARTS", 8)

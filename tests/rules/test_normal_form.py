@@ -49,6 +49,7 @@ def insertion_path(row, members):
 
 @pytest.mark.parametrize("tree", [PREFIX, INSERTION, SLOT])
 @pytest.mark.parametrize("seed", range(16))
+@pytest.mark.sampled
 def test_labels_whose_subtrees_differ_never_merge(seed, tree):
     basis, n = random_basis(seed, [3, 4, 5], [1, 5, 3]), 7
     members = [set(oracle.brute_force(m, basis)) for m in range(n + 1)]
@@ -104,6 +105,7 @@ def schroder(n):
         ("2314 2413", SLOT, 140, schroder),
     ],
 )
+@pytest.mark.sampled
 def test_masks_of_several_words(basis, tree, n, count):
     rule = rule_of(basis, tree, n)
     choices = max(np.diff(level.starts).max() for level in rule.levels)

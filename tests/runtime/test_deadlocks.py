@@ -145,6 +145,7 @@ except ValueError:
 @posix_only
 @pytest.mark.skipif(SANITIZED, reason="a fork can inherit AddressSanitizer's allocator locked")
 @pytest.mark.parametrize("call", FIRST_CALLS[1:4])
+@pytest.mark.sampled
 def test_a_fork_while_another_thread_loads(call):
     """The loader asks for logging's lock too, which the fork takes first."""
     output = processes.run(f"""

@@ -41,6 +41,7 @@ LONG_CALLS = [
 
 @posix_only
 @pytest.mark.parametrize("call", LONG_CALLS)
+@pytest.mark.sampled
 def test_ctrl_c_stops_a_call_and_its_threads(call):
     """The bound is loose, to hold on a busy machine: bench/ measures the delay."""
     output = processes.run(f"""
@@ -93,6 +94,7 @@ def test_a_fork_during_a_first_count():
     assert output == "42"
 
 
+@pytest.mark.sampled
 def test_threads_share_one_listing(case):
     whole = gp.generate(9, case[0], order=case[1])
     recent.forget()
@@ -173,6 +175,7 @@ def test_memory_beyond_the_matrix():
 @pytest.mark.parametrize(
     ("n", "avoid", "rows"), [(24, "231", 10**9), (40, "321", 10**8), (20, "1324", 10**8)]
 )
+@pytest.mark.sampled
 def test_streams_run_in_constant_memory(n, avoid, rows):
     output = processes.run(f"""
         before = megabytes("VmRSS")

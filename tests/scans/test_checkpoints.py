@@ -179,6 +179,7 @@ def start_slow_scan(path, call, save_seconds):
 
 @processes.posix_only
 @pytest.mark.parametrize("call", ["scan.reduce(total_weight)", "int(scan.ranks().sum())"])
+@pytest.mark.sampled
 def test_kills_at_random_moments(call, path):
     """It saves without a pause, so that many of the kills fall while it writes."""
     rng = random.Random(0)

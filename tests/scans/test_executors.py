@@ -68,6 +68,7 @@ def test_a_checkpoint_with_an_executor(pool, tmp_path):
     assert resumed == LISTING.scan().tally(descents)
 
 
+@pytest.mark.sampled
 def test_a_cluster_that_loses_a_worker(client, tmp_path):
     listing, executor = gp.Listing(13, "231"), client.get_executor()
     test = lambda p: p[:, 0] < p[:, -1]  # noqa: E731

@@ -53,6 +53,7 @@ def test_conditions_on_long_rows(n):
 
 @pytest.mark.parametrize("n", [30, 129, 255])
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.sampled
 def test_the_two_loops_of_the_matcher_agree(n, seed):
     meshes = [p for p in as_typed(random_meshes(seed)) if len(p) <= (4 if n < 100 else 3)]
     perms = Permutations(mixed(n, 3))

@@ -102,6 +102,7 @@ def plain_jump(n, holds):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.sampled
 def test_upper_bounds_and_their_unions_come_in_jump(seed, monkeypatch):
     rng = random.Random(seed)
     basis = rng.sample(TAME, seed % 2)

@@ -55,6 +55,7 @@ def test_each_restriction_alone(restriction):
 
 
 @pytest.mark.parametrize("seed", range(50))
+@pytest.mark.sampled
 def test_pairs_with_any_basis(seed):
     rng = random.Random(seed)
     only = [rng.choice(["involution", *RESTRICTIONS]), rng.choice(EVERY)]

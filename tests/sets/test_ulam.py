@@ -119,6 +119,7 @@ def test_upper_bounds(avoid, only, symmetry, holds):
         (130, [], "inversions<=7"),
     ],
 )
+@pytest.mark.sampled
 def test_windows_at_deep_ranks(n, avoid, only):
     listing, rng = gp.Listing(n, avoid, only=only, order="ulam"), random.Random(n)
     for start in (rng.randrange(listing.count - 300) for _ in range(3)):

@@ -46,6 +46,7 @@ def test_symmetries_compose():
 
 
 @pytest.mark.parametrize("avoid", CLASSES, ids=lambda avoid: repr(avoid)[:20])
+@pytest.mark.sampled
 def test_every_plan_gives_the_right_distribution(avoid):
     n = 7 - CLASSES.index(avoid) % 2
     rows, read = members(n, avoid), set()
@@ -175,6 +176,7 @@ def test_progress_is_shown_where_asked(capsys):
 
 
 @measures_memory
+@pytest.mark.slow
 def test_a_stream_takes_constant_memory():
     code = """
         print(sum(gp.distribution(17, "231", "cycles")), megabytes("VmHWM") < 80)

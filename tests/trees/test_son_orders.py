@@ -73,6 +73,7 @@ def test_a_new_order_is_one_record(avoid, order, both_paths):
 
 
 @pytest.mark.parametrize("avoid", ["2413 3142 4321", "4231 4321"])
+@pytest.mark.sampled
 def test_long_rows_come_alike_from_the_walk_and_the_rule(avoid, order):
     if order.turning == Turning.BY_PARITY and "2413" in avoid:
         avoid = "2413 3142"

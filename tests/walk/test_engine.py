@@ -35,6 +35,7 @@ def permuta_class(basis, n):
 
 
 @pytest.mark.parametrize("seed", range(36))
+@pytest.mark.sampled
 def test_random_bases_give_permutas_sets(seed):
     basis = random_basis(seed)
     for n in range(9):

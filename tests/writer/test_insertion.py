@@ -112,6 +112,7 @@ def written(lister, symmetry, lowest, dtype, start, stop, pad):
 @pytest.mark.parametrize(
     ("case", "n", "every_path"), pairwise(CASES, LENGTHS, PATHS), indirect=["every_path"]
 )
+@pytest.mark.sampled
 def test_rows_are_the_definitions(case, n, every_path, monkeypatch):
     avoid, order, sites = case
     monkeypatch.setattr(gradual, "_MAX_KEPT", 1000)  # each symmetry reads the same sections
@@ -132,6 +133,7 @@ def test_rows_are_the_definitions(case, n, every_path, monkeypatch):
     pairwise([CASES[0], *CASES[2:]], [16, 17, 32, 33, 63], ROOMS),
     indirect=["tables"],
 )
+@pytest.mark.sampled
 def test_rows_from_tables_are_the_definitions(case, n, tables, monkeypatch):
     """Far enough for the tables to be used again, and for a small room to fill."""
     avoid, order, sites = case
