@@ -123,3 +123,12 @@ def test_classify_refuses_an_error_cell(said, line):
     lines, errors = said("classify 4", f"123\n{line}\n")
     assert not lines
     assert "line 2: a value is missing" in errors
+
+
+@pytest.mark.parametrize("above", ["", "# a comment\n\n", "Permutations of 3\nsep=,\n"])
+@pytest.mark.parametrize("names", ["rank,p1,p2,p3", "RANK,P1,P2,P3"])
+def test_a_rank_is_not_taken_for_an_entry(said, above, names):
+    lines, errors = said("stat major_index", f"{above}{names}\n0,3,1,2\n1,1,3,2\n2,2,2,1")
+    assert lines == ["1", "2"]
+    assert errors.count("taken as a heading") == 2 * ("sep" in above)
+    assert f"line {4 + len(above.splitlines())}: '2,2,1'" in errors

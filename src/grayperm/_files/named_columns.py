@@ -6,15 +6,17 @@ Both keep the numbers of the lines.
 import csv
 import io
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from itertools import chain, count, takewhile
 
 from .._runtime.checks import show
-from .headers import ERROR_CELL, MAX_LINE, is_row
+from .headers import ERROR_CELL, MAX_HEADINGS, MAX_LINE, is_row
 from .rewrites import without_noise
 
 _LIST = re.compile(rb"[(\[{](?:[^()\[\]{}]*[0-9][^()\[\]{}]*|\s*)[)\]}]")
 _COMMENT = rf"(?!{ERROR_CELL})#"
+_NAMES = re.compile(rb"(?i)p1|permutation")
 _BOM = b"\xef\xbb\xbf"
 
 
@@ -55,37 +57,61 @@ def _records(text: bytes, delimiter: str) -> "csv._reader":  # type: ignore[name
 
 def by_names(blocks: Iterator[bytes]) -> tuple[Iterator[bytes], bool]:
     """The text, and whether it was a table with such names, of which only the rows are left."""
-    head = b""
+    head, titles = b"", list[bytes]()
     for block in blocks:
         head += block
         # Plain rows are passed on at once, for their writer may be slow.
-        first_line = re.match(rb"[^\r\n]*[\r\n]", head)
-        if first_line and not re.search(rb"p1|permutation|\"rank\"", first_line[0]):
-            return chain([head], blocks), False
-        ends = re.findall(rb"\r\n?|\n", re.sub(rb'"[^"]*("|$)', b"", head))
-        if len(head) > MAX_LINE or len(ends) > 1:
+        *ended, _ = re.split(rb"[\r\n]", head, maxsplit=2 * MAX_HEADINGS + 1)
+        is_enough = len(ended) > 2 * MAX_HEADINGS or not all(map(_is_above_the_rows, ended))
+        if is_enough or len(head) > MAX_LINE:
             break
-    rest = chain([head], blocks)
+    for line in head[:MAX_LINE].splitlines(keepends=True)[:MAX_HEADINGS]:
+        text = head[sum(map(len, titles)) :]
+        if _NAMES.search(line) and (rows := _named_rows(text, blocks, len(titles))):
+            for number, title in enumerate(titles, 1):
+                if (
+                    words := title.decode(errors="replace")
+                    .partition("#")[0]
+                    .strip("\ufeff,; \t\r\n")
+                ):
+                    warnings.warn(
+                        f"line {number} is taken as a heading: {show(words)}", stacklevel=1
+                    )
+            return chain([b"\n" * len(titles)], rows), True
+        if not _is_above_the_rows(line):
+            break
+        titles.append(line)
+    return chain([head], blocks), False
+
+
+def _is_above_the_rows(line: bytes) -> bool:
+    return not re.match(rb"""(?:\xef\xbb\xbf)?[\s,;"']*[0-9(\[{]""", line)
+
+
+def _named_rows(head: bytes, blocks: Iterator[bytes], before: int) -> Iterator[bytes] | None:
+    """If the first line has the names. `before` counts the lines above it."""
     for delimiter in ",\t;":
         try:
             records = _records(head, delimiter)
-            names, first = next(records, list[str]()), next(records, None)
+            names, first = next(records, list[str]()), next(filter(any, records), None)
         except csv.Error:
             continue
-        places = columns_of_rows([name.strip() for name in names])
+        names = [name.strip() for name in names]
+        places = columns_of_rows(names) or columns_of_rows([name.lower() for name in names])
         if not places or (first and len(first) != len(names)):
             continue
         if places == list(range(len(names))):  # the rows are all there is, and may be ragged
-            return chain([re.sub(rb"^[^\r\n]*", b"", head)], blocks), True
+            return chain([re.sub(rb"^[^\r\n]*", b"", head)], blocks)
         if not first or is_row([first[place] for place in places]):
-            return _cells(_whole_lines(rest, quoted=True), delimiter, places, len(names)), True
-    return rest, False
+            lines = _whole_lines(chain([head], blocks), quoted=True)
+            return _cells(lines, delimiter, places, len(names), before)
+    return None
 
 
 def _cells(
-    blocks: Iterator[bytes], delimiter: str, places: list[int], width: int
+    blocks: Iterator[bytes], delimiter: str, places: list[int], width: int, before: int
 ) -> Iterator[bytes]:
-    before, is_header = 0, True
+    is_header = True
     for block in blocks:
         records, lines, fault = _records(block, delimiter), list[str](), ""
         try:
