@@ -7,6 +7,7 @@ from .any_basis import BAXTER, CLASSES
 from .timing import cold, heading, line
 
 _RANDOM = "import random; r = random.Random(0); random_of = lambda k: r.sample(range(k), k)\n"
+_OF_THE_PAPER = [("231", 15), ("321", 15), ("1243 2143", 12), ("4321 4312", 12)]
 _WIDE = "L = gp.Listing(200, '231')"
 # Each is timed in a new process, after its setup.
 WORKS = {
@@ -16,6 +17,13 @@ WORKS = {
         if basis != BAXTER
     },
     "`generate`, 231, n = 16": ("gp.generate(16, '231')", ""),
+    **{
+        f"`rows` into a matrix again, {basis}, n = {n}": (
+            "for _ in range(5): L.rows(out=out, workers=1)",
+            f"L = gp.Listing({n}, {basis!r}); out = L.rows(); L.rows(out=out, workers=1)",
+        )
+        for basis, n in [*_OF_THE_PAPER, *CLASSES[:3]]
+    },
     "`sample` of 10⁵ rows, 231, n = 200": ("L.sample(10**5, rng=0)", _WIDE),
     "`ranks` of those": ("L.ranks(rows)", f"{_WIDE}; rows = L.sample(10**5, rng=0)"),
     "`sample` of 10⁶ rows, 231, n = 20": ("gp.Listing(20, '231').sample(10**6, rng=0)", ""),
@@ -49,11 +57,12 @@ WORKS = {
 
 
 def compare(pythons: list[str], rounds: int) -> None:
-    heading("Work", "First build / second")
+    heading("Work", "First build / second", "In their fastest rounds")
     for name, work in WORKS.items():
         times = [[cold(*work, interpreter=p).seconds for p in pythons] for _ in range(rounds)]
         first, second = map(statistics.median, zip(*times, strict=True))
-        line(name, first / second)
+        best_first, best_second = map(min, zip(*times, strict=True))
+        line(name, first / second, best_first / best_second)
 
 
 if __name__ == "__main__":

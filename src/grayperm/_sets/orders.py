@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import tee
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from .._paper import product
 from .._paper.chi_tree import ChiTree
 from .._patterns.basis import is_right_justified
 from .._patterns.symmetry import Symmetry
 from .._runtime.checks import show
+from .._runtime.late import load
 from .._trees.branching import IN_PLAIN_ORDER, Branching
 from .._trees.son_order import (
     JUSTIFIED_TREE,
@@ -24,6 +25,9 @@ from .lacks import lack_of_appending, needing
 from .members import Members
 from .succession import tabulate
 
+if TYPE_CHECKING:
+    from .._paper.product import Product
+
 Test: TypeAlias = Callable[[Members], bool]
 
 
@@ -37,7 +41,7 @@ class Order(NamedTuple):
     fits: tuple[Test, ...]
     lack: Callable[[Members], str]  # why it does not fit a set
     # A list of its own for each n >= 1, or the order of the sons in the generating tree.
-    source: Callable[[int], product.Product] | SonOrder
+    source: "Callable[[int], Product] | SonOrder"
     max_distance: int | None
     circular: bool = False
     max_moves: int | None = None  # of one entry each, between neighbours
@@ -61,12 +65,18 @@ class Fit(NamedTuple):
         is_plain = self.order.name == "jump" and _is_everything(self.canonical)
         return 2 if is_plain else self.order.max_distance
 
-    def from_the_paper(self, n: int) -> product.Product | ChiTree | None:
+    def from_the_paper(self, n: int) -> "Product | ChiTree | None":
         if not isinstance(source := self.order.source, SonOrder):
-            return source(n) if n else product.catalan(0)
+            return source(n) if n else _product("catalan", 0)
         chi = self.canonical.at_length(n).chi
         is_in_order = not self.order.prefix or n == 0
         return ChiTree(n, tabulate(chi, n), source) if chi and is_in_order else None
+
+
+def _product(name: str, n: int) -> "Product":
+    """Its kernels are loaded only for these orders."""
+    made: Product = getattr(load("grayperm._paper.product"), name)(n)
+    return made
 
 
 def _is_231(members: Members) -> bool:
@@ -120,13 +130,17 @@ ORDERS = {
     order.name: order
     for order in [
         Order(
-            "catalan", (_is_231,), needing("231 or an image, without `only`"), product.catalan, 4
+            "catalan",
+            (_is_231,),
+            needing("231 or an image, without `only`"),
+            partial(_product, "catalan"),
+            4,
         ),
         Order(
             "schroder",
             (_is_schroder,),
             needing("{1243, 2143} or an image, without `only`"),
-            product.schroder_permutations,
+            partial(_product, "schroder_permutations"),
             3,
         ),
         Order(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._runtime import costs, memory, work
+from ..._runtime.late import load
 from ..._runtime.types import Array
 from ..._runtime.wide import from_words
 from ..._trees.branching import Branching
@@ -16,17 +17,14 @@ from ..._writer.blocks import MOST_ROWS
 from ..deriving.derive import Rule
 from ..stepping.expansion import Edges
 from . import sums
-from .insertion_walker import InsertionWalker
-from .involution_walker import InvolutionWalker
-from .prefix_walker import PrefixWalker
-from .slot_walker import SlotWalker
 
 _NO_SONS = np.zeros(0, np.uint32)
+# Each is loaded when it is needed, for a first call is mostly imports.
 _WALKERS = {
-    TreeKind.PREFIX: PrefixWalker,
-    TreeKind.INSERTION: InsertionWalker,
-    TreeKind.SLOT: SlotWalker,
-    TreeKind.INVOLUTION: InvolutionWalker,
+    TreeKind.PREFIX: ("prefix_walker", "PrefixWalker"),
+    TreeKind.INSERTION: ("insertion_walker", "InsertionWalker"),
+    TreeKind.SLOT: ("slot_walker", "SlotWalker"),
+    TreeKind.INVOLUTION: ("involution_walker", "InvolutionWalker"),
 }
 _EDGE_BITS = 10  # a label has fewer than 1,024
 
@@ -78,7 +76,8 @@ class Derived(SizedTree):
         self, rule: Rule, branching: Branching, parity: int = 0, blocks: bool = True
     ) -> None:
         super().__init__(len(rule.levels))
-        self._walker = _WALKERS[rule.tree]
+        module, name = _WALKERS[rule.tree]
+        self._walker: type[TreeWalker] = getattr(load(f"{__package__}.{module}"), name)
         levels: list[Level] = []
         stand_ins: Array | None = None
         odd, words = NO_MASKS, self.length // 64 + 1

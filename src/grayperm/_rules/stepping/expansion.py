@@ -6,17 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._runtime import memory, work
+from ..._runtime.late import loading
 from ..._runtime.scopes import Lock
 from ..._runtime.threads import Pieces, share, worth_using
 from ..._runtime.types import Array
 from ..._trees.levels import DEAD, NO_MASKS
 from ..._trees.tree_kind import TreeKind
 from .expander import Expander
-from .involution_steps import InvolutionSteps
 from .labels import Labels
 from .steps import Steps
 from .threats import Threats
-from .weighted_steps import WeightedSteps
 
 EVERY_EDGE = np.zeros(0, np.uint8)
 _PIECE_WORDS = 1 << 14  # of the sons that a thread holds at one time
@@ -71,8 +70,14 @@ class Expansion:
 
     def _expander(self) -> Expander:
         if self.threats.tree == TreeKind.INVOLUTION:
+            with loading:
+                from .involution_steps import InvolutionSteps
             return InvolutionSteps(self.threats)
-        return (WeightedSteps if self.threats.allowance else Steps)(self.threats)
+        if self.threats.allowance:
+            with loading:
+                from .weighted_steps import WeightedSteps
+            return WeightedSteps(self.threats)
+        return Steps(self.threats)
 
     def root(self, n: int) -> Array:
         return self._idle[0].root(n)
