@@ -40,7 +40,7 @@ def agrees_with(method, n, avoid, order, seed=0):
     with asking_for("slot_ranks"):
         listing = gp.Listing(n, avoid, order=order)
         assert_array_equal(listing.sample(40, rng=seed), samples)
-        assert isinstance(listing._rows.construction.lister, slot_ranks.SlotRanked)
+        assert isinstance(listing._rows.construction.current, slot_ranks.SlotRanked)
         assert_array_equal(listing.ranks(samples), ranks)
         for rank, rows in zip(ranks.tolist(), runs, strict=False):
             assert_array_equal(listing.rows(rank, rank + 700), rows)
@@ -58,7 +58,7 @@ def test_it_agrees_with_the_other_methods(case, method, n):
 def test_on_random_bases(seed):
     basis = parse_basis(random_basis(seed, [2, 3, 4, 5, 6], [1, 4, 20, 12, 4]))
     for order, *_ in orders_of(Members(basis)):
-        is_planned = hasattr(gp.Listing(11, basis, order=order.name)._rows.construction, "lister")
+        is_planned = hasattr(gp.Listing(11, basis, order=order.name)._rows.construction, "current")
         if is_planned and order.name != "lex" and gp.count(11, basis):
             agrees_with("rule", 11, basis, order.name, seed)
     assert ranked(11, basis, "tree").known_count == gp.count(11, basis)
@@ -122,13 +122,13 @@ def test_a_dask_worker_finds_the_sizes_once(monkeypatch):
 def test_work_that_is_stopped_leaves_the_sizes_right():
     ranks = np.random.default_rng(0).integers(10**11, size=200, dtype=np.uint64)
     expected, stopped = ranked(17, "4231", "reflected").rows_at(ranks), 0
-    lister = ranked(17, "4231", "reflected")
+    construction = ranked(17, "4231", "reflected")
     for _ in range(8):
         with Meter(1) as meter:
-            lister.rows_at(ranks)
+            construction.rows_at(ranks)
         stopped += meter.overran
     assert stopped == 8
-    assert_array_equal(lister.rows_at(ranks), expected)
+    assert_array_equal(construction.rows_at(ranks), expected)
 
 
 def test_the_sizes_are_begun_again_before_they_grow_large(monkeypatch):
@@ -154,7 +154,7 @@ def test_a_fork_in_the_middle_of_a_turn():
     code = """
         listing = gp.Listing(19, "1324")
         row = listing[10**12]
-        listing._rows.construction.lister._turn[1].__enter__()
+        listing._rows.construction.current._turn[1].__enter__()
         if not os.fork():
             signal.alarm(60)
             os._exit(listing.index(row) != 10**12)

@@ -77,7 +77,11 @@ def checks(basis, only):
                     jobs.FindRanks(listing, PLANNER.solve(listing), some),
                     range(len(model)),
                 )
-                yield job, lambda lister, some=some: lister.rank(some).tolist(), [*ranks[::7]]
+                yield (
+                    job,
+                    lambda construction, some=some: construction.rank(some).tolist(),
+                    [*ranks[::7]],
+                )
 
 
 @cache

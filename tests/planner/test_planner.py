@@ -37,7 +37,7 @@ def small_limits(monkeypatch):
     """A machine with 200 MB, on which the hours are a tenth of a second."""
     monkeypatch.setattr(memory, "available", lambda: 200 * 10**6)
     monkeypatch.setattr(costs, "LONGEST_SEARCH", 3e7)
-    monkeypatch.setattr(costs, "LONGEST_BARREN", 1e8)
+    monkeypatch.setattr(costs, "LONGEST_WAIT_FOR_A_ROW", 1e8)
     monkeypatch.setattr(costs, "NAMED_WORK", 4e6)
     candidates = Planner.candidates
     monkeypatch.setattr(
@@ -152,11 +152,11 @@ def test_the_length_that_a_refusal_names_is_accepted():
 def test_a_first_row_that_will_not_come_is_soon_refused(n, avoid, only):
     with Meter(2.2e9) as meter, pytest.raises(gp.OutOfReach):
         gp.Listing(n, avoid, only=only, order="lex").rows(0, 5)
-    assert meter.work > costs.BLIND_BARREN
+    assert meter.work > costs.WAIT_FOR_A_FIRST_ROW
 
 
 def test_a_first_row_that_is_forecast_to_come_is_waited_for(monkeypatch):
-    monkeypatch.setattr(costs, "BLIND_BARREN", 1e6)
+    monkeypatch.setattr(costs, "WAIT_FOR_A_FIRST_ROW", 1e6)
     monkeypatch.setattr(costs, "SECTION", 1e5)
     with asking_for("subtrees"):
         rows = gp.Listing(12, "123", only="simple", order="lex").rows(0, 1)

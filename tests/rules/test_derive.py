@@ -148,7 +148,7 @@ def test_a_derived_rule_gives_the_papers_lists(n, order):
 def test_sections_make_the_whole_list(avoid, tree, order, only, monkeypatch):
     monkeypatch.setattr(costs, "SECTION", 15_000)
     monkeypatch.setattr(gradual, "_MAX_STARTS", 8)
-    basis, n = parse_basis(avoid), 7 if "odd" in only else 9  # whose sections are mostly barren
+    basis, n = parse_basis(avoid), 7 if "odd" in only else 9  # whose sections are mostly empty
     sons = ORDERS[order].branching(Members(basis), n)
     whole = rows_of(derived(n, basis, tree, sons, only), Symmetry())
     recipe = recipe_of(Members(basis, restrictions_of(only)), View(tree))

@@ -123,7 +123,7 @@ def test_threads_share_a_listing_that_adopts_a_rule_meanwhile(n, avoid, order, m
     recent.forget()
     listing = gp.Listing(n, avoid, order=order)
     listing.rows(0, 10)
-    assert isinstance(listing._rows.construction.lister, Gradual)
+    assert isinstance(listing._rows.construction.current, Gradual)
 
     def use(seed):
         start = model.count * (seed % 8 == 7) * seed // 64 + 1000 * seed
@@ -134,7 +134,7 @@ def test_threads_share_a_listing_that_adopts_a_rule_meanwhile(n, avoid, order, m
 
     with ThreadPoolExecutor(12) as pool:
         list(pool.map(use, range(48)))
-    assert isinstance(listing._rows.construction.lister, Derived | SlotRanked)
+    assert isinstance(listing._rows.construction.current, Derived | SlotRanked)
 
 
 def test_another_threads_count_is_not_taken_for_a_walk(afresh):

@@ -80,7 +80,7 @@ def first_rows(n, order, sites, count=ROWS):
     return np.array(list(islice(below((), True), count)), np.int16)
 
 
-def listers(n, avoid, order):
+def constructions(n, avoid, order):
     basis = parse_basis(avoid)
     sons = ORDERS[order].branching(Members(basis), n)
     recipe = recipe_of(Members(basis), View(TreeKind.INSERTION))
@@ -100,11 +100,11 @@ def image(symmetry, rows):
     return rows[:, ::-1] if symmetry.reverse else rows
 
 
-def written(lister, symmetry, lowest, dtype, start, stop, pad):
-    size = (stop - start) * lister.length * np.dtype(dtype).itemsize
+def written(construction, symmetry, lowest, dtype, start, stop, pad):
+    size = (stop - start) * construction.length * np.dtype(dtype).itemsize
     memory = np.full(size + 2 * pad, 0xAB, np.uint8)
-    out = memory[pad:-pad].view(dtype).reshape(stop - start, lister.length)
-    Rows(lister, symmetry, lowest, out.dtype).matrix(start, stop, out, 1)
+    out = memory[pad:-pad].view(dtype).reshape(stop - start, construction.length)
+    Rows(construction, symmetry, lowest, out.dtype).matrix(start, stop, out, 1)
     assert {*memory[:pad], *memory[-pad:]} == {0xAB}
     return out
 
@@ -117,15 +117,15 @@ def test_rows_are_the_definitions(case, n, every_path, monkeypatch):
     avoid, order, sites = case
     monkeypatch.setattr(gradual, "_MAX_KEPT", 1000)  # each symmetry reads the same sections
     expected = first_rows(n, order, sites)
-    for lister in listers(n, avoid, order):
+    for construction in constructions(n, avoid, order):
         for at, symmetry in enumerate(SYMMETRIES):
             dtype, lowest = ["u1", "i2", "u1", "i8", "u1", "u1", "u4", "u1"][(at + n) % 8], at % 2
             for start, stop in [(1 + 38 * at, 1001), (1001, ROWS)]:
-                rows = written(lister, symmetry, lowest, dtype, start, stop, 400 + 7 * at)
+                rows = written(construction, symmetry, lowest, dtype, start, stop, 400 + 7 * at)
                 assert np.array_equal(rows, image(symmetry, expected[start:stop]) - 1 + lowest)
         ranks = np.arange(7, ROWS, 311, dtype=np.uint64)
-        assert_array_equal(lister.rows_at(ranks) + 1, expected[ranks])
-        assert_array_equal(lister.rank(expected[ranks].astype(np.uint16) - 1), ranks)
+        assert_array_equal(construction.rows_at(ranks) + 1, expected[ranks])
+        assert_array_equal(construction.rank(expected[ranks].astype(np.uint16) - 1), ranks)
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_rows_from_tables_are_the_definitions(case, n, tables, monkeypatch):
     """Far enough for the tables to be used again, and for a small room to fill."""
     avoid, order, sites = case
     expected = first_rows(n, order, sites, 30_000)
-    derived = list(listers(n, avoid, order))[1]
+    derived = list(constructions(n, avoid, order))[1]
     monkeypatch.setattr(ranges, "_STREAMING_BYTES", 0 if n % 2 else 1 << 30)
     for at, symmetry in enumerate(SYMMETRIES):
         dtype, lowest, start = "i2" if at == n % 8 else "u1", at // 2 % 2, 1 + 38 * at
@@ -148,7 +148,7 @@ def test_rows_from_tables_are_the_definitions(case, n, tables, monkeypatch):
 
 def test_tables_stay_within_their_room(monkeypatch):
     monkeypatch.setattr(cursor, "_PLACED_BYTES", 1 << 20)
-    rows = Rows(list(listers(24, "4321", "reflected"))[1], SYMMETRIES[0], 1, np.dtype("u1"))
+    rows = Rows(list(constructions(24, "4321", "reflected"))[1], SYMMETRIES[0], 1, np.dtype("u1"))
     with rows.cursor() as writing:
         writing.write(np.empty((10, 24), "u1"), 10**15)
         before = writing._held[1].table_bytes
@@ -167,7 +167,7 @@ def test_tables_stay_within_their_room(monkeypatch):
     indirect=["tables", "every_path"],
 )
 def test_whole_lists_agree_with_the_walk(case, tables, every_path):
-    walked, derived = listers(*case)
+    walked, derived = constructions(*case)
     stop = min(derived.known_count, 600_000)
     for symmetry, dtype in zip(SYMMETRIES[1::3], ["u1", "i4", "u1"], strict=True):
         rows = written(derived, symmetry, 1, dtype, 3, stop, 333)

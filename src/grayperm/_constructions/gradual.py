@@ -44,15 +44,15 @@ class Section(NamedTuple):
     part: Construction
     end: int
     work: float
-    barren_work: float = 0  # since the last row
+    work_since_a_row: float = 0
 
 
 class InSections(Gradual):
-    """A list made a section at a time. It gives up after its `patience`, in work without a row."""
+    """A list made a section at a time. It gives up after `longest_wait` of work without a row."""
 
-    def __init__(self, n: int, patience: float = costs.LONGEST_BARREN) -> None:
+    def __init__(self, n: int, longest_wait: float = costs.LONGEST_WAIT_FOR_A_ROW) -> None:
         super().__init__(n)
-        self._patience = patience
+        self._longest_wait = longest_wait
         self._starts: list[Start] = []  # ascending, and thinned out as they grow many
         self._kept: list[Section] = []
         self._count: int | None = None
@@ -80,12 +80,12 @@ class InSections(Gradual):
         return self._rows_seen
 
     @property
-    def is_impatient(self) -> bool:
+    def gives_up_early(self) -> bool:
         """It is to be given up soon, unless its first row is forecast to come."""
-        return self._patience < costs.LONGEST_BARREN
+        return self._longest_wait < costs.LONGEST_WAIT_FOR_A_ROW
 
-    def with_patience(self, patience: float = math.inf) -> Self:
-        self._patience = max(self._patience, patience)
+    def waiting_up_to(self, longest_wait: float) -> Self:
+        self._longest_wait = max(self._longest_wait, longest_wait)
         return self
 
     def count_up_to(self, limit: int | None, workers: int | None = None) -> int:
@@ -128,15 +128,15 @@ class InSections(Gradual):
                     return None
                 bar.update(following.end - section.end)
                 section = self._keep(following, section)
-                if section.barren_work > self._patience:
+                if section.work_since_a_row > self._longest_wait:
                     work.expect(math.inf)
         return section
 
     def _keep(self, section: Section, before: Section | None) -> Section:
         if before:
-            since_a_row = before.barren_work + section.work
+            since_a_row = before.work_since_a_row + section.work
             if section.end == before.end:
-                section = section._replace(barren_work=since_a_row)
+                section = section._replace(work_since_a_row=since_a_row)
             else:
                 latest = since_a_row / (section.end - before.end)
                 self.work_per_row += (latest - self.work_per_row) / 4
@@ -144,7 +144,7 @@ class InSections(Gradual):
         self._kept = [*with_rows[1 - _MAX_KEPT :], section]
         self._rows_seen = max(self._rows_seen, section.end)
         if section.end:
-            self.with_patience(costs.LONGEST_BARREN)
+            self.waiting_up_to(costs.LONGEST_WAIT_FOR_A_ROW)
         starts, first = self._starts, section.start.first
         if section.end > first and not (starts and starts[-1].first > first):
             earlier = starts[:-1] if starts and starts[-1].first == first else starts

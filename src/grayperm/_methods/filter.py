@@ -1,5 +1,6 @@
 """Lists a set by going over the rows of a larger one, and keeping its members."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
@@ -26,7 +27,7 @@ def _sieve(is_kept: Tester, larger: Listed) -> Sieve:
 
 def _sieved(plan: Plan[T], is_kept: Tester, listed: Callable[[T], Listed]) -> Plan[Construction]:
     def to_the_end(larger: T) -> Construction:
-        sieve = _sieve(is_kept, listed(larger)).with_patience()
+        sieve = _sieve(is_kept, listed(larger)).waiting_up_to(math.inf)
         sieve.count_up_to(None)
         return sieve
 

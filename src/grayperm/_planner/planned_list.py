@@ -43,7 +43,7 @@ class PlannedList(Construction):
         return self._job.members.tester_at(self.length)
 
     @property
-    def lister(self) -> Construction:
+    def current(self) -> Construction:
         return self._direct or self._begun
 
     @property
@@ -52,11 +52,11 @@ class PlannedList(Construction):
 
     @property
     def batch_rows(self) -> int | None:
-        return self.lister.batch_rows
+        return self.current.batch_rows
 
     @property
     def known_count(self) -> int | None:
-        return self.lister.known_count if self._count is None else self._count
+        return self.current.known_count if self._count is None else self._count
 
     def count_up_to(self, limit: int | None, workers: int | None = None) -> int:
         count = self.known_count
@@ -71,13 +71,13 @@ class PlannedList(Construction):
         return count if limit is None else min(count, limit)
 
     def count_for_rows(self) -> int:
-        if isinstance(self.lister, Gradual) and self.lister.known_count is None:
-            self._solve(lambda lister: None, self._find_rows())
+        if isinstance(self.current, Gradual) and self.current.known_count is None:
+            self._solve(lambda construction: None, self._find_rows())
         return self.count_up_to(None)
 
     def expect_writing(self, first: int, end: int, workers: int | None = None) -> None:
         """A rule that serves the rows gives their count too, which then needs no plan."""
-        if isinstance(self.lister, Gradual) and self.length > costs.SHORT_LENGTH:
+        if isinstance(self.current, Gradual) and self.length > costs.SHORT_LENGTH:
             job = self._find_rows(stop=end, written=end - first, workers=workers)
             if found := self._planner.solve_within(job, costs.EARLY_RULE_WORK):
                 self._adopt(found)
@@ -88,32 +88,36 @@ class PlannedList(Construction):
         if self.length <= costs.SHORT_LENGTH:
             return
         self._review(math.inf, workers)
-        lister = self.lister
-        if rows and isinstance(lister, Gradual) and (rows > SHORT_WALK or not lister.is_near(rank)):
+        construction = self.current
+        if (
+            rows
+            and isinstance(construction, Gradual)
+            and (rows > SHORT_WALK or not construction.is_near(rank))
+        ):
             job = self._find_rows(
                 stop=rank, written=rows, starts=rows if scattered else 1, workers=workers
             )
-            self._solve(lambda lister: None, job)
+            self._solve(lambda construction: None, job)
 
     def serve(self, use: Callable[[Construction], T], first: int, rows: int) -> T:
         if self.length <= costs.SHORT_LENGTH:  # where even the whole list is soon found
-            return self.lister.serve(use, first, rows)
+            return self.current.serve(use, first, rows)
         self._review(costs.STREAM_RULE_WORK, 1)
         job = partial(self._find_rows, stop=first, written=rows, starts=1, workers=1)
-        return self._metered(lambda lister: lister.serve(use, first, rows), rows, job)
+        return self._metered(lambda construction: construction.serve(use, first, rows), rows, job)
 
     def rows_at(self, ranks: Array) -> Array:
         job = partial(self._find_rows, stop=int(ranks.max()), starts=len(ranks))
-        return self._metered(lambda lister: lister.rows_at(ranks), len(ranks), job)
+        return self._metered(lambda construction: construction.rows_at(ranks), len(ranks), job)
 
     def rank(self, rows: Array) -> Array:
         self._review(math.inf, None)
-        if isinstance(self.lister, Gradual):  # which would search to its end for a stranger
+        if isinstance(self.current, Gradual):  # which would search to its end for a stranger
             rows = rows[: leading_trues(self._belong(Permutations(rows)))]
         if not len(rows):
             return np.empty(0, np.uint64)
-        job = partial(FindRanks, self._job, self.lister, rows)
-        return self._metered(lambda lister: lister.rank(rows), len(rows), job)
+        job = partial(FindRanks, self._job, self.current, rows)
+        return self._metered(lambda construction: construction.rank(rows), len(rows), job)
 
     def contains(self, row: Array) -> bool:
         return bool(self._belong(Permutations(row))[0])
@@ -134,30 +138,32 @@ class PlannedList(Construction):
     def _metered(
         self, use: Callable[[Construction], T], rows: int, job: Callable[[], FindRows]
     ) -> T:
-        lister, n = self.lister, self.length
-        if not isinstance(lister, Gradual):
-            return use(lister)
+        construction, n = self.current, self.length
+        if not isinstance(construction, Gradual):
+            return use(construction)
         with Meter(costs.SHORT_LENGTH_WORK + costs.ROW_ALLOWANCE * rows) as meter:
-            answer = use(lister)
+            answer = use(construction)
         self._stepped += meter.work + rows * (costs.walked_row(n) - costs.ruled_row(n))
         return self._solve(use, job()) if meter.overran else answer
 
     def _find_rows(self, **goal: Any) -> FindRows:
-        return FindRows(self._job, self.lister, **goal)
+        return FindRows(self._job, self.current, **goal)
 
     def _solve(self, use: Callable[[Construction], T], job: FindRows) -> T:
-        def adopt_and_use(lister: Construction) -> T:
-            self._adopt(lister)
-            return use(lister)
+        def adopt_and_use(construction: Construction) -> T:
+            self._adopt(construction)
+            return use(construction)
 
         return self._planner.solve_and(job, adopt_and_use)
 
-    def _adopt(self, lister: Construction) -> None:
-        if lister is not self._begun and not (self._direct and isinstance(lister, Gradual)):
-            self._direct = lister
+    def _adopt(self, construction: Construction) -> None:
+        if construction is not self._begun and not (
+            self._direct and isinstance(construction, Gradual)
+        ):
+            self._direct = construction
             recent.trim()
 
 
-def _is_walk(lister: Construction) -> bool:
+def _is_walk(construction: Construction) -> bool:
     """Even if it knows every rank, a rule would be quicker."""
-    return isinstance(lister, Gradual) and isinstance(lister, Part)
+    return isinstance(construction, Gradual) and isinstance(construction, Part)

@@ -1,5 +1,6 @@
 """The plans of going on with a list that comes in sections."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
@@ -21,18 +22,20 @@ class ReadingOn:
         self._action, self._kind, self._begin = action, kind, begin
 
     def begin_listing(self, job: BeginListing, planner: object) -> Iterator[Plan[Construction]]:
-        if job.n <= costs.LONGEST_DERIVED and (lister := self._begin(job, planner)):
-            yield Plan(self._action, lambda: lister, cost=at_once)
+        if job.n <= costs.LONGEST_DERIVED and (construction := self._begin(job, planner)):
+            yield Plan(self._action, lambda: construction, cost=at_once)
 
     def count_listing(self, job: CountListing, planner: object) -> Iterator[Plan[int]]:
         finding = FindRows(job.listing, job.begun, stop=job.stop)
-        return self._plans(finding, planner, lambda lister: lister.count_up_to(job.stop))
+        return self._plans(
+            finding, planner, lambda construction: construction.count_up_to(job.stop)
+        )
 
     def find_rows(self, job: FindRows, planner: object) -> Iterator[Plan[Construction]]:
-        def go_on(lister: InSections) -> Construction:
+        def go_on(construction: InSections) -> Construction:
             if not isinstance(job, FindRanks):  # which goes on as it ranks
-                lister.count_up_to(job.stop)
-            return lister
+                construction.count_up_to(job.stop)
+            return construction
 
         return self._plans(job, planner, go_on)
 
@@ -40,28 +43,30 @@ class ReadingOn:
         self, job: FindRows, planner: object, go_on: Callable[[InSections], T]
     ) -> Iterator[Plan[T]]:
         """It cannot foresee its end, so it offers only to go as far as a rank or a row."""
-        lister, is_short = job.begun, job.n <= costs.SHORT_LENGTH
+        construction, is_short = job.begun, job.n <= costs.SHORT_LENGTH
         has_a_goal = job.stop is not None or isinstance(job, FindRanks) or is_short
-        if not (isinstance(lister, self._kind) and has_a_goal):
+        if not (isinstance(construction, self._kind) and has_a_goal):
             return
 
         def cost(forecast: Forecast, n: int) -> Cost:
             if job.stop is None:
                 return Cost(costs.SECTION)
-            rows = max(0, job.stop - lister.rows_seen) + job.written
-            return Cost(min(rows, 1 << 200) * lister.work_per_row)
+            rows = max(0, job.stop - construction.rows_seen) + job.written
+            return Cost(min(rows, 1 << 200) * construction.work_per_row)
 
         def first_row(n: int) -> int:
             if shorter := self._begin(BeginListing(job.members, n, job.order), planner):
-                shorter.with_patience().count_up_to(1)
+                shorter.waiting_up_to(math.inf).count_up_to(1)
             return 0
 
-        yield Plan(self._action, lambda: go_on(lister), cost=cost)
-        if lister.is_impatient and job.stop is not None and not is_short:
+        yield Plan(self._action, lambda: go_on(construction), cost=cost)
+        if construction.gives_up_early and job.stop is not None and not is_short:
             yield Plan(
                 self._action,
-                lambda: go_on(lister.with_patience(costs.LONGEST_BARREN)),
+                lambda: go_on(construction.waiting_up_to(costs.LONGEST_WAIT_FOR_A_ROW)),
                 Trial((self._action, job.members, job.order.name), first_row, costs.SECTION_LEVEL),
-                lambda forecast, n: forecast(n).plus(cost(forecast, n).work + costs.BLIND_BARREN),
-                limit=costs.LONGEST_BARREN,
+                lambda forecast, n: forecast(n).plus(
+                    cost(forecast, n).work + costs.WAIT_FOR_A_FIRST_ROW
+                ),
+                limit=costs.LONGEST_WAIT_FOR_A_ROW,
             )

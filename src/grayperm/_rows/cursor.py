@@ -53,9 +53,9 @@ class Cursor:
         if not out.size:
             return len(out)
 
-        def write_from(lister: Construction) -> int:
+        def write_from(construction: Construction) -> int:
             done = 0
-            while done < len(out) and (found := lister.part_at(start + done)):
+            while done < len(out) and (found := construction.part_at(start + done)):
                 part, within = found[0], start + done - found[1]
                 if isinstance(part, Part):
                     rows = self._write_part(part, out[done:], within, streaming)
@@ -76,8 +76,8 @@ class Cursor:
         That may happen twice, where the planner changes the list, so the rank is asked each time.
         """
 
-        def use_from(lister: Construction) -> None:
-            part, first = lister.part_at(start := rank()) or (None, 0)
+        def use_from(construction: Construction) -> None:
+            part, first = construction.part_at(start := rank()) or (None, 0)
             if isinstance(part, Part):
                 walker = self._take(part, start - first)
                 if isinstance(walker, BlockWalker) and walker.has_tables:

@@ -55,7 +55,7 @@ class SubtreeRules(InSections):
         derivation: Callable[[], Derivation[Any]],
         branching: Branching,
     ) -> None:
-        super().__init__(n, costs.BLIND_BARREN)
+        super().__init__(n, costs.WAIT_FOR_A_FIRST_ROW)
         self._tree, self._derivation, self._branching = tree, derivation, branching
         self._height = _FIRST_HEIGHT  # of the tallest subtree that is worth a try
 
