@@ -5,7 +5,7 @@ import numpy as np
 
 import grayperm as gp
 
-from .timing import heading, line, medians, peak_megabytes, python, ratio
+from .timing import cold, heading, line, medians, python, ratio
 
 COST = np.random.default_rng(0).random((13, 13))
 _PERMUTA = """
@@ -69,9 +69,9 @@ def run() -> None:
         rounds=3,
     )
     line("a tour by `rowwise`, 1324 at n = 13 / Numba by hand", tour_scan / tour_by_hand, 2.25)
-    code = "import grayperm as gp; gp.Listing(18, '231').scan(0, {}).tally(lambda p: p[:, 3])"
-    many, few = (peak_megabytes(code.format(rows)) for rows in (2 * 10**8, 2 * 10**7))
-    line("peak memory at 2 × 10⁸ rows of n = 18 / at 2 × 10⁷", many / few, 1.2)
+    code = "gp.Listing(18, '231').scan(0, {}).tally(lambda p: p[:, 3])"
+    many, few = (cold(code.format(rows)).megabytes for rows in (2 * 10**8, 2 * 10**7))
+    line(f"a process's peak at 2 × 10⁸ rows, {many:.0f} MB / at 2 × 10⁷; n = 18", many / few, 1.2)
 
     heading("Nanoseconds for a row, one thread", "grayperm", "Permuta, at n = 12 and 9")
     for name, ours, basis, n, job in [

@@ -71,6 +71,22 @@ def test_an_index_that_is_off_by_one_raises(numba):
         LISTING.scan().min(gp.rowwise(lambda p: p[len(p)]))
 
 
+def test_a_length_with_many_rows_gets_a_loop_of_its_own(numba, monkeypatch):
+    from grayperm._scans import compiling
+
+    lengths, loop_around = [], compiling._loop_around
+    monkeypatch.setattr(compiling, "_HOT_ROWS", 100)
+    monkeypatch.setattr(
+        compiling, "_loop_around", lambda *given: lengths.append(given[-1]) or loop_around(*given)
+    )
+    function, shorter = gp.rowwise(tour), gp.Listing(5, "1342", zero_based=True)
+    for listing in LISTING, shorter, LISTING:
+        assert listing.scan(workers=1).map(function).tolist() == list(map(tour, listing))
+    assert lengths == [0, 7]
+    with pytest.raises(IndexError):
+        function(LISTING.rows() + 1)
+
+
 def test_what_numba_cannot_compile(numba):
     def cycles(p):
         return Perm(p).count_cycles()

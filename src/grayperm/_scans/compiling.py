@@ -3,7 +3,9 @@
 This is the only module that imports Numba.
 """
 
+from collections import Counter
 from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import numba
@@ -15,6 +17,7 @@ from .._runtime.types import Array
 
 _PLAIN_INSTEAD = "pass jit=False to run it as plain Python"
 _WIDE_ROWS = 128  # that are made int64 at a time
+_HOT_ROWS = 1 << 25  # of one length, after which compiling for that length repays its time
 _carray: Any = numba.carray  # type: ignore[attr-defined, unused-ignore]
 _intrinsic: Any = intrinsic
 _njit: Any = numba.njit
@@ -30,12 +33,15 @@ def compiled(function: Any) -> Callable[[Array], tuple[list[Array], bool]]:
             f"the function must give a number, a boolean or a tuple of numbers, not {returned}"
         )
     dtypes = [as_dtype(kind) for kind in kinds]  # type: ignore[no-untyped-call, unused-ignore]
-    loop = _loop_around(one_row, _line_storer(len(kinds)) if is_a_line else _store_one)
+    store = _line_storer(len(kinds)) if is_a_line else _store_one
+    loop_for, rows_by_length = cache(partial(_loop_around, one_row, store)), Counter[int]()
 
     def columns(rows: Array) -> tuple[list[Array], bool]:
-        outs = tuple(np.empty(len(rows), dtype) for dtype in dtypes)
-        wide = np.empty((_WIDE_ROWS, rows.shape[1]), np.int64)
-        loop(np.ascontiguousarray(rows), wide, outs)
+        count, n = rows.shape
+        loop = loop_for(n if rows_by_length[n] >= _HOT_ROWS else 0)
+        rows_by_length[n] += count
+        outs = tuple(np.empty(count, dtype) for dtype in dtypes)
+        loop(np.ascontiguousarray(rows), np.empty((_WIDE_ROWS, n), np.int64), outs)
         return list(outs), is_a_line
 
     return columns
@@ -82,10 +88,13 @@ def _pointer(_: Any, address: Any) -> Any:
     return kind(address), cast
 
 
-def _loop_around(one_row: Any, store: Any) -> Any:
+def _loop_around(one_row: Any, store: Any, length: int) -> Any:
+    """For rows of that length, or with 0 of any. A constant length lets Numba unroll the function's
+    loops and drop its checks of positions."""
+
     def loop(rows: Array, wide: Array, outs: Any) -> None:
         # Rows of an array that owns nothing are made without counting references.
-        perms = _carray(_pointer(wide.ctypes.data), wide.shape)
+        perms = _carray(_pointer(wide.ctypes.data), (len(wide), length or wide.shape[1]))
         for first in range(0, len(rows), len(wide)):
             block = rows[first : first + len(wide)]
             narrow, entries = block.reshape(-1), wide.reshape(-1)

@@ -19,7 +19,7 @@ from .values import Test, is_plain_python, verdicts_of
 _FIRST_ROWS = 16  # the chunks grow from here, so that a slow function is soon heard from
 _PLAIN_PYTHON_ROWS = 256
 _CHUNK_BYTES = 2 << 20
-_FEWEST_ROWS, _MOST_ROWS = 1 << 10, 1 << 15
+_FEWEST_ROWS, _MOST_ROWS = 1 << 10, 1 << 16
 
 
 class Question(NamedTuple):
