@@ -52,7 +52,7 @@ def statistics(count: int = 100_000) -> None:
         given = rows, short, np.asfortranarray(rows)
         for name in STATISTICS:
             at_n, at_23, of_columns = medians(
-                *(partial(gp.statistic, matrix, name, workers=1) for matrix in given), rounds=5
+                *(partial(gp.statistic, matrix, name, workers=1) for matrix in given), rounds=11
             )
             growth.append(at_n / at_23 / (n / 23) ** 2)
             layouts.append(of_columns / at_n)

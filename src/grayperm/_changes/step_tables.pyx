@@ -31,11 +31,11 @@ cdef int log_block(ChangeLog log, BlockWalker walker, int steps) except -1 nogil
     cdef ShapeTable* shape = walker.find_table(block.shape)
     cdef const uint16_t* places = &block.values[0] if walker.inverse else &block.positions[0]
     cdef const uint16_t* choices = &block.positions[0] if walker.inverse else &block.values[0]
-    cdef uint16_t positions[MAX_WIDTH]
-    cdef uint16_t values[MAX_WIDTH]
+    cdef uint16_t positions[MAX_WIDTH + GROUP]  # `gather` reads whole groups
+    cdef uint16_t values[MAX_WIDTH + GROUP]
     cdef int mover, step, passed = <int>((block.table - shape.lines) // block.width)
-    memset(positions, 0, sizeof(positions))
-    memset(values, 0, sizeof(values))
+    memset(positions + block.width, 0, GROUP * sizeof(uint16_t))
+    memset(values + block.width, 0, GROUP * sizeof(uint16_t))
     for mover in range(block.width):
         positions[mover] = final_position(walker, places[mover])
         values[mover] = final_value(walker, choices[mover])

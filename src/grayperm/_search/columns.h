@@ -50,14 +50,9 @@ static inline GP_TARGET int gp_check_batch(uint8_t *batch, int n, int base) {
     return gp_least(right);
 }
 
-static inline GP_TARGET void gp_prefetch_column(const uint8_t *at) {
-    gp_prefetch((uintptr_t)at + 8 * GP_LANES);
-}
-
 #else /* never called */
 #define gp_batch_of_rows(batch, rows, n) ((void)0)
 #define gp_check_batch(batch, n, base) 0
-#define gp_prefetch_column(at) ((void)0)
 #endif
 
 #endif

@@ -10,7 +10,6 @@ cdef extern from "columns.h" nogil:
     enum: GROUP "GP_GROUP"
     void load_by_vectors "gp_batch_of_rows"(uint8_t* batch, const uint8_t* rows, int n)
     bint check_by_vectors "gp_check_batch"(uint8_t* batch, int n, int base)
-    void prefetch "gp_prefetch_column"(const uint8_t* at)
 
 MOST_ENTRIES, BATCH_ROWS = MOST_COLUMNS, LANES
 
@@ -29,12 +28,15 @@ def batches_of(const uint8_t[:, :] rows, lowest):
     cdef const uint8_t* first
     cdef Lanes* batch
     cdef bint valid = True, is_trusted = lowest is not None
+    cdef Py_ssize_t loaded = count // LANES if down == 1 else 0
     with nogil:
+        if loaded:
+            load_columns(<Lanes*>&out[skipped], &rows[0, 0], n, across, loaded)
         for index in range(batches):
             first, left = &rows[index * LANES, 0], count - index * LANES
             batch = <Lanes*>&out[skipped + index * n * LANES]
-            if down == 1 and left >= LANES:
-                load_columns(batch, first, n, across)
+            if index < loaded:
+                pass
             elif vectorised() and across == 1 and down == n and (left - LANES) * n >= GROUP:
                 load_by_vectors(&batch.of[0], first, n)
             else:
@@ -59,14 +61,13 @@ cdef int base_of(const uint8_t[:, :] rows) noexcept:
 
 
 cdef inline void load_columns(
-    Lanes* batch, const uint8_t* first, int n, Py_ssize_t across
+    Lanes* batches, const uint8_t* first, int n, Py_ssize_t across, Py_ssize_t count
 ) noexcept nogil:
-    cdef bint may_prefetch = vectorised()
-    cdef int j
+    """A whole column at a time, for memory is quick along one and slow from one to the next."""
+    cdef Py_ssize_t index, j
     for j in range(n):
-        if may_prefetch:
-            prefetch(first + j * across)
-        memcpy(&batch[j], first + j * across, LANES)
+        for index in range(count):
+            memcpy(&batches[index * n + j], first + j * across + index * LANES, LANES)
 
 
 cdef void load(

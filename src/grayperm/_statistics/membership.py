@@ -85,11 +85,15 @@ class Membership:
         return self._one_by_one(tried.rows)[1] / _TRIED_ROWS
 
     def _side_by_side(self, batches: Array, count: int, allowance: float) -> Array | None:
-        """None where that proves the slower: in one batch, or by far in all."""
-        if allowance < math.inf:
-            middle = batches[len(batches) // 2 :][:1]
-            if self._search_batches(middle, BATCH_ROWS, allowance) is None:
-                return None
+        """None where that proves the slower: in both of two batches, or by far in all.
+
+        One batch would not tell, for a single hard row makes it ten times as slow as the others.
+        """
+        tried = (batches[thirds * len(batches) // 3 :][:1] for thirds in (1, 2))
+        if allowance < math.inf and all(
+            self._search_batches(batch, BATCH_ROWS, allowance) is None for batch in tried
+        ):
+            return None
         return self._search_batches(batches, count, 2 * allowance)
 
     def _search_batches(self, batches: Array, count: int, allowance: float) -> Array | None:
