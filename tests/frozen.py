@@ -1,6 +1,8 @@
 """The program that .ci/wheel freezes. Each line needs something that loads late."""
 
 import pickle
+import tempfile
+from pathlib import Path
 
 import grayperm as gp
 
@@ -13,4 +15,10 @@ assert pickle.loads(pickle.dumps(gp.Listing(5, "2-41-3"))).count == 104
 assert gp.formula("231").kind == "algebraic"
 assert gp.plot.permutation("231").get_xlabel() == "position"
 assert gp.Listing(5, "231").to_dask().sum().compute() == 42 * 15
+assert gp.Listing(5, "231").scan().max(gp.rowwise(lambda p: p[0] - p[-1])).value == 4
+assert gp.count(40, "1432") == gp.count(40, "1234")
+with tempfile.TemporaryDirectory() as folder:
+    for name in "rows.parquet", "rows.csv", "rows.arrow":
+        gp.Listing(5, "231").scan().save(Path(folder, name), ["descents"])
+        assert Path(folder, name).stat().st_size > 0
 print("the frozen program works")

@@ -68,8 +68,8 @@ GP_INLINE size_t gp_compress_rows(gp_steps to, gp_selections selections, const u
 
 /* Returns the number of entries. A step may write 2 * (length + GP_GROUP) of them, and reads up to
  * a group past a row. */
-static GP_TARGET size_t gp_compress(gp_steps to, gp_selections selections, const uint8_t *rows,
-                                    int length, size_t steps) {
+static inline GP_TARGET size_t gp_compress(gp_steps to, gp_selections selections,
+                                           const uint8_t *rows, int length, size_t steps) {
     const int groups = (length + GP_GROUP - 1) / GP_GROUP;
     /* Under each test the compiler leaves out more. */
     if (groups == 1 && to.longest <= 8)
@@ -79,8 +79,8 @@ static GP_TARGET size_t gp_compress(gp_steps to, gp_selections selections, const
     return gp_compress_rows(to, selections, rows, length, steps, groups);
 }
 #else
-static size_t gp_compress(gp_steps to, gp_selections selections, const uint8_t *rows,
-                          int length, size_t steps) {
+static inline size_t gp_compress(gp_steps to, gp_selections selections, const uint8_t *rows,
+                                 int length, size_t steps) {
     (void)to, (void)selections, (void)rows, (void)length, (void)steps;
     return 0;
 }

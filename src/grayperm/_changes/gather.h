@@ -33,8 +33,8 @@ GP_INLINE void gp_gather_from(uint8_t *items, int item_bytes, const uint16_t *ta
 
 /* The table is read in whole groups, and the index up to a group past its end. Returns 0, and
  * writes nothing, if the items are too few or too wide. */
-static GP_TARGET int gp_gather(uint8_t *items, int item_bytes, const uint16_t *table, int size,
-                               const uint8_t *index, size_t count) {
+static inline GP_TARGET int gp_gather(uint8_t *items, int item_bytes, const uint16_t *table,
+                                      int size, const uint8_t *index, size_t count) {
     const int groups = (size + GP_GROUP - 1) / GP_GROUP;
     if (item_bytes > 2 || count < GP_BYTES) return 0;
     if (groups == 1 && item_bytes == 1) gp_gather_from(items, 1, table, 1, index, count);
@@ -43,8 +43,8 @@ static GP_TARGET int gp_gather(uint8_t *items, int item_bytes, const uint16_t *t
     return 1;
 }
 #else
-static int gp_gather(uint8_t *items, int item_bytes, const uint16_t *table, int size,
-                     const uint8_t *index, size_t count) {
+static inline int gp_gather(uint8_t *items, int item_bytes, const uint16_t *table, int size,
+                            const uint8_t *index, size_t count) {
     (void)items, (void)item_bytes, (void)table, (void)size, (void)index, (void)count;
     return 0;
 }
