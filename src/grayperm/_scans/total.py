@@ -102,7 +102,7 @@ class SavedTotal(Total):
                 self._probed, self._probe = end - self.cuts.start, digest.hexdigest()
                 self._is_whole = was_whole
                 is_enough = self._probed >= _PROBED_ROWS and total.value is not None
-                if length is None and (is_enough or time.monotonic() > deadline):
+                if length is None and (is_enough or time.monotonic() >= deadline):
                     return
                 if self._probed == length or total.is_settled:
                     return
@@ -111,7 +111,7 @@ class SavedTotal(Total):
         self._is_whole = False
         is_settled = super().take(end, partial)
         self._is_whole = True
-        if time.monotonic() > self._due:
+        if time.monotonic() >= self._due:
             self.save()
         return is_settled
 
