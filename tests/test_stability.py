@@ -9,6 +9,7 @@ import json
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pytest
 from cases import LISTINGS, name, odd_chi
 from numpy.testing import assert_array_equal
@@ -103,6 +104,7 @@ def test_stored_conditions_open():
     ]
 
 
+@pytest.mark.skipif(np.__version__.startswith("1."), reason="NumPy 2 pickled its arrays")
 def test_a_stored_estimate_opens():
     found = pickle.loads((STORED / "estimate-v1.pickle").read_bytes())
     assert (found.n, found.rows.shape, len(found.counts)) == (8, (64, 8), 9)

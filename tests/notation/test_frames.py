@@ -32,7 +32,7 @@ COLUMNS = [
     "pa.array(rows)",
     "pa.chunked_array([rows[:1], rows[1:]])",
     "pa.table({'a': rows})",
-    "pa.record_batch({'a': pa.array(rows, pa.list_(pa.int8(), 4))})",
+    "pa.RecordBatch.from_pydict({'a': pa.array(rows, pa.list_(pa.int8(), 4))})",
     "pa.table(list(map(list, zip(*rows))), list('abcd'))",
     "pd.DataFrame({'a': rows})",
 ]

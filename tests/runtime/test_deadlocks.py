@@ -181,9 +181,7 @@ def test_a_helper_stops_summing_sizes_once_its_caller_has():
 
 
 @posix_only
-@pytest.mark.parametrize(
-    "module", ["numpy._core._multiarray_umath", "numpy.linalg", "grayperm._walk"]
-)
+@pytest.mark.parametrize("module", ["core._multiarray_umath", "numpy.linalg", "grayperm._walk"])
 @pytest.mark.parametrize("send", ["signal.raise_signal(signal.SIGINT)", "_thread.interrupt_main()"])
 def test_ctrl_c_waits_until_a_module_has_loaded(module, send):
     code = f"""if True:
@@ -191,7 +189,7 @@ def test_ctrl_c_waits_until_a_module_has_loaded(module, send):
         import grayperm as gp
 
         def interrupt(event, arguments):
-            if event == "import" and arguments[0].startswith("{module}") and not sent:
+            if event == "import" and "{module}" in arguments[0] and not sent:
                 sent.append(True)
                 {send}
                 sent.append("and held")

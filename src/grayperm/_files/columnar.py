@@ -77,7 +77,7 @@ def _columns(file: IO[bytes], kind: str | None) -> Iterator[list[Any]]:
 
 
 def _names(schema: Any) -> list[str]:
-    names, types = schema.names, load("pyarrow").types
+    names = schema.names
     with contextlib.suppress(KeyError, TypeError, ValueError):  # a user's column may be named alike
         told = json.loads(schema.metadata[b"grayperm"])
         own = {"columns": [f"p{at + 1}" for at in range(min(told["n"], len(names)))]}
@@ -86,7 +86,7 @@ def _names(schema: Any) -> list[str]:
             names = ours
     if (places := columns_of_rows(names)) is not None:
         return [names[place] for place in places]
-    if len(names) == 1 and types.is_nested(schema.types[0]):
+    if len(names) == 1 and hasattr(schema.types[0], "value_field"):  # any kind of list
         return [names[0]]
     raise ValueError(
         f"the table needs the columns p1 to pn, or one named permutation, and has {show(names)}"

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import pyarrow as pa
+from pyarrow.types import is_fixed_size_list
 
 from .._files.extensions import TABLE_EXTENSIONS, extension_of
 from .._runtime.checks import show
@@ -60,7 +61,7 @@ def _write_parquet(file: Any, schema: Any, batches: Iterable[Any]) -> None:
     options: dict[str, Any] = {}
     if schema.names[0] == "rank" and schema.types[0] == pa.int64():
         # Its differences take no room, where a dictionary would be most of the file.
-        lists = (f"{field.name}.list.element" for field in schema if pa.types.is_nested(field.type))
+        lists = (f"{field.name}.list.element" for field in schema if is_fixed_size_list(field.type))
         options["column_encoding"] = {"rank": "DELTA_BINARY_PACKED"}
         options["use_dictionary"] = [*schema.names[1:], *lists]
     writer = load("pyarrow.parquet").ParquetWriter(file, schema, compression="zstd", **options)
@@ -73,7 +74,7 @@ def _write_arrow(file: Any, schema: Any, batches: Iterable[Any]) -> None:
 
 
 def write_csv(file: Any, schema: Any, batches: Iterable[Any]) -> None:
-    fields = [(f.name, pa.string() if pa.types.is_nested(f.type) else f.type) for f in schema]
+    fields = [(f.name, pa.string() if is_fixed_size_list(f.type) else f.type) for f in schema]
     flat = pa.schema(fields)
     lines = (pa.record_batch(list(map(_as_text, batch.columns)), schema=flat) for batch in batches)
     _write_all(load("pyarrow.csv").CSVWriter(file, flat), lines)
@@ -81,7 +82,7 @@ def write_csv(file: Any, schema: Any, batches: Iterable[Any]) -> None:
 
 def _as_text(column: Any) -> Any:
     """CSV has no lists, so one is written as `[3, 1, 2]`."""
-    if not pa.types.is_nested(column.type):
+    if not is_fixed_size_list(column.type):
         return column
     compute = load("pyarrow.compute")
     entries = compute.binary_join(column.cast(pa.list_(pa.string())), ", ")
