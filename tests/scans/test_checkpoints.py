@@ -91,6 +91,12 @@ def test_the_file_of_another_scan_is_refused_and_left_alone(scan, call, cause, p
     assert list(path.parent.iterdir()) == [path]
 
 
+def test_the_width_of_a_functions_integers_does_not_matter(path):
+    interrupt(tally, path)
+    scan = LISTING.scan(checkpoint=path).where(Gate())
+    assert scan.tally(lambda p: descents(p).astype(np.int16)) == tally(LISTING.scan())
+
+
 def test_a_function_behind_a_rare_test_is_checked_too(path, monkeypatch):
     monkeypatch.setattr("grayperm._scans.total.PROBE_SECONDS", 60)
     interrupt(lambda scan: tally(scan.where(lambda p: p[:, 0] == 10)), path, 50_000)
