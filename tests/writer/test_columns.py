@@ -74,9 +74,9 @@ def test_every_chunk_of_columns_is_contiguous_and_its_own(avoid, size):
 
 
 def test_columns_need_no_second_matrix():
-    gp.generate(13, "231", layout="F")
+    gp.generate(15, "231", layout="F", workers=2)
     tracemalloc.start()
-    matrix = gp.generate(13, "231", layout="F")
+    matrix = gp.generate(15, "231", layout="F", workers=2)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert matrix.nbytes < peak < 1.1 * matrix.nbytes
