@@ -162,6 +162,17 @@ def test_a_stored_checkpoint_goes_on(name, path):
     assert gate.rows < LISTING.count - 1000
 
 
+def test_a_stored_checkpoint_of_narrow_integers_goes_on_twice(path):
+    def narrow(scan):
+        return scan.tally(lambda p: descents(p).astype(np.int16))
+
+    shutil.copy(STORED / "checkpoints-v1" / "tally-int16", path)
+    interrupt(narrow, path, 5_000)
+    gate = Gate()
+    assert narrow(LISTING.scan(checkpoint=path).where(gate)) == tally(LISTING.scan())
+    assert gate.rows < LISTING.count - 20_000
+
+
 _SLOW_SCAN = """
     sys.path.insert(0, sys.argv[1])
     import grayperm._scans.total

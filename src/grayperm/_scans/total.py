@@ -4,7 +4,10 @@ import contextlib
 import hashlib
 import json
 import time
+from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 from .._rows.cuts import Cuts
 from .._rows.ranges import Rows
@@ -57,6 +60,11 @@ class Total:
             memory.require(self._held, what, margin=_GROWTH**2)
 
 
+def _widened(values: Array) -> Array:
+    """NumPy's default integer is not the same everywhere."""
+    return values.astype(np.int64, copy=False) if values.dtype.kind == "i" else values
+
+
 class SavedTotal(Total):
     """A function is known by its probe: a digest of its values on the first few chunks."""
 
@@ -73,30 +81,39 @@ class SavedTotal(Total):
             self._resume(rows, states)
         self._is_whole = True
         if not self._probed and not self.is_settled:
-            self._take_probe(rows, self, None)
+            self._take_probe(rows, self, None, _widened)
             self.save()
 
     def _resume(self, rows: Rows, states: list[Record]) -> None:
         last = states[-1]
         self.cuts = self.cuts._replace(size=last["size"], smallest=last["smallest"])
         if last["probed"]:
-            self._take_probe(rows, Total(self.question, self.cuts), last["probed"])
-            if self._probe != last["probe"]:
-                raise self._checkpoint.refusal("is from a function that gave other values")
+            self._check_probe(rows, last)
         for stored in (state["answer"] for state in states if state["answer"] is not None):
             partial = self._answer.restored(decoded(stored))
             self.value = partial if self.value is None else self._answer.join(self.value, partial)
         self.reached = self.cuts.start + last["done"]
         self._saved_parts = len(self.value or ()) if self._answer.grows else 0
 
-    def _take_probe(self, rows: Rows, total: Total, length: int | None) -> None:
+    def _check_probe(self, rows: Rows, state: Record) -> None:
+        for form in (_widened, np.asarray):  # the format allows both
+            self._take_probe(rows, Total(self.question, self.cuts), state["probed"], form)
+            if self._probe == state["probe"]:
+                return
+        raise self._checkpoint.refusal("is from a function that gave other values")
+
+    def _take_probe(
+        self, rows: Rows, total: Total, length: int | None, form: Callable[[Array], Array]
+    ) -> None:
         """Of so many rows; or of enough, and if time allows until one has passed the tests."""
         digest, deadline, log = hashlib.sha256(), time.monotonic() + PROBE_SECONDS, list[Array]()
         with contextlib.closing(self.question.over(rows, self.cuts, log).results()) as results:
             for end, partial in results:
                 was_whole, self._is_whole = self._is_whole, False
                 Total.take(total, end, partial)
-                seen = [*log, total.value] if self._answer.name == "reduce" else log
+                seen = list(map(form, log))
+                if self._answer.name == "reduce":
+                    seen.append(total.value)
                 digest.update(json.dumps(encoded(seen)).encode())
                 log.clear()
                 self._probed, self._probe = end - self.cuts.start, digest.hexdigest()

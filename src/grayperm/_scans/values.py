@@ -85,8 +85,8 @@ def _columns(source: Source, chunk: Chunk) -> Columns:
     else:
         values = values_of(source, chunk.matrix)
         found = Columns([values], False) if values.ndim == 1 else Columns(list(values.T), True)
-    if chunk.log is not None:  # widened, for NumPy's default integer is not the same everywhere
-        chunk.log += [a.astype(np.int64 if a.dtype.kind == "i" else a.dtype) for a in found.arrays]
+    if chunk.log is not None:
+        chunk.log += [array.copy() for array in found.arrays]
     return found
 
 
