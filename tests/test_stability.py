@@ -104,7 +104,7 @@ def test_stored_conditions_open():
     ]
 
 
-@pytest.mark.skipif(np.__version__.startswith("1."), reason="NumPy 2 pickled its arrays")
+@pytest.mark.skipif(np.lib.NumpyVersion(np.__version__) < "1.26.1", reason="NumPy 2 pickled it")
 def test_a_stored_estimate_opens():
     found = pickle.loads((STORED / "estimate-v1.pickle").read_bytes())
     assert (found.n, found.rows.shape, len(found.counts)) == (8, (64, 8), 9)
