@@ -86,17 +86,22 @@ def _names(schema: Any) -> list[str]:
             names = ours
     if (places := columns_of_rows(names)) is not None:
         return [names[place] for place in places]
-    if len(names) == 1 and hasattr(schema.types[0], "value_field"):  # any kind of list
+    if len(names) == 1 and _is_a_list(schema.types[0]):
         return [names[0]]
     raise ValueError(
         f"the table needs the columns p1 to pn, or one named permutation, and has {show(names)}"
     )
 
 
+def _is_a_list(arrow_type: Any) -> bool:
+    """Of any kind. In older pyarrow, `is_nested` misses those of a fixed size."""
+    return hasattr(arrow_type, "value_field")
+
+
 def _matrices(columns: list[Any], done: int) -> Iterator[Array]:
     """One for each run of rows of the same length."""
     first = columns[0]
-    if len(columns) > 1 or not hasattr(first.type, "value_field"):
+    if len(columns) > 1 or not _is_a_list(first.type):
         ends = np.arange(1, len(first) + 1)
         yield np.stack([_numbers(column, ends, done) for column in columns], axis=1)
         return
