@@ -174,7 +174,7 @@ def _shade(
     with loading:
         from matplotlib.colors import PowerNorm
 
-    norm = PowerNorm(0.5, vmin=0)  # the largest would otherwise outshine all the rest
+    norm = PowerNorm(0.5, vmin=0)  # the largest cells would otherwise hide the rest
     low, (width, height) = first - 0.5, cells.shape
     image = ax.imshow(
         np.ma.masked_equal(shades, 0) if blank_zeros else shades, "magma", norm, origin="lower",
@@ -191,7 +191,8 @@ def _title(members: Members, n: int) -> str:
 
 
 def _as_floats(counts: list[int]) -> tuple[list[float], str]:
-    """With their unit, which is a power of ten if they are too large for floats."""
+    """Return the counts as floats and their unit, which has a power of ten if they would overflow.
+    """
     largest = max(counts, default=0)
     power = int(math.log10(largest)) if largest > 1e200 else 0
     return [count / 10**power for count in counts], "permutations" + f" / 10^{power}" * (power > 0)

@@ -111,7 +111,8 @@ def _translate(
     for first, end in cut(0, len(matrix), piece_rows(source.length)):
         rows = read(first, end)
         translated = np.zeros((end - first, target.length), np.uint16)
-        if source.length and target.length:  # otherwise it is the empty path, and (1)
+        # Otherwise it is the empty path, whose permutation is (1).
+        if source.length and target.length:
             valid = kernel.translate(*walkers, rows, translated)
             if valid < len(rows):
                 raise ValueError(f"{name_row(matrix, first + valid)} {fault}")

@@ -1,1 +1,1 @@
-"""The entry points. Each checks its arguments, and passes values on."""
+"""The public functions and classes. Each checks its arguments, and passes values on."""

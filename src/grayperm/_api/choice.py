@@ -1,4 +1,4 @@
-"""What a listing is made of: an order that fits, and the paper's construction or a plan's."""
+"""Chooses a listing's order, and the paper's construction or a planned one."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""The number of rows of a class. It has no order, and so is left wholly to the planner."""
+"""Counts of a class. They need no order, so the planner is free to choose any method."""
 
 from __future__ import annotations
 

@@ -10,11 +10,11 @@ from .._runtime.progress import showing_bars
 from .._runtime.threads import check_workers
 from .._sets.members import members_of
 
-LONGEST_PATTERN = 32  # as board.pxd has it
-MOST_ENTRIES = 5000  # of the whole basis
+LONGEST_PATTERN = 32  # as in board.pxd
+MOST_ENTRIES = 5000  # in the whole basis
 LARGEST_SIZE = 10**7
-MOST_CELLS = 10**10  # size * n², which is some hours
-_FEWEST_EFFECTIVE = 12  # of the populations
+MOST_CELLS = 10**10  # a bound on size * n², which takes some hours
+_FEWEST_EFFECTIVE = 12  # with fewer effective populations, the error is unreliable
 
 
 def estimate(
@@ -47,7 +47,7 @@ def estimate(
     size = _checked_size(size, n)
     seeds = as_generator(rng).integers(1 << 63, size=POPULATIONS)
     dtype = checks.dtype_for(None, n)
-    # Each of the populations, which may all be growing, has its members twice.
+    # All populations may be growing at once, and each holds its members twice.
     memory.require(size * (n * (2 * dtype.itemsize + 6) + 24), f"size={size:,}", margin=1)
     rows = np.empty((size, n), dtype)
     with showing_bars(progress):

@@ -22,7 +22,7 @@ from .._trees.tree_kind import TreeKind
 
 T = TypeVar("T")
 _FIRST_LENGTH = 16
-_FORESEEN = 160  # terms of a recurrence, that show whether a simpler kind is worth counting for
+_FORESEEN = 160  # terms of a recurrence to expand, to see if a simpler kind would fit
 
 
 def guess(terms: Iterable[int]) -> Formula | None:
@@ -82,7 +82,10 @@ class _Terms:
         self._left = min(self._left, 2 * self._spent + costs.FORMULA_SEARCH / 50)
 
     def more_and_more(self, last: int) -> Iterator[list[int]]:
-        """No list ends before the patterns and the restrictions have had their say."""
+        """Yield ever longer lists of counts.
+
+        Even the first is long enough for every pattern and bound to act.
+        """
         bounds = [bound for each in self._members.only for bound in each.bounds]
         witnesses = (bound.quantity.witnesses(1) or ((), 0) for bound in bounds)
         bases = [self._members.basis or (), *(patterns for patterns, _ in witnesses)]
@@ -120,17 +123,23 @@ class _Terms:
 
 
 def _has_a_simpler_kind(found: Formula) -> bool:
-    """A recurrence often needs fewer terms than an equation does. This only steers the search."""
+    """Return whether more terms may give a simpler kind, since a recurrence often shows first.
+
+    This rests on a conjecture, so it only steers the search.
+    """
     try:
         foreseen = found.terms(_FORESEEN) if found.kind == "recurrence" else []
     except ValueError:
-        return True  # it is wrong, so the search must go on
+        return True  # the recurrence is wrong, so the search must go on
     return bool(foreseen) and simplest(foreseen, ["rational", "algebraic"]) is not None
 
 
 def _proved(found: Formula, members: Members) -> Formula | None:
-    """A finite rule of L labels gives a quotient of polynomials of degree L at most. Two quotients
-    of degrees L and d are equal if their first L + d + 1 terms are."""
+    """Try to prove a rational formula.
+
+    A finite rule of L labels gives a quotient of polynomials of degree at most L. Two quotients of
+    degrees L and d are equal if their first L + d + 1 terms are.
+    """
     if found.kind != "rational" or members.is_empty_at(0):
         return None
     for recipe in recipes(members, [TreeKind.SLOT]):

@@ -16,7 +16,7 @@ T = TypeVar("T")
 def checked(
     n: object, avoid: object, only: object, workers: object = None
 ) -> tuple[Members, int, int | None]:
-    """What every job takes, from a user's arguments."""
+    """Check the arguments that every job takes. Return the set, the length and the workers."""
     length, threads = checks.length(n), check_workers(workers)
     return members_of(avoid, only), length, threads
 

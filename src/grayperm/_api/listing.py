@@ -27,7 +27,7 @@ from .._sets.orders import NoGrayCodeWarning, no_gray_code
 from .._sets.succession import pack
 from .choice import choose
 
-_TUPLE_ENTRIES = 1 << 15  # in the rows that iteration makes ahead
+_TUPLE_ENTRIES = 1 << 15  # the entries that iteration makes ahead
 
 
 class Listing:
@@ -257,7 +257,7 @@ class Listing:
     def __getitem__(self, key: object) -> Array:
         if isinstance(key, slice):
             return _ranks.rows_of_slice(self._rows, key)
-        if isinstance(key, range):  # which may be far too long to become an array
+        if isinstance(key, range):  # it may be far too long to become an array
             memory.check_room(_ranks.size_of(key), self._rows.row_bytes + 8, "a matrix of")
         if isinstance(key, list | range | np.ndarray):
             given = integer_array(key, "ranks")
@@ -293,7 +293,10 @@ class Listing:
         )
 
     def _identity(self) -> tuple[object, ...]:
-        """What decides the rows. Its repr names a partial file's listing, so it must not change."""
+        """Return what decides the rows.
+
+        Partial files store a hash of its repr, so it must not change.
+        """
         source = self._members.stored(self._rows.construction)
         identity = self.n, source, self.order, self.dtype.name, self.zero_based
         return (*identity, self.only) if self.only else identity

@@ -1,4 +1,4 @@
-"""What can be asked of the permutations that a user gives, without listing any class."""
+"""Functions of the permutations that a user gives. They list no class."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from functools import lru_cache
@@ -50,7 +50,7 @@ def _measured(quantity: Quantity, perms: object, workers: object) -> Any:
 
 
 def measure_all(quantities: Sequence[Quantity], matrix: Array, workers: int | None) -> Array:
-    """A column for each quantity."""
+    """Return a matrix with a column for each quantity."""
     count, n = matrix.shape
     is_huge = any(quantity.may_overflow(n) for quantity in quantities)
     values = np.empty((count, len(quantities)), object if is_huge else np.int64, "F")
@@ -66,7 +66,7 @@ def measure_all(quantities: Sequence[Quantity], matrix: Array, workers: int | No
     return values.astype(np.int64) if is_huge and values.max(initial=0) < 1 << 63 else values
 
 
-@lru_cache(maxsize=32)  # a loop over permutations would mostly plan searches
+@lru_cache(maxsize=32)  # a loop over permutations would otherwise mostly compile searches
 def _recent(members: Members) -> Tester:
     return members.tester()
 
@@ -98,7 +98,7 @@ def inverse(perms: object) -> Array:
 
     def invert(perms: Permutations, piece: slice) -> None:
         found = INVERSE.of_rows(perms.rows)
-        found += perms.given[:, :1] != perms.rows[:, :1]  # each row's own base
+        found += perms.given[:, :1] != perms.rows[:, :1]  # restore each row's own base
         inverses[piece] = found
 
     _in_pieces(invert, matrix, matrix.shape[1] * costs.MEASURED_ENTRY, None)
@@ -108,7 +108,7 @@ def inverse(perms: object) -> Array:
 def _in_pieces(
     use: Callable[[Permutations, slice], None], matrix: Array, row_work: float, workers: int | None
 ) -> None:
-    """Whatever the threads, the first row that is no permutation is the one that is named."""
+    """Apply `use` to pieces of a matrix, in threads. An error always names the first bad row."""
     count, n = matrix.shape
     threads = worth_using(workers, int(count * row_work / costs.THREAD_WORK))
     size = max(1, min(measured_rows(n), -(-count // threads)))

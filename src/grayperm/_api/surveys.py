@@ -20,7 +20,7 @@ from .._sets.members import Members, Only, restrictions_of
 
 Counts: TypeAlias = tuple[int, ...]
 _LARGEST_BATCH = 64
-_FEWEST_BATCHES = 32  # where there are bases enough, so that every worker has some
+_FEWEST_BATCHES = 32  # so that every worker gets some, if there are enough bases
 _BATCHES_UNDER_WAY = 1024
 
 
@@ -33,7 +33,7 @@ def _images(basis: Basis, kept: Iterable[Symmetry]) -> list[Basis]:
     def in_order(image: Basis) -> list[object]:
         return [(entries_of(pattern), sorted(cells_of(pattern))) for pattern in image]
 
-    # Equal images give way to the first, which is the basis as it was read.
+    # Of equal images we keep the first, which is the basis as it was read.
     return sorted(dict.fromkeys(symmetry.of_basis(basis) for symmetry in kept), key=in_order)
 
 
@@ -58,7 +58,8 @@ def wilf_classes(
     check_executor(executor)
     read = [read_basis(typed, f"basis {at}") for at, typed in enumerate(bases)]
     keeping = [each for each, image in Members((), kept).preimages() if image.only == kept]
-    # Each is counted as the first of its images that was given, so that an error names it so.
+    # Count each as the first of its images that was given, so that an error names one of the
+    # user's.
     first_given: dict[Basis, Basis] = {}
     models = [first_given.setdefault(_images(basis, keeping)[0], basis) for basis in read]
     with showing_bars(progress), progress_bar(total=len(first_given), unit=" bases") as bar:

@@ -5,16 +5,16 @@
 #include "portable.h"
 #include "vector.h"
 
-#define GP_MASKS 256 /* that are found before any is used, so that no load waits for a store */
+#define GP_MASKS 256 /* masks computed before any is used, so that no load waits for a store */
 
-/* For each half of a group and each mask: the places that it selects, from byte 8 on. All other
- * bytes are GP_NOTHING. */
+/* For each half of a group and each mask, the positions that the mask selects, from byte 8 on. All
+ * other bytes are GP_NOTHING. */
 typedef uint8_t gp_selections[2][256][2 * GP_GROUP];
 
 typedef struct {
     int16_t *positions;
     uint8_t *values;
-    int64_t *ends; /* of each step; NULL if the steps are padded to `longest` */
+    int64_t *ends; /* the end of each step; NULL if the steps are padded to `longest` */
     int longest;
 } gp_steps;
 
@@ -26,7 +26,7 @@ GP_INLINE void gp_store_entries(gp_steps to, size_t entry, gp_vector places, gp_
     gp_store_group(to.values + entry, values);
 }
 
-/* The entries of one group that a mask selects, and then the last of them again and again. */
+/* Store the entries of a group that a mask selects, padded with copies of the last. */
 GP_INLINE void gp_store_selected(gp_steps to, size_t entry, gp_selections selections,
                                  const uint8_t *row, int at, unsigned mask) {
     const int last = gp_highest_bit(mask | 1), in_first_half = gp_count_bits_at_once(mask & 0xFF);
@@ -66,12 +66,12 @@ GP_INLINE size_t gp_compress_rows(gp_steps to, gp_selections selections, const u
     return entry;
 }
 
-/* Returns the number of entries. A step may write 2 * (length + GP_GROUP) of them, and reads up to
- * a group past a row. */
+/* Log the steps, and return the number of entries. A step may write 2 * (length + GP_GROUP)
+ * entries, and reads up to a group past its row. */
 static inline GP_TARGET size_t gp_compress(gp_steps to, gp_selections selections,
                                            const uint8_t *rows, int length, size_t steps) {
     const int groups = (length + GP_GROUP - 1) / GP_GROUP;
-    /* Under each test the compiler leaves out more. */
+    /* These branches let the compiler specialise the loop. */
     if (groups == 1 && to.longest <= 8)
         return gp_compress_rows(to, selections, rows, length, steps, 1);
     if (groups == 1 && to.longest <= GP_GROUP)

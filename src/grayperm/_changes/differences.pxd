@@ -8,13 +8,13 @@ ctypedef fused Narrow:
     uint16_t
 
 cdef enum:
-    STRIDE = 8  # so many entries are passed over at once if they agree
+    STRIDE = 8  # entries that are skipped together if they agree
 
 
 cdef inline int find_changes(
     const Narrow* before, const Narrow* after, int length, uint32_t* changes
 ) noexcept nogil:
-    """Return how many entries differ. `changes` has room for one more than the length."""
+    """List the entries that differ, and return their number. `changes` must hold length + 1."""
     cdef int first = 0, count = 0, j
     while first < length:
         if first + STRIDE > length or not agree(before + first, after + first):

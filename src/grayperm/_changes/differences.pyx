@@ -37,7 +37,7 @@ fill_selections()
 
 
 def compare(ChangeLog log, const Narrow[:, ::1] rows):
-    """Log the steps between the rows. A group of bytes must follow them, and may be read."""
+    """Log the steps between consecutive rows. A group of readable bytes must follow the rows."""
     cdef int length = <int>rows.shape[1]
     cdef Py_ssize_t steps = rows.shape[0] - 1, done = 0, step
     cdef uint32_t changes[MAX_N + 1]
@@ -55,7 +55,10 @@ def compare(ChangeLog log, const Narrow[:, ::1] rows):
 cdef Py_ssize_t by_vectors(
     ChangeLog log, const uint8_t* row, int length, Py_ssize_t steps
 ) noexcept nogil:
-    """Return how many it took. It writes past each step, so it leaves the log's last few."""
+    """Log steps with vectors, and return how many.
+
+    It writes past each step, so it leaves the last few of the log to the caller.
+    """
     cdef int64_t* ends = log.offsets + log.steps + 1 if log.offsets else NULL
     cdef Steps to = Steps(log.positions + log.entries, log.values + log.entries, ends, log.longest)
     steps = max(0, min(steps, log.wanted - log.steps - 2 * (length + GROUP) // log.longest))

@@ -1,7 +1,7 @@
 """Logs a walker's steps without writing its rows, in a time that does not grow with their length.
 
-Within a block the steps come from a table, and within a slide from a formula. Only the step from
-one of those to the next compares whole rows.
+Within a block the steps come from a table, and within a run of moves from a formula. Only the step
+from one block or run to the next compares whole rows.
 """
 from libc.stdint cimport int16_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport abs
@@ -16,12 +16,11 @@ from .log cimport ChangeLog, Item, add_even_steps, add_step, change, sort, store
 from .step_tables cimport final_position, final_value, log_block
 
 cdef enum:
-    LANES = 8  # a slide's positions follow from those so many steps before, a vector at a time
+    LANES = 8  # a run's positions follow from those this many steps earlier
 
 
 def follow(ChangeLog log, BlockWalker walker):
-    """Fill the log, or go as far as the walker does. It is left at the last row that was reached,
-    where the next steps begin."""
+    """Fill the log, or go on to the walker's end. The walker stays at the last row reached."""
     cdef uint8_t[::1] first_row = log.row.view("B")
     cdef Py_ssize_t before = log.steps
     cdef uint16_t[2][MAX_N] rows
@@ -44,7 +43,7 @@ def follow(ChangeLog log, BlockWalker walker):
 cdef int take_steps(
     ChangeLog log, BlockWalker walker, uint16_t* row, uint16_t* next_row
 ) except -1 nogil:
-    """`row` is the one at which the walker stands, as the walker holds it."""
+    """Log steps from `row`, which is the walker's current row before any symmetry."""
     cdef Block* block = &walker.block
     cdef uint32_t changes[MAX_N + 1]
     cdef Slide slide
@@ -98,7 +97,7 @@ cdef void write_row(
 cdef inline void log_step(
     ChangeLog log, BlockWalker walker, uint32_t* changes, int count
 ) noexcept nogil:
-    """From the changes to the row as the walker holds it."""
+    """Log one step, given as changes to the row before the symmetry."""
     cdef int j
     for j in range(count):
         changes[j] = final_change(walker, changes[j] >> 16, changes[j] & 0xFFFF)
@@ -107,7 +106,7 @@ cdef inline void log_step(
 
 
 cdef void log_slide(ChangeLog log, BlockWalker walker, Slide slide, uint16_t* row) noexcept nogil:
-    """Also carries it out on the row."""
+    """Log a run of moves, and apply it to the row."""
     cdef int end = slide.place + slide.steps * slide.stride, moving = row[slide.place]
     if walker.inverse:
         log_slide_of_values(log, walker, slide, row)
@@ -129,7 +128,10 @@ cdef void log_slide(ChangeLog log, BlockWalker walker, Slide slide, uint16_t* ro
 cdef void log_slide_of_values(
     ChangeLog log, BlockWalker walker, Slide slide, const uint16_t* row
 ) noexcept nogil:
-    """Under the inverse a step's positions lie anywhere, and must be sorted."""
+    """Log a run of moves for inverse rows.
+
+    There a step's positions are scattered, and need sorting.
+    """
     cdef uint32_t changes[MAX_N]
     cdef int place = slide.place, way = 1 if slide.stride > 0 else -1, passed = abs(slide.stride), j
     for _ in range(slide.steps):
@@ -174,7 +176,10 @@ cdef inline void write_slide(
     int16_t* positions, Item* values, const Item* met, int place, bint rightward, Py_ssize_t steps,
     Py_ssize_t passed, Py_ssize_t width,
 ) noexcept nogil:
-    """Each step has `width` entries, of which those after the first passed + 1 repeat."""
+    """Write the steps of a run.
+
+    Each has `width` entries: passed + 1 real ones, and then padding.
+    """
     cdef int16_t left = <int16_t>(place if rightward else place - passed)
     cdef int16_t stride = <int16_t>(passed if rightward else -passed)
     cdef Item moving = met[0]

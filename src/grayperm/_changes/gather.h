@@ -31,8 +31,8 @@ GP_INLINE void gp_gather_from(uint8_t *items, int item_bytes, const uint16_t *ta
     }
 }
 
-/* The table is read in whole groups, and the index up to a group past its end. Returns 0, and
- * writes nothing, if the items are too few or too wide. */
+/* The table is read in whole groups, and the index up to a group past its end. If the items are too
+ * few or too wide, write nothing and return 0. */
 static inline GP_TARGET int gp_gather(uint8_t *items, int item_bytes, const uint16_t *table,
                                       int size, const uint8_t *index, size_t count) {
     const int groups = (size + GP_GROUP - 1) / GP_GROUP;

@@ -10,7 +10,7 @@ ctypedef fused Item:
 
 @cython.final
 cdef class ChangeLog:
-    cdef readonly Py_ssize_t steps  # so far
+    cdef readonly Py_ssize_t steps  # the steps logged so far
     cdef readonly Py_ssize_t entries
     cdef readonly Py_ssize_t wanted
     cdef readonly object row
@@ -34,12 +34,12 @@ cdef inline void store(uint8_t* items, Py_ssize_t at, int item_bytes, int value)
 
 
 cdef inline uint32_t change(int position, int value) noexcept nogil:
-    """One entry of a step. These sort by position."""
+    """Pack one entry of a step, so that entries sort by position."""
     return <uint32_t>position << 16 | <uint32_t>value
 
 
 cdef inline void sort(uint32_t* changes, int count) noexcept nogil:
-    """By insertion, for they are few or nearly in order."""
+    """Sort by insertion, since the changes are few or nearly in order."""
     cdef uint32_t moved
     cdef int j
     for i in range(1, count):
@@ -51,7 +51,7 @@ cdef inline void sort(uint32_t* changes, int count) noexcept nogil:
 
 
 cdef inline void add_step(ChangeLog log, const uint32_t* changes, int count) noexcept nogil:
-    """They are sorted, and at least one."""
+    """Append one step. There must be at least one change, and they must be sorted."""
     cdef int written = min(count, log.longest) if log.offsets else log.longest, j
     cdef uint32_t each
     for j in range(written):
@@ -65,7 +65,7 @@ cdef inline void add_step(ChangeLog log, const uint32_t* changes, int count) noe
 
 
 cdef inline void add_even_steps(ChangeLog log, int steps, int width) noexcept nogil:
-    """Account for steps of one width, whose entries have been written."""
+    """Count steps of equal width, whose entries are already written."""
     cdef int64_t* offsets = log.offsets
     cdef int64_t entries = log.entries
     cdef int step

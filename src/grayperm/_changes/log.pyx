@@ -1,14 +1,14 @@
-"""Where the kernels write steps, in either of the two forms that users get."""
+"""The buffer to which kernels write steps, in either of the two forms that users get."""
 cimport cython
 from libc.stdint cimport int16_t, int64_t, uint8_t
 
 
 @cython.final
 cdef class ChangeLog:
-    """It takes `wanted` steps of up to `longest` entries, and `row` gets the row before them.
+    """Room for `wanted` steps of up to `longest` entries. `row` gets the row before the first.
 
-    With `offsets` each step follows the last without a gap. With None, a short step repeats its
-    last entry up to `longest`. The arrays are flat, and have room for the longest steps.
+    With `offsets`, each step follows the last without a gap. With None, a short step is padded to
+    `longest` by repeating its last entry. The arrays are flat, and have room for the longest steps.
     """
 
     def __init__(self, Py_ssize_t wanted, int longest, row, offsets, positions, values):

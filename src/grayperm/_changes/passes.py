@@ -18,7 +18,7 @@ from .differences import compare
 from .following import follow
 from .log import ChangeLog
 
-_WINDOW_BYTES = 1 << 17  # of the rows that wait in the cache to be compared
+_WINDOW_BYTES = 1 << 17  # the size of the buffer in which rows are compared
 _STEPS_PER_THREAD = 1 << 19
 _POSITION = np.dtype(np.int16)
 
@@ -38,11 +38,13 @@ class _Logger:
     def __init__(self, rows: Rows, cursor: Cursor) -> None:
         self._cursor, narrow = cursor, checks.dtype_for(None, rows.lowest + rows.length - 1)
         size = _WINDOW_BYTES // (rows.length * narrow.itemsize)
-        self._window = np.empty((size + 16, rows.length), narrow)[:size]  # `compare` reads further
-        self._last: tuple[int, int] | None = None  # the window's last row: its rank and its place
+        # `compare` reads past the rows.
+        self._window = np.empty((size + 16, rows.length), narrow)[:size]
+        # The rank and the index of the window's last row.
+        self._last: tuple[int, int] | None = None
 
     def fill(self, log: ChangeLog, first: int) -> None:
-        """With the steps from a rank on, as far as the list goes."""
+        """Fill the log with the steps from rank `first` on, as far as the list goes."""
         while (done := log.steps) < log.wanted:
             self._cursor.with_tables(
                 lambda walker: follow(log, walker), lambda: first + log.steps, log.wanted - done
@@ -52,7 +54,7 @@ class _Logger:
 
     def _compare(self, log: ChangeLog, rank: int) -> int:
         window, last = self._window, self._last
-        if last and last[0] == rank:  # to write it again would turn the walker back
+        if last and last[0] == rank:  # writing it again would make the walker seek
             window[0] = window[last[1]]
         elif not self._cursor.write(window[:1], rank):
             return 0
@@ -67,7 +69,10 @@ class _Logger:
 def changes(
     rows: Rows, start: object, stop: object, bound: int | None, workers: object
 ) -> tuple[Array, Array]:
-    """Without the order's `bound` on a step, a first pass finds the longest."""
+    """Return the steps as padded matrices.
+
+    If the order has no `bound`, a first pass finds the longest step.
+    """
     pair_bytes, chosen = _POSITION.itemsize + rows.dtype.itemsize, check_workers(workers)
     first, end, or_more = rows.span(
         start, stop, lambda: memory.available() // (pair_bytes * (bound or 2)), chosen
@@ -153,7 +158,7 @@ def _chunk_maker(rows: Rows, size: int, longest: int) -> Callable[[Cursor], Step
 def change_chunks(
     rows: Rows, size: int | None, start: int, stop: int | None, bound: int | None
 ) -> Iterator[ChangeChunk]:
-    """An open end is found by reaching it, not by counting."""
+    """Yield the steps in chunks. An open end is found by reaching it, not by counting."""
     longest = bound or max(2, rows.length)
     step_bytes = _step_bytes(rows, longest)
     start, stop, first_rows, or_more = rows.first_chunk(

@@ -20,13 +20,13 @@ cdef struct StepTable:
     int longest  # as in the log
     bint is_padded
     uint8_t order[MAX_WIDTH]  # the movers, from left to right
-    uint32_t* offsets  # of each step in the next two
+    uint32_t* offsets  # where each step starts in the next two arrays
     uint8_t* movers
     uint8_t* choices
 
 
 cdef int log_block(ChangeLog log, BlockWalker walker, int steps) except -1 nogil:
-    """Take so many steps from the row at which the walker stands, all within its block."""
+    """Log `steps` steps from the walker's current row, all within its block."""
     cdef Block* block = &walker.block
     cdef ShapeTable* shape = walker.find_table(block.shape)
     cdef const uint16_t* places = &block.values[0] if walker.inverse else &block.positions[0]

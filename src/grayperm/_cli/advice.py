@@ -20,7 +20,7 @@ _STREAMED_ROWS = 10**6
 
 
 class Adviser:
-    """It speaks once."""
+    """Prints at most one note about a slow job."""
 
     def __init__(self, arguments: Namespace) -> None:
         self._arguments, self._spoken = arguments, False
@@ -47,7 +47,7 @@ class Adviser:
 
 
 def reach_at(n: int, members: Members) -> Iterator[str]:
-    """A line for each kind of work."""
+    """Yield a line of forecast for each kind of work."""
     yield f"counting: {_outlook(Count(members, n))}"
     yield f"sampling: {_outlook(Sample(members, n))}"
     for fit in orders_of(members):

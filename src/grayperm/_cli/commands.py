@@ -82,7 +82,7 @@ def counts(arguments: Namespace) -> None:
             continue
         for n in range(done, len(found)):
             output.line(n, found[n])
-        # Each pass begins anew, so it should take some twice as long as the one before.
+        # Each pass starts again from 0, so it should take about twice as long as the last.
         done, before, seconds = len(found), seconds, time.monotonic() - began
         if seconds < max(0.05, 1.5 * before):
             stride += 1 + stride // 4
@@ -102,7 +102,8 @@ def sample(arguments: Namespace) -> None:
     _check_format(arguments)
     n, size, seed, replace = arguments.n, arguments.size, arguments.seed, not arguments.distinct
     rows = None
-    in_order = seed is not None or arguments.order is not None  # a seed's rows are its order's
+    # A seed's rows depend on the order, as in Listing.sample.
+    in_order = seed is not None or arguments.order is not None
     if in_order and arguments.order != "any":
         try:
             rows = open_listing(arguments, n, "uint16").sample(size, rng=seed, replace=replace)

@@ -32,7 +32,7 @@ def line(*words: object) -> None:
 
 
 def is_a_terminal(stream: TextIO) -> bool:
-    """To isatty(), so is NUL on Windows."""
+    """Return whether a stream is a terminal. On Windows, isatty() says so of NUL too."""
     if sys.platform == "win32" and stream.isatty():
         import ctypes
         import msvcrt
@@ -43,15 +43,18 @@ def is_a_terminal(stream: TextIO) -> bool:
 
 
 def open_if_closed() -> None:
-    """Otherwise the next file to be opened would take the closed stream's place."""
-    if sys.stdout is None:  # to which nothing can then be written
+    """Reopen a closed stdout or stderr.
+
+    Otherwise the next file opened would take its descriptor.
+    """
+    if sys.stdout is None:  # opened for reading, so that writes still fail
         sys.stdout = open(os.open(os.devnull, os.O_RDONLY), "w")  # noqa: SIM115
     if sys.stderr is None:
         sys.stderr = open(os.devnull, "w")  # noqa: SIM115
 
 
 def say(message: object) -> None:
-    """The work goes on, whether or not anyone can hear it."""
+    """Print a message to standard error. The work goes on even if that fails."""
     try:
         print("grayperm:", *str(message).split(), file=sys.stderr, flush=True)
     except OSError:
@@ -59,16 +62,16 @@ def say(message: object) -> None:
 
 
 def discard(stream: TextIO | None = None) -> None:
-    """Keep Python's last flush of stdout, or of a stream, from failing or waiting for a reader."""
+    """Point stdout, or a stream, at the null device, so that the last flush cannot fail or wait."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), (stream or sys.stdout).fileno())
 
 
 def picture(draw: "Callable[[], Axes]", arguments: Namespace) -> None:
-    """To the file of -o, in the format of its extension."""
+    """Draw a picture, and save it to the file of -o in the format of its extension."""
     require_extra("matplotlib", "plot").use("Agg")
     from matplotlib.backend_bases import FigureCanvasBase
 
-    # The drawing may take long, so what can be seen to fail does so first.
+    # Drawing may take long, so check the file first.
     path, formats = arguments.output, FigureCanvasBase.get_supported_filetypes()
     extension = os.path.splitext(path)[1][1:].lower() or "png"
     if extension not in formats:

@@ -138,13 +138,17 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """With `argv` it runs inside another program, which Ctrl-C is left to end."""
+    """Run a command, and return the exit code.
+
+    With `argv`, Ctrl-C returns 130 and raises no signal.
+    """
     output.open_if_closed()
-    showwarning = warnings.showwarning  # not every Python's catch_warnings puts it back
+    showwarning = warnings.showwarning  # not every Python's catch_warnings restores it
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
-            warnings.simplefilter("ignore", DeprecationWarning)  # another library's may be both
+            # Another library's may be a UserWarning too.
+            warnings.simplefilter("ignore", DeprecationWarning)
             warnings.showwarning = lambda message, *_, **__: output.say(f"warning: {message}")
             arguments = _parser().parse_args(argv)
             bars = showing_bars(output.is_a_terminal(sys.stderr), delay=0.2, leave=False)

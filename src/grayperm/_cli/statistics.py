@@ -62,7 +62,10 @@ def filter_rows(arguments: Namespace) -> None:
 
 
 def _quantities(words: list[str]) -> list[Quantity]:
-    """A name stands alone. The words between names are one pattern, or failing that one each."""
+    """Parse the words of `stat`.
+
+    Those between two names are one pattern, or failing that one each.
+    """
     quantities = []
     for are_names, group in groupby(words, lambda word: word.isidentifier() and word.islower()):
         apart = list(group)

@@ -1,1 +1,1 @@
-"""What every list must offer, whichever engine makes it, and the lists that need no engine."""
+"""The interfaces of a list, and the lists that need no engine."""

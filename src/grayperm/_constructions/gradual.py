@@ -1,6 +1,6 @@
-"""Lists that are found as they are read, so that a far rank costs the work of getting there.
+"""Lists that are found as they are read, so that reaching a far rank takes work.
 
-They charge that work to the meter, and may be stopped by it at any time without harm.
+They charge that work to the meter, which may stop them at any time without harm.
 """
 
 import math
@@ -15,7 +15,7 @@ from .._runtime.progress import progress_bar
 from .._runtime.types import Array
 from .construction import Construction
 
-SHORT_WALK = 1 << 16  # rows that are sooner walked than thought about
+SHORT_WALK = 1 << 16  # this many rows are walked without asking the planner
 _MAX_STARTS = 2048
 _MAX_KEPT = 4
 
@@ -35,8 +35,8 @@ class Gradual(Construction):
 
 
 class Start(NamedTuple):
-    first: int  # the rank
-    place: Any  # from which the section can be made again
+    first: int  # the section's first rank
+    place: Any  # the state from which the section can be made again
 
 
 class Section(NamedTuple):
@@ -48,12 +48,15 @@ class Section(NamedTuple):
 
 
 class InSections(Gradual):
-    """A list made a section at a time. It gives up after `longest_wait` of work without a row."""
+    """A list that is made one section at a time.
+
+    It gives up after `longest_wait` of work without a row.
+    """
 
     def __init__(self, n: int, longest_wait: float = costs.LONGEST_WAIT_FOR_A_ROW) -> None:
         super().__init__(n)
         self._longest_wait = longest_wait
-        self._starts: list[Start] = []  # ascending, and thinned out as they grow many
+        self._starts: list[Start] = []  # ascending; thinned out when there are many
         self._kept: list[Section] = []
         self._count: int | None = None
         self._rows_seen = 0
@@ -61,11 +64,11 @@ class InSections(Gradual):
 
     @abstractmethod
     def _open(self, start: Start | None) -> Section:
-        """With None, the first."""
+        """Make the section that begins at `start`, or the first one for None."""
 
     @abstractmethod
     def _following(self, section: Section) -> Section | None:
-        """The next, or a longer one with the same start."""
+        """Make the next section, or a longer one with the same start. Return None at the end."""
 
     @property
     def nbytes(self) -> int:
@@ -81,7 +84,7 @@ class InSections(Gradual):
 
     @property
     def gives_up_early(self) -> bool:
-        """It is to be given up soon, unless its first row is forecast to come."""
+        """Whether it will give up soon, unless its first row is forecast to come."""
         return self._longest_wait < costs.LONGEST_WAIT_FOR_A_ROW
 
     def waiting_up_to(self, longest_wait: float) -> Self:
@@ -109,7 +112,7 @@ class InSections(Gradual):
         return rows
 
     def _holding(self, rank: int | None) -> Section | None:
-        """The section with a rank, or None past the end."""
+        """Return the section that holds a rank, or None past the end."""
         goal = math.inf if rank is None else rank
         if self._count is not None and goal >= self._count:
             return None

@@ -8,7 +8,7 @@ from .construction import Construction, leading_trues
 
 
 def as_keys(lines: Array) -> Array:
-    """Each line of bytes as one string, which NumPy can sort and search."""
+    """View each row of bytes as one string, which NumPy can sort and search."""
     return np.ascontiguousarray(lines, np.uint8).view(f"S{lines.shape[1]}")[:, 0]
 
 

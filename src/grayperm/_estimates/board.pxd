@@ -12,7 +12,7 @@ cdef enum:
     RIGHT = 2
     LOW = 4
     HIGH = 8
-    LONGEST = 32  # pattern
+    LONGEST = 32  # the longest pattern
 
 cdef struct BoardStep:
     int32_t left  # the names of the entries that bound it
@@ -33,8 +33,8 @@ cdef struct Searches:
     const BoardSearch* searches
     const BoardStep* steps
 
-# An entry leaves to the others what lies before its ends and from its starts on. So a new point,
-# which stands in a gap, starts where it ends.
+# The space that an entry leaves to the others: before its ends, and from its starts on. A new point
+# stands in a gap, so it starts where it ends.
 cdef struct Point:
     int x_end
     int x_start
@@ -47,13 +47,13 @@ cdef struct Board:
     uint16_t* values
     uint16_t* places
     uint64_t* before
-    int last_value  # that a search found
+    int last_value  # the value that the latest search found last
     Watch watch
-    Point entries[LONGEST + 1]  # the first is the walls
+    Point entries[LONGEST + 1]  # entry 0 stands for the walls
 
 
 cdef inline void lay_out(Board* board, int first, int end) noexcept nogil:
-    """After the values at some positions have been rearranged."""
+    """Update the tables after the values at the positions first..end-1 were rearranged."""
     cdef uint64_t* seen = board.before + first * board.words
     cdef int x, word, value
     for x in range(first, end):
@@ -65,7 +65,7 @@ cdef inline void lay_out(Board* board, int first, int end) noexcept nogil:
 
 
 cdef inline int lowest(const Board* board, int x0, int x1, int y0, int y1) noexcept nogil:
-    """The lowest value in a box that is not empty of cells, or one from y1 up."""
+    """Return the lowest value in a box of positive size, or at least y1 if it holds no point."""
     cdef const uint64_t* left = board.before + x0 * board.words
     cdef const uint64_t* right = board.before + x1 * board.words
     cdef int word = y0 >> 6
@@ -79,7 +79,7 @@ cdef inline int lowest(const Board* board, int x0, int x1, int y0, int y1) noexc
 
 
 cdef inline int highest(const Board* board, int x0, int x1, int y0, int y1) noexcept nogil:
-    """Likewise, or one below y0."""
+    """Return the highest value in a box of positive size, or less than y0 if it holds no point."""
     cdef const uint64_t* left = board.before + x0 * board.words
     cdef const uint64_t* right = board.before + x1 * board.words
     cdef int word = (y1 - 1) >> 6
@@ -95,7 +95,7 @@ cdef inline int highest(const Board* board, int x0, int x1, int y0, int y1) noex
 cdef inline int outermost(
     const Board* board, int x0, int x1, int y0, int y1, int found, bint leftward
 ) noexcept nogil:
-    """The leftmost or rightmost value in a box that holds the value `found`, by halving."""
+    """Return the leftmost or rightmost value in a box that holds `found`, by bisection."""
     cdef int middle, value
     if leftward:
         x1 = board.places[found]
@@ -123,7 +123,10 @@ cdef inline void place(Board* board, int name, int value) noexcept nogil:
 
 
 cdef inline int has_a_point(Board* board, const BoardStep* step) noexcept nogil:
-    """For the last entry. No box is inside out, for the others have left it room."""
+    """Return whether the last entry's box holds a point.
+
+    Earlier entries have left the box some room.
+    """
     cdef int x0 = board.entries[step.left].x_start, x1 = board.entries[step.right].x_end
     cdef int y0 = board.entries[step.below].y_start, y1 = board.entries[step.above].y_end
     board.last_value = lowest(board, x0, x1, y0, y1)
@@ -131,7 +134,7 @@ cdef inline int has_a_point(Board* board, const BoardStep* step) noexcept nogil:
 
 
 cdef inline int completes(Board* board, const BoardStep* step, int steps) except -1 nogil:
-    """Whether two or more entries can be placed. Only those that no other outdoes are tried."""
+    """Return whether two or more entries can be placed. Dominated candidates are not tried."""
     cdef int x0 = board.entries[step.left].x_start + step.rooms[0]
     cdef int x1 = board.entries[step.right].x_end - step.rooms[1]
     cdef int y0 = board.entries[step.below].y_start + step.rooms[2]
@@ -163,7 +166,10 @@ cdef inline int completes(Board* board, const BoardStep* step, int steps) except
 
 
 cdef inline int find(Board* board, const Searches* table, int relation) except -2 nogil:
-    """With the new point and its neighbour placed: the last step of an occurrence, or -1."""
+    """Search with the new point and its neighbour placed.
+
+    Return an occurrence's last step, or -1.
+    """
     cdef const BoardSearch* search
     cdef const BoardStep* step
     cdef int j, steps

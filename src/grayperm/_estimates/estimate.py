@@ -12,9 +12,9 @@ from .._runtime.late import PublicName, loading
 from .._runtime.threads import cut
 from .._runtime.types import Array
 
-# In full, for what is left out would be taken from the user's own defaults.
+# Every field is given, since a missing one would come from the user's own defaults.
 _DIGITS = Context(5, ROUND_HALF_EVEN, -999_999, 999_999, 1, 0, [], [])
-_ROUNDING = 5e-5  # no error is less than that of those digits
+_ROUNDING = 5e-5  # no error is reported as less than the rounding to five digits
 
 
 def spell_count(count: Decimal, decimals: int) -> str:
@@ -30,8 +30,8 @@ class Estimate:
     """
 
     _title: str
-    _logs: Array  # of each population's own estimate, by length and population
-    _populations: Array  # of the rows
+    _logs: Array  # the log of each population's estimate, by length and population
+    _populations: Array  # the population of each row
     rows: Array
 
     def __post_init__(self) -> None:
@@ -43,7 +43,8 @@ class Estimate:
         return len(self._logs) - 1
 
     def _relative(self) -> tuple[Array, Array]:
-        """For each length, the largest log, and each population's estimate over that."""
+        """Return, for each length, the largest log, and each population's estimate relative to it.
+        """
         top = self._logs.max(axis=1, keepdims=True)
         return top[:, 0], np.exp(self._logs - np.where(np.isfinite(top), top, 0))
 
@@ -88,7 +89,8 @@ class Estimate:
         values = np.concatenate([measured(Permutations(self.rows, *piece)) for piece in pieces])
         if values.dtype.kind == "c" or not np.isfinite(values := values.astype(float)).all():
             raise ValueError("for a mean, the function must give real numbers, and no NaN or inf")
-        mean = float(values[0] + weights @ (values - values[0]))  # a constant is its own mean
+        # Shifted, so that a constant comes out exactly.
+        mean = float(values[0] + weights @ (values - values[0]))
         pulls = np.bincount(self._populations, weights * (values - mean))
         return mean, math.sqrt(count / (count - 1) * (pulls @ pulls))
 

@@ -12,13 +12,16 @@ from .population import Population
 from .searches import compile_searches
 
 POPULATIONS = 32
-_SWEEPS = 2  # more cost more than they take off the error
+_SWEEPS = 2  # more sweeps cost more than they reduce the error
 _CELLS_PER_THREAD = 1 << 14
 
 
 def grow(basis: Classical, rows: Array, seeds: Array, workers: int | None) -> tuple[Array, Array]:
     """Fill the rows. Return the log of each population's estimate by length, and each row's
-    population. One that has died has the log -inf, and leaves its rows as they were."""
+    population.
+
+    A population that has died out has the log -inf, and leaves its rows unchanged.
+    """
     size, n = rows.shape
     searches = compile_searches(basis), compile_searches(tuple(map(INVERSE.of_pattern, basis)))
     logs = np.full((n + 1, POPULATIONS), -math.inf)

@@ -19,7 +19,10 @@ import numpy as np
 
 @cython.final
 cdef class Population:
-    """`across` searches for the basis, and `upward` for its inverse. It is for one thread."""
+    """One population, for one thread.
+
+    `across` searches for the basis, and `upward` for its inverse.
+    """
 
     cdef readonly object rows
     cdef uint16_t[:, ::1] members
@@ -71,7 +74,10 @@ cdef class Population:
         return <double>total / size
 
     cdef inline uint32_t below(self, uint32_t end) noexcept nogil:
-        """Steele, Lea and Flood's SplitMix64. No end is large enough for its bias to show."""
+        """Draw a number below `end` by Steele, Lea and Flood's SplitMix64.
+
+        Our ends are too small to show its bias.
+        """
         self.state += <uint64_t>0x9E3779B97F4A7C15ULL
         cdef uint64_t mixed = (self.state ^ self.state >> 30) * <uint64_t>0xBF58476D1CE4E5B9ULL
         mixed = (mixed ^ mixed >> 27) * <uint64_t>0x94D049BB133111EBULL
@@ -85,10 +91,10 @@ cdef class Population:
         lay_out(board, 0, n)
 
     cdef int64_t add_a_point(self, uint16_t* grown) except -1 nogil:
-        """At a uniform free cell, if there is one. Return their number.
+        """Add a point at a uniform free cell, if there is one. Return the number of free cells.
 
-        An occurrence shades a whole rectangle of cells. Each column has the row at which the
-        shading that is known ends, so that row's cell is the first of the column to be tested.
+        An occurrence shades a whole rectangle of cells. `shaded_to` has, for each column, the row
+        where the known shading ends. That is the column's next cell to test.
         """
         cdef Board* board = &self.board
         cdef uint16_t* shaded_to = &self.lines[2, 0]
@@ -135,8 +141,10 @@ cdef class Population:
         return count
 
     cdef int slide_all(self, const Searches* searches) except -1 nogil:
-        """Each point in turn goes to a uniform place in its row, among those that it can slide to.
-        Then the board is inverted. No search sees the point's old place, for none wants its value.
+        """Move each point in turn to a uniform position among those that it can slide to. Then
+        invert the board.
+
+        No search sees the point's old position, since none asks for its value.
         """
         cdef Board* board = &self.board
         cdef uint16_t* values = board.values
@@ -160,7 +168,9 @@ cdef class Population:
         return 0
 
     cdef inline int passes(self, const Searches* table, int value, int x, int side) except -1 nogil:
-        """Whether a point may go just past position x, whose point is then on that side of it."""
+        """Return whether a point may move just past position x, whose point is then on that side of
+        it.
+        """
         cdef int gap = x + (side == LEFT_LOWER), other = self.board.values[x]
         self.board.entries[1] = Point(gap, gap, value, value + 1)
         place(&self.board, 2, other)

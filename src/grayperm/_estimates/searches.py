@@ -1,7 +1,7 @@
-"""Plans the searches of population.pyx: for an occurrence that holds a given new point.
+"""Plans the searches of population.pyx, for an occurrence that includes a given new point.
 
-If the cell beside the new point is free, an occurrence must also hold the one point that parts the
-two cells, as the new point's neighbour. That search has one entry less to find.
+If the cell beside the new point is free, an occurrence must also include the one point that
+separates the two cells. That search has one entry fewer to find.
 """
 
 from collections.abc import Iterator
@@ -11,21 +11,21 @@ import numpy as np
 
 from .._runtime.types import Array, Classical, Pattern
 
-# Where the point that parts the cells lies from the new one, as population.pyx numbers them.
+# Where the separating point lies from the new one. board.pxd has the same numbers.
 ALONE, LEFT_LOWER, LEFT_HIGHER, RIGHT_LOWER, RIGHT_HIGHER, BELOW_LEFT, BELOW_RIGHT = range(7)
-_WALL = 0  # an entry is named by 1 + its turn
-_LEFT, _RIGHT, _LOW, _HIGH = 1, 2, 4, 8  # the ways in which an entry would leave more room
+_WALL = 0  # entries are numbered from 1, in the order of their placing
+_LEFT, _RIGHT, _LOW, _HIGH = 1, 2, 4, 8  # the directions in which an entry leaves more room
 _FIELDS = 10
 
 
 class Searches(NamedTuple):
-    firsts: Array  # for each relation its first search, and then the end
+    firsts: Array  # the first search of each relation, and then the end
     searches: Array  # each is its first step, its number of steps, and its pattern's length
     steps: Array
 
 
 def _pins(pattern: Pattern) -> Iterator[tuple[int, list[int]]]:
-    """Each relation, with the positions of the new point and of its neighbour."""
+    """Yield each relation, with the positions of the new point and of its neighbour."""
     for at, value in enumerate(pattern):
         yield ALONE, [at]
         if at:
@@ -45,7 +45,7 @@ def _leanings(pattern: Pattern, at: int, waiting: set[int]) -> int:
 
 
 def _bounds(pattern: Pattern, at: int, placed: list[int]) -> list[int]:
-    """The nearest placed entry on each side, and then how many must come between."""
+    """Return the nearest placed entry on each side, and then how many entries must come between."""
     k, names, rooms = len(pattern), [], []
     for place, own in (lambda j: j + 1, at + 1), (pattern.__getitem__, pattern[at]):
         marks = [(0, _WALL), (k + 1, _WALL), *((place(j), t) for t, j in enumerate(placed, 1))]
@@ -56,8 +56,10 @@ def _bounds(pattern: Pattern, at: int, placed: list[int]) -> list[int]:
 
 
 def _steps(pattern: Pattern, pins: list[int]) -> list[list[int]]:
-    """An entry with few candidates goes first. A last step bounds the cells that are shaded, and
-    names the entry that was found last."""
+    """Order the steps, with the entries that have few candidates first.
+
+    An extra last step bounds the shaded cells, and names the entry that was found last.
+    """
 
     def breadth(at: int) -> tuple[int, int]:
         leanings = _leanings(pattern, at, waiting)

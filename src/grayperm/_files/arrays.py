@@ -26,7 +26,10 @@ _MAX_HEADER = 10_000
 
 
 def read_arrays(stream: IO[bytes]) -> Iterator[Batch]:
-    """From just after the magic bytes. Arrays that were saved one after another are all read."""
+    """Read from just after the magic bytes.
+
+    Arrays that were saved one after another are all read.
+    """
     done, magic = 0, MAGIC
     while magic:
         if magic != MAGIC:
@@ -38,8 +41,8 @@ def read_arrays(stream: IO[bytes]) -> Iterator[Batch]:
 
 
 def checked_batches(piece: Array, done: int) -> Iterator[Batch]:
-    """The rows before the first that is no permutation, and then its error."""
-    with np.errstate(invalid="ignore"):  # of floats that are no entries
+    """Yield the rows before the first that is no permutation, and then raise its error."""
+    with np.errstate(invalid="ignore"):  # NaN and infinity cannot be cast
         rows = narrowed(piece)
     valid = valid_rows(rows.copy())
     if valid:
@@ -73,7 +76,7 @@ def _pieces(stream: IO[bytes]) -> Iterator[Array]:
 
 
 def can_seek(stream: IO[bytes]) -> bool:
-    """On Windows a pipe says that it can."""
+    """Return whether a stream can really seek. On Windows a pipe claims that it can."""
     try:
         return stream.seekable() and stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
     except OSError:  # it has no descriptor, and is held in memory

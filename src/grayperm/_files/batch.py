@@ -10,8 +10,8 @@ from .._runtime.types import Array
 
 class Batch(NamedTuple):
     entries: Array  # uint16: one row after another
-    ends: Array  # int64: of each row among them
-    lines: Array | int  # of each row in text, or the index of the first in an array
+    ends: Array  # int64: where each row ends among the entries
+    lines: Array | int  # each row's line in text, or the first row's index in an array
 
     @classmethod
     def of_matrix(cls, matrix: Array, first: int = 0) -> "Batch":
@@ -23,7 +23,7 @@ class Batch(NamedTuple):
         return f"row {lines + index}" if isinstance(lines, int) else f"line {lines[index]}"
 
     def each(self, function: Callable[[Array], Array]) -> Array:
-        """For every row, what a function of a matrix gives."""
+        """Apply a function of a matrix to all rows, one length at a time."""
         lengths = np.diff(self.ends, prepend=0)
         if lengths.min() == lengths.max():
             return function(self.entries.reshape(len(lengths), lengths[0]))

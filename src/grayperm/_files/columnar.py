@@ -19,7 +19,7 @@ from .batch import Batch
 from .named_columns import columns_of_rows
 
 _BATCH_ENTRIES = 1 << 20
-# What follows the first word tells these from a heading such as PAR1,PAR2.
+# The byte after the first word tells these from a heading such as PAR1,PAR2.
 KINDS = {rb"PAR1[\0-\x08\x0e-\x1f]": "Parquet", rb"ARROW1\0": "Arrow", rb"\xff{4}": "Arrow stream"}
 
 
@@ -28,7 +28,7 @@ def columnar_kind(head: bytes) -> str | None:
 
 
 def read_columnar(head: bytes, stream: IO[bytes]) -> Iterator[Batch]:
-    """From just after the head."""
+    """Read a table from a stream whose first bytes, `head`, are already taken."""
     kind, done = columnar_kind(head), 0
     arrow = require_extra("pyarrow", "arrow", f", to read {kind}")
     with _from_its_start(head, stream) as file:
@@ -45,7 +45,7 @@ def read_columnar(head: bytes, stream: IO[bytes]) -> Iterator[Batch]:
 
 @contextlib.contextmanager
 def _from_its_start(head: bytes, stream: IO[bytes]) -> Iterator[IO[bytes]]:
-    """These formats are read from their end, which a pipe does not allow."""
+    """Give a seekable file. These formats are read from their end, so a pipe is copied first."""
     if can_seek(stream) and stream.tell() == len(head):
         stream.seek(0)
         yield stream
@@ -58,7 +58,7 @@ def _from_its_start(head: bytes, stream: IO[bytes]) -> Iterator[IO[bytes]]:
 
 
 def _columns(file: IO[bytes], kind: str | None) -> Iterator[list[Any]]:
-    """Those of each batch that hold the rows."""
+    """Yield, for each batch, the columns that hold the rows."""
     if kind == "Parquet":
         parquet = load("pyarrow.parquet").ParquetFile(file)
         names = _names(parquet.schema_arrow)
@@ -78,7 +78,8 @@ def _columns(file: IO[bytes], kind: str | None) -> Iterator[list[Any]]:
 
 def _names(schema: Any) -> list[str]:
     names = schema.names
-    with contextlib.suppress(KeyError, TypeError, ValueError):  # a user's column may be named alike
+    # Trust our metadata first, since a user's column may be named p5.
+    with contextlib.suppress(KeyError, TypeError, ValueError):
         told = json.loads(schema.metadata[b"grayperm"])
         own = {"columns": [f"p{at + 1}" for at in range(min(told["n"], len(names)))]}
         ours = (own | {"list": ["permutation"]})[told["permutation"]]
@@ -94,12 +95,15 @@ def _names(schema: Any) -> list[str]:
 
 
 def _is_a_list(arrow_type: Any) -> bool:
-    """Of any kind. In older pyarrow, `is_nested` misses those of a fixed size."""
+    """Return whether an Arrow type is a list.
+
+    In older pyarrow, `is_nested` misses fixed-size lists.
+    """
     return hasattr(arrow_type, "value_field")
 
 
 def _matrices(columns: list[Any], done: int) -> Iterator[Array]:
-    """One for each run of rows of the same length."""
+    """Yield a matrix for each run of rows of the same length."""
     first = columns[0]
     if len(columns) > 1 or not _is_a_list(first.type):
         ends = np.arange(1, len(first) + 1)

@@ -18,7 +18,7 @@ MAX_BLOCKS = 100_000  # the scheduler spends about a millisecond on each task
 
 
 def to_dask(description: bytes, rows: Rows, chunk_rows: object, start: object, stop: object) -> Any:
-    """`description` is the pickled Listing."""
+    """Return a range of rows as a Dask array. `description` is the pickled Listing."""
     dask_array = require_extra("dask.array", "dask")
     size = rows.rows_in(BLOCK_BYTES)
     if chunk_rows is not None:

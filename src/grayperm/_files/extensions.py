@@ -13,14 +13,14 @@ _PART = re.compile(r"part-([0-9]{5,7})-of-([0-9]{5,7})\.v1-([0-9a-f]{16})(\.[a-z
 
 
 def extension_of(path: Any) -> str:
-    """As it was given, and not of the file that a link leads to."""
+    """Return the extension of the path as given, without following a link."""
     return PurePath(os.fsdecode(path)).suffix.lower()
 
 
 class PartName(NamedTuple):
     number: int  # from 0
     parts: int
-    digest: str  # of all that decides the folder's contents
+    digest: str  # a hash of all that decides the folder's contents
     extension: str
 
     def __str__(self) -> str:

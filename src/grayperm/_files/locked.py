@@ -19,11 +19,11 @@ PARTIAL_SUFFIX = ".grayperm-partial"
 # 524 is the Linux kernel's own ENOTSUPP, which some network file systems let out.
 _UNSUPPORTED = {errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL, 524}
 OPEN_FLAGS = os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0) | getattr(os, "O_NOFOLLOW", 0)
-_locked: set[int] = set()  # descriptors
+_locked: set[int] = set()  # the descriptors of the locked files
 
 
 def _let_go_after_fork() -> None:
-    """A child shares its parent's locks, and would hold them after the parent had let go."""
+    """Drop the locks in a forked child, which would otherwise hold them after the parent let go."""
     while _locked:
         nothing = os.open(os.devnull, os.O_RDONLY)
         os.dup2(nothing, _locked.pop(), inheritable=False)
@@ -56,8 +56,10 @@ def check_target(target: Path, overwrite: bool) -> None:
 
 
 class LockedFile:
-    """The file beside a target that has a suffix, as a context manager. A second writer of that
-    target is refused. If the file is left empty, it is deleted."""
+    """A locked file beside a target, named with a suffix. Use it as a context manager.
+
+    A second writer of the same target is refused. If the file is left empty, it is deleted.
+    """
 
     def __init__(self, target: Path, suffix: str = PARTIAL_SUFFIX) -> None:
         self.target, self.path = target, beside(target, suffix)
@@ -87,7 +89,8 @@ class LockedFile:
         if not self.file.closed:
             _locked.discard(self.file.fileno())
             if sys.platform != "win32":
-                with contextlib.suppress(OSError):  # a child may not yet have let go
+                # Unlock explicitly, since a forked child may still share the file.
+                with contextlib.suppress(OSError):
                     fcntl.flock(self.file.fileno(), fcntl.LOCK_UN)
             self.file.close()
 
@@ -100,19 +103,19 @@ class LockedFile:
             data = data[self.file.write(data) :]
 
     def publish(self) -> None:
-        """Give it the target's name. Its contents must be on disk."""
+        """Rename the file to its target. Its contents must already be on disk."""
         self._release_after(lambda: os.replace(self.path, self.target))
         flush_folder(self.target.parent)
 
     def _release_after(self, change_name: Callable[[], None]) -> None:
-        if sys.platform == "win32":  # which renames no open file, another writer's included
+        if sys.platform == "win32":  # Windows cannot rename an open file
             self._close()
         change_name()
         self._close()
 
 
 def flush_to_disk(descriptor: int) -> None:
-    """On macOS fsync leaves the drive free to reorder writes, and F_FULLFSYNC does not."""
+    """Flush a file. On macOS fsync lets the drive reorder writes, so F_FULLFSYNC is used."""
     if sys.platform != "win32":
         if (full := getattr(fcntl, "F_FULLFSYNC", None)) is not None:
             try:
@@ -125,7 +128,7 @@ def flush_to_disk(descriptor: int) -> None:
 
 
 def flush_folder(path: Path) -> None:
-    """Put the names in a folder on disk."""
+    """Flush the names in a folder to disk."""
     if sys.platform != "win32":
         with contextlib.suppress(OSError):  # not every file system can
             folder = os.open(path, os.O_RDONLY)
@@ -136,7 +139,10 @@ def flush_folder(path: Path) -> None:
 
 
 def _try_lock(descriptor: int) -> bool:
-    """Take a lock that the system releases when its holder dies, if it has locks."""
+    """Take a lock that ends with its process.
+
+    Return False if it is held, and True without locks.
+    """
     try:
         if sys.platform == "win32":
             msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)

@@ -21,11 +21,11 @@ _RECORD = struct.Struct("<24s32sQ")  # magic, digest of the listing and range, d
 
 
 class PartialFile(LockedFile):
-    """Whatever it has made durable stays behind when it is left early."""
+    """A partial export. If it is left early, the rows already on disk stay."""
 
     def __init__(self, target: Path) -> None:
         super().__init__(target)
-        # Holds the record from when the header takes its place until the file has its name.
+        # This file keeps the record after the header has replaced it, until the export is renamed.
         self._whole = beside(target, _WHOLE_SUFFIX)
         self._digest = b""
         self._rows = self._end = self._synced_end = self._sent_end = 0
@@ -42,7 +42,7 @@ class PartialFile(LockedFile):
         ours = magic.rstrip(b"\0") == _MAGIC and found == digest
         self._rows = rows if ours and len(header) + rows * row_bytes <= self.size() else 0
         self._end = self._sent_end = len(header) + self._rows * row_bytes
-        # Another listing's record must be off the disk before our rows can stand under it.
+        # Remove any other listing's record from the disk before our rows follow it.
         self.file.truncate(self._end)
         self.write_at(0, _RECORD.pack(_MAGIC, digest, self._rows))
         self._sync()
@@ -54,7 +54,7 @@ class PartialFile(LockedFile):
         self._rows += len(chunk)
         self._end += chunk.nbytes
         if hasattr(os, "posix_fadvise") and self._end - self._sent_end >= _WRITEBACK_BYTES:
-            # This starts the disk now, so that it works while the next rows are made.
+            # Start writing to disk now, so that the disk works while the next rows are made.
             unsent = self._end - self._sent_end
             os.posix_fadvise(self.file.fileno(), self._sent_end, unsent, os.POSIX_FADV_DONTNEED)
             self._sent_end = self._end
@@ -82,7 +82,8 @@ class PartialFile(LockedFile):
         self._whole.unlink(missing_ok=True)
 
     def _checkpoint(self) -> None:
-        self._sync()  # first, so that the record never claims rows that a power cut could take
+        # Sync first, so that the record never claims rows that a power cut could lose.
+        self._sync()
         self.write_at(0, _RECORD.pack(_MAGIC, self._digest, self._rows))
 
     def _sync(self) -> None:

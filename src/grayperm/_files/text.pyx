@@ -9,13 +9,13 @@ import numpy as np
 
 @lru_cache(maxsize=4)
 def _spellings(int bits, bytes separator):
-    """For each value, a word of its characters, whose last byte is their number."""
+    """Tabulate each value's text as an 8-byte word, whose last byte is the text's length."""
     texts = [b"%d%s" % (value, separator) for value in range(1 << bits)]
     return np.array([text.ljust(7) + bytes([len(text)]) for text in texts], "S8").view(np.uint8)
 
 
 def format_rows(entries, const int64_t[::1] ends, bytes separator, const uint8_t[::1] kept=None):
-    """A line for each row of a Batch, or for those that are kept."""
+    """Format a line for each row of a Batch, or for those that are `kept`."""
     cdef const uint16_t[::1] values = entries
     largest = int(entries.max(initial=0))
     cdef const uint8_t[::1] spellings = _spellings(largest.bit_length(), separator)
@@ -40,7 +40,7 @@ def format_rows(entries, const int64_t[::1] ends, bytes separator, const uint8_t
 
 
 def format_numbers(const int64_t[:, ::1] numbers):
-    """A line for each row of a matrix, none of whose entries is negative."""
+    """Format a line for each row of a matrix of non-negative numbers."""
     text = np.empty(20 * numbers.shape[0] * numbers.shape[1] + 1, np.uint8)
     cdef uint8_t[::1] buffer = text
     cdef Py_ssize_t at = buffer.shape[0], index, column

@@ -1,4 +1,4 @@
-"""The terms that an equation gives, from the first few."""
+"""Expands an equation into terms, given the first few."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,7 +14,10 @@ def load_flint() -> Any:
 
 
 def by_recurrence(coefficients: _Lines, first_terms: Sequence[int], count: int) -> list[int]:
-    """The first terms reach past every zero of the leading coefficient."""
+    """Expand a recurrence.
+
+    The first terms must reach past every zero of the leading coefficient.
+    """
     terms = list(first_terms[:count])
     leading, *others = (load_flint().fmpz_poly(list(line)) for line in coefficients)
     for n in range(len(terms), count):
@@ -27,7 +30,10 @@ def by_recurrence(coefficients: _Lines, first_terms: Sequence[int], count: int) 
 
 
 def by_equation(coefficients: _Lines, first_terms: Sequence[int], count: int) -> list[int]:
-    """Newton's method. With v the order of ∂P/∂F, the first v + 1 terms choose the branch."""
+    """Expand an equation by Newton's method.
+
+    If ∂P/∂F has order v, v + 1 terms choose the branch.
+    """
     flint, known, order = load_flint(), len(first_terms), len(first_terms) - 1
     series = flint.fmpq_poly(list(first_terms))
     while known < count:
@@ -42,7 +48,7 @@ def by_equation(coefficients: _Lines, first_terms: Sequence[int], count: int) ->
 
 
 def evaluated(coefficients: _Lines, series: Any, count: int) -> Any:
-    """P(x, F), to so many terms."""
+    """Evaluate P(x, F) to `count` terms."""
     polynomial = load_flint().fmpq_poly
     value = polynomial()
     for line in reversed(coefficients):
@@ -55,7 +61,10 @@ def derivative(coefficients: _Lines) -> _Lines:
 
 
 def _reciprocal(series: Any, count: int) -> Any:
-    """Flint's own power series take their precision from a setting that all threads share."""
+    """Invert a series.
+
+    Flint's own series take their precision from a setting that threads share.
+    """
     inverse, known = load_flint().fmpq_poly([1 / series[0]]), 1
     while known < count:
         known = min(2 * known, count)

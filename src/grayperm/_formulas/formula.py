@@ -27,7 +27,8 @@ class Formula:
     proved: bool
     checked: int
     start: int
-    _first_terms: tuple[int, ...] = field(repr=False)  # those that the equation leaves open
+    # The terms that the equation does not determine.
+    _first_terms: tuple[int, ...] = field(repr=False)
 
     def terms(self, n: int) -> list[int]:
         """The terms for the lengths 0 to n."""
@@ -69,7 +70,7 @@ class Formula:
         return summands
 
     def _quotient(self) -> tuple[str, str]:
-        """F, for a rational one, with the powers ascending."""
+        """Return the numerator and the denominator of a rational F, with ascending powers."""
         constant, linear = (
             [(c, _power("x", j)) for j, c in enumerate(line) if c] for line in self.coefficients
         )

@@ -1,7 +1,7 @@
-"""The growth rate of a formula's terms.
+"""Finds the growth rate of a formula's terms.
 
-The equation gives a few rates that are possible. Most belong to its other solutions, so the terms
-themselves must say which one is theirs.
+The equation gives a few possible rates. Most belong to its other solutions, so the terms decide
+which one is theirs.
 """
 
 import math
@@ -12,10 +12,10 @@ from .expansions import load_flint
 
 _Lines: TypeAlias = Sequence[Sequence[int]]
 _Terms: TypeAlias = Callable[[int], list[int]]
-_STRIDES = 360, 840, 2400  # each has many divisors, for terms that are 0 in a period
-_WINDOW = 60  # terms, among which one is of full size
-_CLEARLY = 10  # times nearer than any other rate
-_NEAR = 0.1  # in the logarithm; a factor such as exp(√n) makes this much difference
+_STRIDES = 360, 840, 2400  # each has many divisors, in case terms are periodically 0
+_WINDOW = 60  # among this many terms, one has the full size
+_CLEARLY = 10  # the chosen rate must be this many times nearer than any other
+_NEAR = 0.1  # the tolerance in the logarithm, for factors such as exp(√n)
 
 
 def of_a_quotient(coefficients: _Lines) -> float:
@@ -24,7 +24,7 @@ def of_a_quotient(coefficients: _Lines) -> float:
 
 
 def of_an_equation(coefficients: _Lines, terms: _Terms) -> float:
-    """A branch can be singular only where it meets another, or where one goes to infinity."""
+    """Return the rate. A branch is singular only where it meets another, or goes to infinity."""
     ring = load_flint().fmpz_mpoly_ctx.get(("F", "x"))
     cells = {(i, j): c for i, line in enumerate(coefficients) for j, c in enumerate(line) if c}
     polynomial = ring.from_dict(cells)
@@ -34,14 +34,17 @@ def of_an_equation(coefficients: _Lines, terms: _Terms) -> float:
 
 
 def of_a_recurrence(coefficients: _Lines, terms: _Terms) -> float:
-    """For large n only the highest power of n matters. If a(n) lacks it, factorials may arise."""
+    """Return the rate.
+
+    The highest power of n decides it; if a(n) lacks that, factorials may arise.
+    """
     degree = max(j for line in coefficients for j, c in enumerate(line) if c)
     highest = [line[degree] if degree < len(line) else 0 for line in coefficients]
     return _chosen(_rates(highest), terms, 0 if highest[0] else 1 / len(coefficients))
 
 
 def _rates(coefficients: Sequence[Any]) -> list[float]:
-    """1 / |x| for each root x of a polynomial, but for 0."""
+    """Return 1 / |x| for each nonzero root x of a polynomial."""
     roots = load_flint().fmpz_poly(list(coefficients)[::-1]).complex_roots()
     sizes = sorted(math.hypot(float(root.real), float(root.imag)) for root, _ in roots)
     pairs = zip(sizes, [0.0, *sizes], strict=False)
@@ -49,7 +52,10 @@ def _rates(coefficients: Sequence[Any]) -> list[float]:
 
 
 def _chosen(rates: list[float], terms: _Terms, least_power: float) -> float:
-    """If `least_power` is not 0, the terms may grow as that power of n!, or a higher one."""
+    """Choose the rate that fits the terms.
+
+    Unless `least_power` is 0, they may instead grow as that power of n!, or a higher one.
+    """
     for stride in _STRIDES:
         found = terms(4 * stride)
         if not any(found[stride:]):
@@ -66,7 +72,7 @@ def _chosen(rates: list[float], terms: _Terms, least_power: float) -> float:
 
 
 def _logarithm_of_the_rate(terms: list[int], stride: int) -> float:
-    """Three lengths that double cancel any factor C n^a."""
+    """Estimate the logarithm of the rate. Three doubling lengths cancel any factor C n^a."""
     ends = stride + 1, 2 * stride + 1, 4 * stride + 1
     near, middle, far = (math.log(max(1, *map(abs, terms[end - _WINDOW : end]))) for end in ends)
     return (far - 2 * middle + near) / stride

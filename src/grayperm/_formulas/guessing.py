@@ -17,7 +17,7 @@ from .formula import Coefficients, Formula, Kind
 
 MARGIN = 5
 HELD_OUT = 3
-MOST_FITTED = 320  # terms; any others only check
+MOST_FITTED = 320  # terms past this many only check the result
 _FIRST_FITTED = 40
 _DEGREES: dict[Kind, range] = {
     "rational": range(1, 2),
@@ -53,14 +53,18 @@ def _gives(formula: Formula, terms: list[int]) -> bool:
 
 
 def _prime_for(terms: list[int]) -> int:
-    """From a hash, since any fixed one would be blind to the sequences that are built on it."""
+    """Choose a prime by a hash of the terms.
+
+    A fixed prime would fail on sequences built from it.
+    """
     digest = hashlib.sha256(" ".join(map(hex, terms)).encode()).digest()
     candidates = range(1 << 60 | int.from_bytes(digest[:7]) | 1, 1 << 62, 2)
     return next(number for number in candidates if load_flint().fmpz(number).is_probable_prime())
 
 
 def _solutions(kind: Kind, terms: list[int]) -> Iterator[Coefficients]:
-    """For each degree in F or order, the equation of least degree in x or n."""
+    """Yield, for each degree in F or order of recurrence, the equation of least degree in x or n.
+    """
     flint = load_flint()
     prime = _prime_for(terms)
     residues = [term % prime for term in terms]
@@ -95,7 +99,9 @@ def _solutions(kind: Kind, terms: list[int]) -> Iterator[Coefficients]:
 def _columns(
     kind: Kind, terms: list[int], degree: int, prime: int | None
 ) -> Callable[[int], list[list[int]]]:
-    """For a number of powers of x or n, what each unknown adds to each condition."""
+    """Return a function from the number of powers of x or n to the matrix's column for each
+    unknown.
+    """
     count, flint = len(terms), load_flint()
     if kind == "recurrence":
         of_n = cache(lambda j: [pow(n, j, prime) for n in range(degree, count)])
@@ -113,7 +119,7 @@ def _columns(
 
 
 def _is_overdetermined(columns: list[list[int]], vector: list[int]) -> bool:
-    """A condition that reads 0 = 0 tests nothing, as in a sequence with many zeros."""
+    """Return whether enough conditions test the solution. One that reads 0 = 0 does not count."""
     used = [column for column, coefficient in zip(columns, vector, strict=True) if coefficient]
     tested = list(map(any, zip(*used, strict=True)))
     return sum(tested[:-HELD_OUT]) >= len(used) - 1 + MARGIN and any(tested[-HELD_OUT:])
@@ -142,7 +148,10 @@ def _as_equation(kind: Kind, coefficients: Coefficients, terms: list[int]) -> Fo
 
 
 def _as_recurrence(kind: Kind, coefficients: Coefficients, terms: list[int]) -> Formula | None:
-    """A factor that all the coefficients share only excuses some first terms."""
+    """Make a recurrence.
+
+    A factor that all coefficients share is removed, and only delays its start.
+    """
     polynomials = [load_flint().fmpz_poly(list(line)) for line in coefficients]
     if not (polynomials[0] and polynomials[-1]):
         return None

@@ -1,4 +1,4 @@
-"""The sets that are seen at once to have no member of a length."""
+"""Answers at once for a set that plainly has no member of the length."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar

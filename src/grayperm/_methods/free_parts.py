@@ -20,13 +20,13 @@ from .._trees.tree_kind import TreeKind
 
 T = TypeVar("T")
 _DERANGEMENTS = parse_only("derangement")
-_FREE, _BOUND = 1, 2  # the second is within a pair or a cycle
+_FREE, _BOUND = 1, 2  # the two labels: outside, or within, a pair or a cycle
 
 
 def _plans(
     answer: Callable[[Callable[[], Construction], int], T], job: Job[T], planner: object
 ) -> Iterator[Plan[T]]:
-    """Only the involutions come in `lex` and in runs."""
+    """Offer a plan. Only the involutions come in `lex` order, and in runs of rows."""
     n, involutions, is_counting = job.n, job.members.are_involutions, isinstance(job, Count)
     is_unordered = is_counting or isinstance(job, Sample)
     if involutions or (is_unordered and job.members.only == _DERANGEMENTS):
@@ -54,8 +54,11 @@ def _involutions(n: int) -> Construction:
 
 
 def _derangements(n: int) -> Construction:
-    """Cut a permutation after each right-to-left minimum, and read the pieces as cycles. Those
-    minima are the zeros of its Lehmer code, so no zero may come first or follow another."""
+    """List the derangements by Foata's transformation.
+
+    Cut a permutation after each right-to-left minimum, and read the pieces as cycles. Those minima
+    are the zeros of its Lehmer code, so no zero may come first or follow another.
+    """
     sons = [
         ([0] + [_BOUND] * (left - 1), [_FREE] + [_BOUND] * (left - 1)) for left in range(n, 0, -1)
     ]

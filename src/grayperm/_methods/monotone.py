@@ -33,7 +33,7 @@ def _work(k: int, n: int) -> float:
 
 
 def _next_counts(earlier: list[int], counts: list[int], k: int) -> list[int]:
-    """Those of k + 1, from those of k - 1 and k. It has one term fewer."""
+    """Return the counts for k + 1 from those for k - 1 and k. The result has one term fewer."""
     later, squares = list[int](), [1]
     for n in range(1, len(counts)):
         work.spend(_term_work(n, k))
@@ -47,7 +47,8 @@ def _next_counts(earlier: list[int], counts: list[int], k: int) -> list[int]:
 
 
 def _with_runs_up_to(most: int, n: int) -> Iterator[list[int]]:
-    """For k from 0, the counts of the lengths 0 to n with no increasing run longer than k."""
+    """Yield, for k from 0, the counts of the lengths 0 to n with no increasing subsequence past k.
+    """
     earlier, counts = [1] + [0] * (n + most), [1] * (n + most + 1)
     yield earlier[: n + 1]
     for k in range(1, most + 1):
@@ -57,7 +58,7 @@ def _with_runs_up_to(most: int, n: int) -> Iterator[list[int]]:
 
 
 def _longest_allowed(members: Members) -> tuple[int, str] | None:
-    """With what else the plan rests on."""
+    """Return the longest monotone subsequence allowed, and words for any further theorem used."""
     if pattern := members.single_pattern:
         rising = tuple(range(1, len(pattern) + 1))
         if rising in equivalents(pattern):

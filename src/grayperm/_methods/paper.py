@@ -25,7 +25,10 @@ def _plans(
 
 
 def _in_tree_order(job: BeginListing | FindRows, planner: object) -> Iterator[Plan[Construction]]:
-    """For the restrictions of a Succession to sift. Any other such list needs no planner."""
+    """List a Succession's tree, for its restrictions to filter.
+
+    Unrestricted ones need no planner.
+    """
     if isinstance(job.members, Generated) and job.order.source == PLAIN:
         tree = job.members.tree(job.n)
         yield Plan(_ACTION, lambda: tree, cost=at_once_with(tree.counts().__getitem__))

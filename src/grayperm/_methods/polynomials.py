@@ -1,4 +1,5 @@
-"""Reads statistics off a rule or a χ, with a polynomial for each label in place of its size."""
+"""Computes distributions from a rule or a χ, with a polynomial for each label in place of its size.
+"""
 
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -31,12 +32,12 @@ _MOST_CELLS = 1 << 30  # a degree has 32 bits
 
 
 class _Paths(NamedTuple):
-    """A set's rows as the paths of a graph."""
+    """One way to see a set's rows as the paths of a graph."""
 
     subject: str
     key: Hashable
-    codes: Callable[[int, int | None], Codes]  # from a length and the threads
-    readers: Sequence[Reader | list[int]]  # as a Recipe has its readings
+    codes: Callable[[int, int | None], Codes]  # builds the graph, from a length and the threads
+    readers: Sequence[Reader | list[int]]  # as the outputs of a RuleSpec
     symmetry: Symmetry
     setup_work: float = 0
     level_work: float = 0
@@ -46,7 +47,7 @@ class _Paths(NamedTuple):
 def _all_paths(job: Job[Array], trees: list[TreeKind], of: Sequence[Quantity]) -> Iterator[_Paths]:
     for symmetry, canonical in () if job.members.only else job.members.preimages():
         if chi := canonical.chi:
-            seen = OTHER_DIAGONAL.then(symmetry)  # for it is read from the leaves
+            seen = OTHER_DIAGONAL.then(symmetry)  # the paths run from the leaves to the root
             found = (quantity.reader(PREFIX, seen) for quantity in of)
             readers = [reader for reader in found if reader and reader.letter == Letter.CHOICE]
             if len(readers) == len(of):
@@ -103,7 +104,7 @@ def _heatmap(job: Heatmap, planner: object) -> Iterator[Plan[Array]]:
 def _tally(
     readers: Sequence[Reader | list[int]], of: Sequence[Quantity], codes: Codes, workers: int | None
 ) -> Array:
-    """Several statistics are the digits of one, and the widest is the last digit."""
+    """Tally several statistics as the digits of one number. The widest is the last digit."""
     extents = [quantity.values(codes.length).stop for quantity in of]
     digits = np.argsort(extents, kind="stable")
     shape = [extents[axis] for axis in digits]

@@ -34,7 +34,7 @@ def _derived(
 
 
 def _plan(recipe: Recipe, n: int, run: Callable[[], T], written: float | None = None) -> Plan[T]:
-    """Without a number of rows to be `written`, it keeps nothing but the count."""
+    """Return the plan for one rule. If `written` is None, only the count is kept."""
 
     def rows_at_length(length: int) -> int:
         if written is None:
@@ -60,7 +60,7 @@ def _counts(job: Counts, planner: object) -> Iterator[Plan[list[int]]]:
     def run(recipe: Recipe) -> list[int]:
         rule = recipe.derivation(job.n, job.workers, every_length=True).rule()
         counts = [1, *list(map(root_size, sizes_upward(rule)))[1:]]
-        if job.members.only:  # a rule need not know what these make of the shortest lengths
+        if job.members.only:  # a rule may ignore the restrictions at the lengths 0 and 1
             shortest = (job.members.at_length(m) for m in (0, 1))
             counts[:2] = (int(each == Members(())) for each in shortest)
         return counts
@@ -81,7 +81,10 @@ def _sample(job: Sample, planner: object) -> Iterator[Plan[Listed]]:
 
 
 def _list_all(job: ListAll, planner: object) -> Iterator[Plan[Listed]]:
-    """A slot tree has no blocks, but may be the only small rule of a thin class."""
+    """Offer each rule for a pass.
+
+    A slot tree has no blocks, but may be a thin class's only small rule.
+    """
 
     def run(recipe: Recipe) -> Listed:
         has_blocks = recipe.view.tree != SLOT

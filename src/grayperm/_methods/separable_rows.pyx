@@ -10,7 +10,7 @@ from libc.stdint cimport uint16_t
 from .._runtime.bits cimport MAX_N
 
 cdef enum:
-    DOWN, LEVEL, UP  # as the paths hold them, with two entries for an e
+    DOWN, LEVEL, UP  # the codes in a path; an e takes two entries
 
 
 def from_paths(const uint16_t[:, ::1] paths, uint16_t[:, ::1] rows):
@@ -21,7 +21,7 @@ def from_paths(const uint16_t[:, ::1] paths, uint16_t[:, ::1] rows):
 
 
 cdef void from_path(const uint16_t* path, int steps, uint16_t* row) noexcept nogil:
-    """The row holds f of each path that is still open, one after another."""
+    """Apply f to one path. The row holds f of each unfinished subpath, one after another."""
     cdef int starts[MAX_N]
     cdef int height = 0, length = 1, at = 0, j
     cdef bint is_skew_sum = False

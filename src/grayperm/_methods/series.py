@@ -50,7 +50,8 @@ def _simple(n: int) -> list[int]:
 
 
 def _by_cycles(n: int) -> Array:
-    """The Stirling numbers of the first kind: a new entry is a cycle, or follows an old entry."""
+    """Return Stirling's numbers of the first kind: a new entry is a cycle, or follows an old entry.
+    """
     counts = np.array([1], object)
     for old in range(n):
         counts = np.append(old * counts, 0) + np.append(0, counts)

@@ -1,4 +1,4 @@
-"""Answers for a restricted set from other jobs, so that it is quick wherever those are."""
+"""Reduces a job on a restricted set to other jobs, so that it is quick wherever those are."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -13,12 +13,12 @@ from .._runtime.types import Array
 from .._sets.bounds import Restriction
 from .._statistics.named import STATISTICS
 
-_MOST_NEGATED = 3  # each doubles the jobs
-_SUMMED_LENGTHS = 32  # at most, in a forecast
+_MOST_NEGATED = 3  # each negation doubles the jobs
+_SUMMED_LENGTHS = 32  # the most lengths that a forecast adds up
 
 
 def _negated(restriction: Restriction) -> int:
-    """How many differences it takes to be rid of its "not" and "or"."""
+    """Return how many subtractions remove a restriction's "not" and "or"."""
     bounds = restriction.bounds
     return bounds[0].negated if len(bounds) == 1 else 1 + sum(not each.negated for each in bounds)
 
@@ -35,7 +35,7 @@ def _minus(whole: Any, part: Any) -> Any:
 
 
 def _by_difference(job: Job[Any], planner: Planner) -> Iterator[Plan[Any]]:
-    """Those that meet a restriction are all, less those that break it."""
+    """Offer to count those that meet a restriction as all, less those that break it."""
     only = job.members.only
     if 0 < sum(map(_negated, only)) <= _MOST_NEGATED:
         chosen = next(filter(_negated, only))
@@ -56,7 +56,7 @@ def _solved(job: Job[Any], planner: Planner) -> Any:
 
 
 def _from_a_distribution(job: Count, planner: Planner) -> Iterator[Plan[int]]:
-    """If all the restrictions are on one quantity, but for one on involutions."""
+    """Offer to sum a distribution, if all restrictions but "involution" are on one statistic."""
     tree = tuple(each for each in job.members.only if each.is_involution)
     rest = [each for each in job.members.only if not each.is_involution]
     quantities = tuple({bound.quantity: None for each in rest for bound in each.bounds})

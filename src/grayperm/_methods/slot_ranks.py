@@ -34,7 +34,7 @@ from .._walk.walked import LONGEST_WALKED, Walked, paths_of
 T = TypeVar("T")
 _RANKS_IN_A_TURN = 64
 _PROBED_ROWS = 20_000
-# Each new rank adds sizes. They are begun again at so many times what the count took.
+# Each new rank adds sizes. They are all dropped at this multiple of the memory that the count took.
 _GROWTH, _SMALL_BYTES = 3, 256 << 20
 
 
@@ -74,8 +74,10 @@ def _find_rows(job: FindRows, planner: object) -> Iterator[Plan[Construction]]:
 
 @lru_cache(maxsize=16)
 def _walking_work(n: int, basis: Classical) -> float:
-    """For a row, by the first few. It is apart from every meter, so that no choice depends on
-    whether it was remembered."""
+    """Estimate the walk's work for a row, from the first rows.
+
+    It runs outside every meter, so that no choice depends on whether the result was cached.
+    """
 
     def probe() -> float:
         with work.Meter(costs.TRIVIAL_WORK) as meter:
@@ -87,7 +89,7 @@ def _walking_work(n: int, basis: Classical) -> float:
 
 
 class SlotRanked(Gradual, Part[Engine]):
-    """Threads share its sizes, and take turns at them."""
+    """A list that finds sizes on demand. Threads share the sizes, and take turns to use them."""
 
     def __init__(self, n: int, basis: Classical, threats: Threats, branching: Branching) -> None:
         super().__init__(n)
@@ -102,10 +104,13 @@ class SlotRanked(Gradual, Part[Engine]):
         self._count = int(from_words(count)[0])
 
     def _turns(self, total: int, use: Callable[[SlotSizes, slice], T]) -> list[T]:
-        """A turn is short, and its lock is never taken by hand, so no Ctrl-C can leave it held."""
+        """Call `use` on slices of range(total), each under the lock.
+
+        Short turns let other threads in.
+        """
         process, turn = self._turn
         if process != os.getpid():
-            if turn.locked():  # the fork came in the middle of another thread's turn
+            if turn.locked():  # a fork interrupted another thread's turn
                 self._sizes = SlotSizes(self._threats, self._words)
             self._turn = _, turn = os.getpid(), Lock()
 
@@ -160,7 +165,7 @@ class SlotRanked(Gradual, Part[Engine]):
         walker.stand_at(paths_of(ancestor)[0], found[0], int(within[0]))
 
     def serve(self, use: Callable[[Construction], T], first: int, rows: int) -> T:
-        """A walk of `tree` may meet so many dead ends that the rows come sooner by their ranks."""
+        """Write by the walk, or by ranks if a walk of `tree` meets too many dead ends."""
         if self.length <= LONGEST_WALKED:
             if not self._branching.has_dead_ends:
                 return use(self)

@@ -1,6 +1,6 @@
-"""Takes the rows of a thin class from whichever list of it is cheap, and sorts them into the order.
+"""Lists a thin class by sorting the rows of its cheapest list.
 
-It serves `lex` and `tree`. A Gray order's tree has no dead ends, so it needs no such help.
+It serves `lex` and `tree`. The tree of a Gray order has no dead ends, so it needs no such help.
 """
 
 from collections.abc import Iterator

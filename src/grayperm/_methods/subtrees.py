@@ -1,4 +1,5 @@
-"""Derives the rule of one small subtree after another: a listing's start, where no walk applies."""
+"""Starts a listing where no walk applies, by deriving the rule of one small subtree after another.
+"""
 
 from functools import partial
 

@@ -1,6 +1,6 @@
-"""Goes over the rows of a set that can be listed, and counts or measures them.
+"""Counts or measures the rows of a set one by one.
 
-It is the fallback for every statistic and restriction that no rule can read.
+It is the fallback for every statistic and restriction that no rule can track.
 """
 
 from collections.abc import Callable, Iterator

@@ -26,7 +26,7 @@ from .._walk.walked import LONGEST_WALKED, Walked
 
 T = TypeVar("T")
 _ACTION = "walks the class"
-_TYPICAL_LENGTH = 20  # further on, the ratio of two forecasts is mostly their errors
+_TYPICAL_LENGTH = 20  # past this n, errors dominate the ratio of two forecasts
 
 
 def _walk(job: Job[Any], branching: Branching) -> Walked | None:
@@ -41,7 +41,7 @@ def _plan(
     run: Callable[[], T],
     stop: int | None = None,
     written: float = 0,
-    share: float = 1,  # of the class that lies ahead
+    share: float = 1,  # the share of the class still to be walked
 ) -> Plan[T]:
     def cost(forecast: Forecast, length: int) -> Cost:
         whole, typical = forecast(length), forecast(min(length, _TYPICAL_LENGTH))
@@ -60,7 +60,9 @@ def _plan(
 
 
 def _counting(job: Job[T], answer: Callable[[Walked, int], T]) -> Iterator[Plan[T]]:
-    """A short walk is over before the subtrees for threads would be listed."""
+    """Offer a walk in one thread, which spares a short one the listing of subtrees, and a shared
+    one.
+    """
     if walked := _walk(job, IN_PLAIN_ORDER):
         shared = _plan(walked, lambda: answer(walked, walked.count_up_to(None, job.workers)))
         yield shared._replace(

@@ -16,7 +16,7 @@ _MOST_TRIED = 12
 
 
 class _CountAsItIs(Count):
-    """So that the equivalents do not offer each other."""
+    """A count that must not use an equivalent, so that equivalents do not offer each other."""
 
 
 class _CountsAsTheyAre(Counts):

@@ -1,4 +1,4 @@
-"""Text that is read as it always was, though other tools mean something else by it."""
+"""Warnings for text that other tools read differently. We keep our released reading of it."""
 
 from .._runtime.checks import show
 from .._runtime.types import Pattern
@@ -21,7 +21,7 @@ def doubt_of_a_stroke(spelled: list[str]) -> str:
 
 
 def doubt_of_a_cycle(group: Group, pattern: Pattern) -> str | None:
-    """Of numbers in bare round brackets, that were read as one pattern."""
+    """Return a warning if numbers in bare round brackets, read as one pattern, may be a cycle."""
     if len(pattern) < 2 or pattern[0] != 1 or not all(gap.isspace() for gap in group.gaps[1:]):
         return None
     following = dict(zip(pattern, (*pattern[1:], 1), strict=True))
@@ -34,7 +34,7 @@ def doubt_of_a_cycle(group: Group, pattern: Pattern) -> str | None:
 
 
 def as_numbered_mesh(group: Group) -> str | None:
-    """The spelling of the mesh pattern that the OEIS would mean by (12, 187)."""
+    """Return the text of the mesh pattern that the OEIS would mean by a pair such as (12, 187)."""
     if len(group) != 2 or group.bracket != "(":
         return None
     digits, number = group
@@ -47,7 +47,10 @@ def as_numbered_mesh(group: Group) -> str | None:
 
 
 def doubt_of_a_pair(group: Group, patterns: list[Pattern]) -> str | None:
-    """Of two numbers in bare round brackets. Nobody means a basis with a needless pattern."""
+    """Return a warning if two numbers in bare round brackets may be a mesh pattern of the OEIS.
+
+    That is likely if the second pattern contains the first, since nobody types a redundant basis.
+    """
     if not (mesh := as_numbered_mesh(group)) or not contains(patterns[1], patterns[:1]):
         return None
     return (

@@ -1,4 +1,4 @@
-"""Takes in other libraries' arrays and data frames, without loading those libraries."""
+"""Accepts other libraries' arrays and data frames, without importing those libraries."""
 
 import sys
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 
 def is_a_frame(given: object) -> bool:
-    """Of pandas, Polars or Arrow."""
+    """Return whether this is a table of pandas, Polars or Arrow."""
     return hasattr(given, "columns") and hasattr(given, "__array__")
 
 
@@ -21,7 +21,8 @@ def spell_place(place: tuple[Any, ...]) -> str:
 
 
 def refuse_masked(given: Any, name: str) -> None:
-    """Of an array, or a list of them. np.asarray would show the values under a mask."""
+    """Raise if an array, or a list of arrays, has a masked value. np.asarray would hide the mask.
+    """
     if not (masked := getattr(sys.modules.get("numpy.ma"), "MaskedArray", None)):
         return
     is_a_list = isinstance(given, list | tuple) or getattr(given, "dtype", None) == np.dtype(object)
@@ -33,7 +34,7 @@ def refuse_masked(given: Any, name: str) -> None:
 
 
 def rows_in_one_column(given: Any) -> Any:
-    """A column of lists, or a frame of just that, becomes an array of those lists."""
+    """Convert a column of lists, or a frame with just that column, to an array of the lists."""
     if isinstance(given, np.ndarray) or not is_array_like(given):
         return given
     array = np.asarray(given)
@@ -47,16 +48,22 @@ def rows_in_one_column(given: Any) -> Any:
 
 
 def lines_of(given: Any) -> Any:
-    """What to iterate over: a data frame itself would give the labels of its columns."""
+    """Return the rows of a data frame, and anything else unchanged.
+
+    Iterating over a frame would give the labels of its columns.
+    """
     if not is_a_frame(given):
         return given
-    if hasattr(given, "itertuples"):  # which keeps each column's own type
+    if hasattr(given, "itertuples"):  # it keeps each column's own type
         return list(given.itertuples(index=False, name=None))
     return np.asarray(given).tolist()
 
 
 def items_of(given: Any, name: str, *, across: bool = True) -> Any:
-    """Likewise, for a frame of one column, or with `across` of one row."""
+    """Return the cells of a frame of one column, or with `across` of one row.
+
+    Anything else is returned unchanged.
+    """
     lines = lines_of(given)
     if lines is given:
         return given

@@ -1,4 +1,4 @@
-"""What text and objects are both read into, and the patterns that are spelled as tuples."""
+"""The nested groups that text and objects are read into, and mesh patterns typed as tuples."""
 
 import re
 from collections.abc import Iterable
@@ -12,17 +12,18 @@ Item: TypeAlias = "str | Shaded | EmptyPattern | Group"
 
 
 class Group(list[Item]):
-    """`bracket` is "(" for a tuple, "{" for a set, "[" for a list, and otherwise empty."""
+    """Items in brackets. `bracket` is "(" for a tuple, "{" for a set, "[" for a list, or empty."""
 
     def __init__(
         self, items: Iterable[Item] = (), gaps: Iterable[str] = (), bracket: str = ""
     ) -> None:
         super().__init__(items)
-        self.gaps = list(gaps)  # in text, what stands before each item
+        self.gaps = list(gaps)  # in text, the separator before each item
         self.bracket = bracket
         self.is_bare = False  # typed in round brackets, with no name before them
-        self.doubt: str | None = None  # of the way in which it was read
-        self.unordered: object = None  # the set that it came from, if that looks like a pattern
+        self.doubt: str | None = None  # a warning about how it was read
+        # The Python set that it came from, if that looks like a pattern.
+        self.unordered: object = None
 
     def parted_at(self, separator: str) -> list["Group"]:
         cuts = [at for at, gap in enumerate(self.gaps) if at and re.search(separator, gap)]
@@ -31,7 +32,7 @@ class Group(list[Item]):
 
 
 def together(items: Group) -> Pattern | None:
-    """The pattern that these items form as separate numbers, if they do."""
+    """Return the pattern that the items form as separate numbers, or None."""
     values = []
     for item in items:
         if len(items) > 9 and isinstance(item, Group) and len(item) == 1 and len(item[0]) > 1:
@@ -49,7 +50,7 @@ def numbers_in(item: Item) -> list[int] | None:
 
 
 def _bare(item: Item) -> Item:
-    """Without the brackets of Perm(...) or frozenset(...)."""
+    """Strip the extra brackets of Perm(...) or frozenset(...)."""
     while isinstance(item, Group) and item.bracket == "(" and len(item) == 1:
         if not isinstance(item[0], Group) or (_cells(item) and item[0].bracket == "("):
             break
@@ -83,7 +84,10 @@ def _bracket(item: Item) -> str:
 
 
 def as_tuple_pattern(group: Group) -> Shaded | None:
-    """(231, {(1,2)}) or (231, {1}, {1}). What could also be several patterns is refused."""
+    """Read (231, {(1,2)}) or (231, {1}, {1}) as a mesh pattern.
+
+    Refuse what could also be a basis.
+    """
     if 2 <= len(group) <= 3 and (pattern := _one_pattern(group[0])):
         rest = [_bare(item) for item in group[1:]]
         lines = [_lines(item, len(pattern)) for item in rest]

@@ -38,7 +38,7 @@ def spell_entries(pattern: Pattern) -> str:
 
 
 def spell_shading(pattern: Pattern, cells: Iterable[tuple[int, int]]) -> str:
-    """The spelling that pickles and partial files store, so it must not change."""
+    """Format a mesh pattern. Pickles and partial files store this text, so it must not change."""
     spelled = "".join(f", ({column},{row})" for column, row in sorted(cells))
     return f"mesh({spell_entries(pattern)}{spelled})"
 
@@ -77,7 +77,10 @@ def shade(pattern: Pattern, cells: object) -> Shaded:
 
 
 def shade_by_number(pattern: Pattern, numeral: str) -> Shaded | None:
-    """Bit i is the cell divmod(i, k + 1), as in the OEIS. None if some bit is off the grid."""
+    """Shade by the bits of a number, as the OEIS does: bit i is the cell divmod(i, k + 1).
+
+    Return None if some bit is off the grid.
+    """
     side = min(len(pattern), MAX_MESH_LENGTH) + 1
     if len(numeral) > side * side or (bits := int(numeral)) >> side * side:
         return None
@@ -91,11 +94,11 @@ def shade_lines(pattern: Pattern, columns: Iterable[int], rows: Iterable[int] = 
 
 
 def read_word(word: str) -> Pattern | Shaded | list[Shaded] | None:
-    """What a WORD spells, or None if its brackets only enclose other patterns."""
+    """Read one WORD as a pattern. Return None if its brackets only enclose other patterns."""
     pieces = re.findall(f"{_PIECE}|-", word)
     marked = BAR in word or UNDERLINE in word
     if not marked:
-        # As numbers between dashes, or as digits with brackets round the entries past 9.
+        # Try numbers between dashes, and digits with brackets around the entries past 9.
         parts = word.split("-") if "-" in word else pieces
         numerals = [part.strip("()[]{}") for part in parts]
         if all(re.fullmatch("0|[1-9][0-9]{0,8}", numeral) for numeral in numerals):
@@ -132,9 +135,11 @@ def read_word(word: str) -> Pattern | Shaded | list[Shaded] | None:
 
 
 def _unbar(pattern: Pattern, barred: list[int], vincular: bool, shown: str) -> list[Shaded]:
-    """Each occurrence of the rest must extend: so none has a barred entry's cell empty.
+    """Convert a barred pattern to mesh patterns.
 
-    Cells that share no row or column can be filled each without regard to the others.
+    Every occurrence of the unbarred entries must extend to the barred ones, so no occurrence may
+    have a barred entry's cell empty. That works if the cells share no row or column, since each can
+    then be filled independently.
     """
     if vincular:
         raise ValueError(f"{shown} is both barred and vincular; give its cells with mesh(...)")

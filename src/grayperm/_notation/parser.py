@@ -70,7 +70,7 @@ def warn_of(doubts: list[str]) -> None:
 
 
 def read_patterns(typed: object) -> tuple[list[Pattern | Shaded], list[str]]:
-    """With what the caller must warn of."""
+    """Return the patterns, and the warnings that the caller must issue."""
     intake = _Intake()
     item = intake.read(typed, 0)
     patterns = [] if item == [] else _patterns(item)
@@ -102,13 +102,13 @@ def parse_permutation(typed: object) -> Pattern:
 
 
 class _Intake:
-    """Turns input into items, giving up on what is endless or contains itself."""
+    """Turns input into items. It refuses input that is endless or that contains itself."""
 
     def __init__(self) -> None:
         self.items = 0
         self.characters = 0
-        self.doubtful: list[Group] = []  # those in bare round brackets
-        self.stroked: list[Item] = []  # the first text with a stroke between its numbers
+        self.doubtful: list[Group] = []  # the groups in bare round brackets
+        self.stroked: list[Item] = []  # the first text with a | between its numbers
 
     def admit(self, depth: int) -> None:
         self.items += 1
@@ -201,7 +201,7 @@ class _Intake:
 
 
 def _is_empty_permutation(typed: object) -> bool:
-    """Permuta's, Sage's or SymPy's."""
+    """Return whether this is the empty permutation of Permuta, Sage or SymPy."""
     kinds = isinstance(typed, EmptyPattern) or hasattr(typed, "inversions")
     entries = getattr(typed, "array_form", typed)
     return kinds and isinstance(entries, Sized) and len(entries) == 0
@@ -258,7 +258,7 @@ def _spelled(pattern: Pattern) -> Group | EmptyPattern:
 
 
 def _call(name: str, arguments: Group) -> Item:
-    """mesh(...), consecutive(...), and Permuta's patterns as their repr has them."""
+    """Read mesh(...), consecutive(...), or the repr of one of Permuta's patterns."""
     whole = name == "consecutive"
     patterns = _patterns(arguments if whole else arguments[0]) if arguments else []
     if len(patterns) != 1 or isinstance(patterns[0], Shaded):

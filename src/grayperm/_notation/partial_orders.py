@@ -1,4 +1,4 @@
-"""Partially ordered patterns and sequences of steps, as the patterns that they stand for."""
+"""Expands partially ordered patterns and sequences of steps into ordinary patterns."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -13,7 +13,10 @@ MAX_LENGTH = 64
 
 
 def extensions(length: object, relations: object) -> list[Pattern]:
-    """A relation is two positions from 1, or a chain of more, each with the greater entry first."""
+    """Return the patterns of a length that obey some relations.
+
+    A relation is two or more positions, counted from 1, whose entries fall.
+    """
     k = integer(length, "the length of a partially ordered pattern", least=1)
     if k > MAX_LENGTH:
         raise ValueError(
@@ -59,7 +62,7 @@ def _in_order(values: list[int], value: int, smaller: list[set[int]]) -> Iterato
 
 
 def read_extensions(text: str) -> list[Pattern]:
-    """What stands in the brackets of pop(4; 3>1, 3>4, 1>2), or of pop(4; {3>1, 3>4})."""
+    """Read the text inside pop(4; 3>1, 3>4, 1>2) or pop(4; {3>1, 3>4})."""
     text = re.sub(r"\{([^{}]*)\}", r"\1", text)
     length, *chains = (part.strip() for part in re.split("[;,]", text))
     if not re.fullmatch("[0-9]{1,9}", length):
@@ -75,7 +78,7 @@ def read_extensions(text: str) -> list[Pattern]:
 
 
 def read_steps(text: str) -> list[Shaded]:
-    """What stands in the brackets of steps(UDU)."""
+    """Read the text inside steps(UDU)."""
     steps = re.sub(r"[\s,;]", "", text).upper()
     if not re.fullmatch(f"[UD]{{1,{MAX_MESH_LENGTH - 1}}}", steps):
         raise ValueError(

@@ -1,11 +1,11 @@
-"""Undoes what LaTeX, a PDF or a word processor does to the spelling of a basis."""
+"""Undoes what LaTeX, a PDF or a word processor does to the text of a basis."""
 
 import re
 import unicodedata
 
 BAR = "\u0304"  # follows a barred entry
 EMPTY = "ε"  # the permutation of length 0
-NAMED = "\x1f"  # a space, which stands for a name such as Av before a bracket
+NAMED = "\x1f"  # replaces a name such as Av before a bracket; it counts as a space
 UNDERLINE, END_UNDERLINE = "\u231e", "\u231f"
 
 _LOOK_ALIKES = ("<wide>", "<font>", "<small>", "<noBreak>")
@@ -19,7 +19,7 @@ _NAMES = r"Av|S|Perm(?:utation)?|(?:Mesh)?Basis|array|(?:frozen)?set"
 _REWRITES = [
     (r"<class [^<>]{0,80}Basis.>", ""),  # as Permuta prints a MeshBasis
     (r"\\(?:left|right|[Bb]igg?[lr]?|rm|sf|cal|bf)(?![a-z])|\\[!()\[\]]|\$", ""),
-    (r"(?<![0-9])\|(?![0-9])", ""),  # one that touches an entry is left for the parser to refuse
+    (r"(?<![0-9])\|(?![0-9])", ""),  # the parser refuses a | that touches an entry
     (r"\\([gl])t(?![a-z])", lambda m: ">" if m[1] == "g" else "<"),
     *[(_FONT + r"\{([^{}]*)\}", r"\1")] * 2,
     (_FONT + r"|\\(?=(?i:av))", ""),
@@ -53,13 +53,16 @@ def plain_text(text: str) -> str:
 
 
 def has_a_parting_stroke(text: str) -> bool:
-    """One between numbers, and not as in |Av(231)|."""
+    """Return whether a | stands between numbers, unlike those in |Av(231)|."""
     parts = re.split("[|｜]", text)
     return len(parts) > 1 and sum(bool(re.search(r"\d", part)) for part in parts) > 1
 
 
 def _plain(character: str) -> str:
-    """Only what reads the same: a footnote's ² must not become an entry."""
+    """Replace a character only by one that reads the same.
+
+    A footnote's ² must not become an entry.
+    """
     category = unicodedata.category(character)
     if category == "Nd":
         return str(unicodedata.decimal(character))

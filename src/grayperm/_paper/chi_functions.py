@@ -29,7 +29,7 @@ CLASSES = {
 
 
 def every_site(i: int, k: int) -> int:
-    """The χ of the empty basis."""
+    """Return χ for the empty basis."""
     return k + 1
 
 

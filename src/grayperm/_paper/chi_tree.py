@@ -21,7 +21,7 @@ _SATURATED = (1 << 64) - 1
 
 class _Sizes(NamedTuple):
     counts: list[int]
-    saturated: Array  # serves every rank of 64 bits, whatever the count
+    saturated: Array  # capped at 2^64 - 1, which serves every rank of 64 bits
     parities: Array
 
 
@@ -48,10 +48,10 @@ class ChiTree(SizedTree):
         return self._sizes.counts
 
     def _exact_levels(self) -> Iterator[Array]:
-        """For d = 0..n, the descendants d levels below a node, by its k.
+        """Yield, for d = 0..n, the number of descendants d levels below a node, by its k.
 
-        The sum for k is that for k - 1 with a few terms changed, in any class met in practice,
-        which takes n = 1,000 from n³ additions to n².
+        In every class met in practice, the sum for k differs from that for k - 1 in a few terms.
+        Using that takes n = 1,000 from n³ additions to n².
         """
         labels = len(self.chi) + 1
         sons = np.array([np.bincount(row[:k], minlength=labels) for k, row in enumerate(self.chi)])
@@ -100,7 +100,10 @@ class ChiTree(SizedTree):
 
     @lazy
     def _wide_tree(self) -> Tree:
-        """Some 50 MB at n = 1,000, so it is built only for ranks past 64 bits."""
+        """The tree with exact sizes.
+
+        It takes 50 MB at n = 1,000, so only ranks past 64 bits use it.
+        """
         levels, words = [], 1
         for d, sizes in enumerate(self._exact_levels()):
             words = max(words, words_for(sizes.max()))

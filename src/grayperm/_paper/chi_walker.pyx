@@ -17,7 +17,7 @@ from .._writer.encoder cimport MAX_WIDTH, Block
 
 cdef enum:
     SHORT_MOVE = 8
-    WIDE_BROOD = 24  # more sons than this are a table of their own, which is slower than slides
+    WIDE_BROOD = 24  # with more sons than this, runs of moves are quicker than a table
 
 
 @cython.final
@@ -31,7 +31,7 @@ cdef class ChiWalker(TreeWalker):
         return self.labels[self.depth] if self.depth < self.n else 0
 
     cdef void step_down(self, int m) noexcept nogil:
-        """Algorithm 2's transpositions, which carry the new maximum to its site."""
+        """Carry the new maximum to its site, by the transpositions of Algorithm 2."""
         cdef uint16_t* entry = self.row + m
         if self.choices[m] > SHORT_MOVE:
             entry -= self.choices[m]
@@ -56,7 +56,7 @@ cdef class ChiWalker(TreeWalker):
         cdef int m
         for m in range(self.n):
             entry = self.row + m - self.choices[m]
-            if self.choices[m] <= SHORT_MOVE:  # a move of one size needs no branch
+            if self.choices[m] <= SHORT_MOVE:  # a move of constant size needs no branch
                 memmove(entry + 1, entry, SHORT_MOVE * sizeof(uint16_t))
             else:
                 memmove(entry + 1, entry, self.choices[m] * sizeof(uint16_t))
@@ -75,7 +75,7 @@ cdef class ChiWalker(TreeWalker):
         return TreeWalker.makes_a_block(self)
 
     cdef bint slide(self, Slide* slide, int most) noexcept nogil:
-        """Among brothers only the maximum moves."""
+        """Take steps among brothers, between which only the maximum moves."""
         cdef int m = self.n - 1, k = self.labels[m], son = self.taken[m], site = self.choices[m]
         if self.depth < self.n or son == k - 1:
             return False

@@ -67,7 +67,7 @@ def schroder_paths(semilength: int) -> Product:
 
 
 def schroder_permutations(n: int) -> Product:
-    """Φ_{n-1}, for n >= 1."""
+    """Return Φ_{n-1}, for n >= 1."""
     return Product(n, _schroder_numbers(n - 1), 0, PhiWalker, holds_inverses=True)
 
 

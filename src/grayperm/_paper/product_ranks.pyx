@@ -22,7 +22,7 @@ import numpy as np
 cdef enum:
     STRIDE = 6
     LANES = 4  # rows that are unranked in turn, so that their divisions overlap
-    SPLITS = 7 * STRIDE  # more than a list has whose ranks fit 64 bits
+    SPLITS = 7 * STRIDE  # exceeds the splits of any list whose ranks fit 64 bits
 
 cdef struct Split:
     int16_t size
@@ -32,13 +32,13 @@ cdef struct Split:
 cdef struct Parts:
     int left_size
     int right_size
-    int left  # steps
+    int left  # the steps of the two factors
     int right
 
 
 @cython.final
 cdef class WideCounts:
-    """The length of the list of each size, as words. Those below `narrow` have only one."""
+    """The length of the list of each size, in 64-bit words. Sizes below `narrow` need one word."""
 
     cdef const uint64_t[:, ::1] lines
     cdef int words[MAX_N + 1]
@@ -79,7 +79,7 @@ cdef inline int look_up_split(const uint64_t* starts, uint64_t rank) noexcept no
 
 
 cdef inline int right_is_reversed(ProductWalker walker, int i, int j_parity) noexcept nogil:
-    """For j counted from 0."""
+    """Return whether the right factor is reversed. j counts from 0."""
     return (j_parity == walker.odd_prefix[i]) & (i > 0)
 
 
@@ -112,7 +112,7 @@ cdef inline void build_row(ProductWalker walker, const Split* splits) noexcept n
 
 
 cdef inline bint follow(ProductWalker walker, const uint16_t* row, Split* splits) noexcept nogil:
-    """Find the splits that give a row, if it is in the list."""
+    """Find the splits that give a row. Return whether the row is in the list."""
     cdef int step, m, i
     start_row(walker)
     walker.holes[0].size = walker.size
@@ -159,7 +159,7 @@ cdef inline void split_narrow(
 cdef inline void join_narrow(
     ProductWalker walker, WideCounts counts, int step, Split split, uint64_t* inner, int stride
 ) noexcept nogil:
-    """The rank of a hole, from those of its parts."""
+    """Compute the rank of a hole from the ranks of its two factors."""
     cdef Parts parts = parts_of(walker, step, split.size, split.i)
     cdef uint64_t j = inner[parts.left * stride], k = inner[parts.right * stride]
     cdef uint64_t lefts = counts.low[parts.left_size], rights = counts.low[parts.right_size]
@@ -168,8 +168,8 @@ cdef inline void join_narrow(
     inner[step * stride] = counts.starts[split.size][split.i] + j * rights + k
 
 
-# Past 64 bits a table of starts would be too large. The terms at the two ends of the sum are by
-# far the longest, so these two work from the nearer end.
+# Past 64 bits, a table of starts would be too large. The terms at the two ends of the sum are by
+# far the largest, so the next two functions work from the nearer end.
 cdef void split_wide(
     ProductWalker walker, WideCounts counts, int step, Split* split, uint64_t* inner, int stride
 ) noexcept nogil:
@@ -237,7 +237,7 @@ cdef void join_wide(
 def unrank(
     ProductWalker walker, WideCounts counts, const uint64_t[:, ::1] ranks, uint16_t[:, ::1] rows
 ):
-    """Write the row at each rank, of one at least, and leave the walker at the last."""
+    """Write the row at each rank, and leave the walker at the last. There must be at least one."""
     cdef int stride = <int>ranks.shape[1], lanes = 1, lane, step
     cdef uint64_t[:, ::1] inner = np.zeros((LANES, (walker.size + 1) * stride), np.uint64)
     cdef Split splits[LANES][MAX_N + 1]
@@ -288,7 +288,10 @@ def rank(
 def translate(
     ProductWalker source, ProductWalker target, const uint16_t[:, ::1] rows, uint16_t[:, ::1] out
 ):
-    """Write the rows of `target` that have the same splits. Return as `rank` does."""
+    """Write the rows of `target` that have the same splits as the given rows of `source`.
+
+    Return the number of rows before the first non-member.
+    """
     cdef Split splits[MAX_N]
     cdef Py_ssize_t index = 0
     with nogil:

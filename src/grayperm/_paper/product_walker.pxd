@@ -4,15 +4,15 @@ from .._runtime.bits cimport MAX_N
 from .._writer.blocks cimport BlockWalker
 from .._writer.encoder cimport Block
 
-# A part of the row that has yet to run through a smaller list.
+# A hole is a range of the row that has yet to run through a smaller list.
 cdef struct Hole:
     int size
     int position
     int value
     bint backward
     int split
-    int rows  # of this hole and all after it, or BLOCK_ROWS + 1 for more
-    int total_size  # likewise
+    int rows  # the rows of this hole and all later ones, capped at BLOCK_ROWS + 1
+    int total_size  # the sizes of this hole and all later ones, added up
     Hole* next
 
 
@@ -24,7 +24,7 @@ cdef class ProductWalker(BlockWalker):
     cdef Hole holes[2 * MAX_N + 3]
     cdef Hole* heads[MAX_N + 1]
 
-    # What a construction defines:
+    # A construction defines these.
     cdef void write_split(self, const Hole* hole, Hole* left, Hole* right) noexcept nogil
     cdef int read_split(self, const Hole* hole, const uint16_t* row) noexcept nogil
 

@@ -31,10 +31,10 @@ cdef class ProductWalker(BlockWalker):
                 self.odd_prefix[m + 2] = self.odd_prefix[m + 1] ^ <bint>(count & 1)
 
     cdef void write_split(self, const Hole* hole, Hole* left, Hole* right) noexcept nogil:
-        """Write what the hole's split decides, and place its two parts."""
+        """Write the entries that the hole's split decides, and place its two factors."""
 
     cdef int read_split(self, const Hole* hole, const uint16_t* row) noexcept nogil:
-        """The only split that could give this row. It may be out of range if none does."""
+        """Return the only split that could give this row. It may be out of range if none does."""
         return -1
 
     cdef void restart(self) noexcept nogil:
@@ -61,7 +61,7 @@ cdef class ProductWalker(BlockWalker):
         cdef Hole* right = left + 1
         divide(self, hole, i, left, right)
         left.backward = hole.backward ^ left_is_reversed(self, hole.size, i)
-        # Going backward, the right part starts as the last j left it: P(i) + c[i-1] = P(i + 1).
+        # Going backward, the right factor starts as the last j left it: P(i) + c[i-1] = P(i + 1).
         right.backward = not self.odd_prefix[i + hole.backward] if i else hole.backward
         self.taken[self.depth] = hole.size - i if hole.backward else i - self.first_split
         self.depth += 1
@@ -84,19 +84,19 @@ cdef class ProductWalker(BlockWalker):
         cdef Hole* hole = self.heads[self.depth]
         if not hole:
             return 0
-        # One shuffle should be able to choose among all the values, with Φ's extra one.
+        # One shuffle must be able to choose among all the values, including the extra one of Φ.
         return hole.rows if hole.rows <= BLOCK_ROWS and hole.total_size < GROUP else 0
 
     cdef uint64_t shape(self) noexcept nogil:
         cdef Hole* hole = self.heads[self.depth]
         cdef uint64_t shape = 0
-        while hole:  # each at least doubles the rows, so five bits for each fit
+        while hole:  # each hole at least doubles the rows, so five bits for each fit
             shape = shape << 5 | hole.size << 1 | hole.backward
             hole = hole.next
         return shape
 
     cdef void add_movers(self, Block* block, int reserved) noexcept nogil:
-        """Describe the holes of an inverse permutation whose first `reserved` entries are apart."""
+        """Add the holes of an inverse permutation as movers, after the first `reserved`."""
         cdef Hole* hole = self.heads[self.depth]
         cdef int entry, width = reserved
         while hole:

@@ -31,7 +31,11 @@ def _parse_short_text(text: str) -> tuple[Basis, list[str]]:
 
 
 def _reduced(patterns: list[Pattern | Shaded]) -> Basis:
-    """An occurrence of a mesh pattern need not survive in a longer one, so it displaces none."""
+    """Drop the patterns that contain a classical one.
+
+    A mesh pattern makes no other redundant, since its occurrence need not survive in a longer
+    permutation.
+    """
     if () in patterns:
         return (EmptyPattern(),)
     kept = _minimal([pattern for pattern in patterns if not isinstance(pattern, Shaded)])
@@ -66,7 +70,7 @@ def is_classical(basis: Basis) -> TypeGuard[Classical]:
 
 
 def up_to_length(basis: tuple[P, ...], n: int) -> tuple[P, ...]:
-    """The patterns that a permutation of length n could contain."""
+    """Return the patterns that a permutation of length n could contain."""
     return tuple(pattern for pattern in basis if len(pattern) <= n)
 
 
@@ -75,12 +79,13 @@ def spell_basis(basis: Basis) -> str:
 
 
 def is_tame(basis: Basis) -> bool:
-    """The class is closed under removing the maximum, and under adding it first or last."""
+    """Return whether the class is closed under removing the maximum, and adding one at either end.
+    """
     return all(map(is_tame_pattern, basis))
 
 
 def is_tame_pattern(pattern: AnyPattern) -> bool:
-    """The conditions of Hartung, Hoang, Mütze and Williams, for a maximum at position i."""
+    """Test the conditions of Hartung, Hoang, Mütze and Williams. The maximum is at position i."""
     k, cells = len(pattern), cells_of(pattern)
     if k < 3:
         return False
@@ -97,10 +102,10 @@ def is_tame_pattern(pattern: AnyPattern) -> bool:
 
 
 def is_right_justified(basis: Basis) -> bool:
-    """The active sites of every member are the rightmost ones, and at least two.
+    """Return whether every member's active sites are its rightmost ones, and at least two.
 
-    That is so exactly when each maximum has two entries to its right, and either stands first or
-    leaves a pattern of the basis behind when it is swapped one place left.
+    That is so exactly if the maximum of each pattern has two entries to its right, and either
+    stands first or still gives an occurrence of the basis when it is swapped one place left.
     """
     if not is_classical(basis) or () in basis:
         return False
@@ -121,7 +126,7 @@ def is_right_justified(basis: Basis) -> bool:
 
 
 def is_empty_at(basis: Basis, n: int) -> bool:
-    """Whether the Erdős–Szekeres theorem, or the empty pattern, leaves nothing of length n."""
+    """Return whether the empty pattern, or the Erdős–Szekeres theorem, rules out the length n."""
     basis = classical_part(basis)
     if () in basis:
         return True
@@ -131,5 +136,5 @@ def is_empty_at(basis: Basis, n: int) -> bool:
 
 
 def is_appendable(pattern: AnyPattern) -> bool:
-    """It is classical, and a new maximum at the end of a row makes no occurrence of it."""
+    """Return whether the pattern is classical, and a new maximum at the end cannot complete it."""
     return not isinstance(pattern, Mesh) and pattern[-1:] not in [(), (len(pattern),)]

@@ -45,7 +45,7 @@ class Mesh:
 
 
 AnyPattern: TypeAlias = Pattern | Mesh
-Basis: TypeAlias = tuple[AnyPattern, ...]  # minimal, in the order of in_order
+Basis: TypeAlias = tuple[AnyPattern, ...]  # minimal, and sorted as by in_order
 
 
 def consecutive(pattern: object) -> Mesh:
@@ -63,7 +63,7 @@ def cells_of(pattern: AnyPattern) -> frozenset[tuple[int, int]]:
 
 
 def runs(rows: list[bool], kind: bool) -> list[tuple[int, int]]:
-    """The runs of one kind in a column's cells, each by the values just below and above it."""
+    """Return the runs of shaded, or of unshaded, cells in a column, as the values around each."""
     found, first = [], 0
     for shaded, run in groupby(rows):
         end = first + len(list(run))
@@ -73,7 +73,7 @@ def runs(rows: list[bool], kind: bool) -> list[tuple[int, int]]:
 
 
 def in_order(patterns: list[AnyPattern]) -> Basis:
-    """The classical patterns, sorted, and then the others."""
+    """Sort patterns: the classical ones first, and then the mesh patterns."""
     meshes = [pattern for pattern in patterns if isinstance(pattern, Mesh)]
     meshes.sort(key=lambda mesh: (mesh.pattern, sorted(mesh.shaded)))
     return (*sorted(pattern for pattern in patterns if not isinstance(pattern, Mesh)), *meshes)

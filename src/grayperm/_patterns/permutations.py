@@ -1,4 +1,4 @@
-"""Takes in the permutations that users give: one or a matrix, from 0 or from 1."""
+"""Checks and converts the permutations that users give: one or a matrix, from 0 or from 1."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -17,14 +17,14 @@ _INVALID = 0xFFFF
 
 
 def integer_array(given: Any, name: str, *, whole_floats: bool = False) -> Array:
-    """An array of integers: of an integer dtype, or of Python ints where none holds them."""
+    """Convert to an array of an integer dtype, or of Python ints if no dtype holds them."""
     refuse_masked(given, name)
     if isinstance(given, np.ndarray):
         array = np.asarray(given)
     else:
         try:
             array = np.asarray(given)
-            if array.dtype.kind == "f":  # as is a list with ints on both sides of 2**63
+            if array.dtype.kind == "f":  # so is a list with ints on both sides of 2**63
                 array = np.array(given, object)
         except ValueError:
             raise ValueError(f"{name} must be rectangular, not {show(given)}") from None
@@ -55,11 +55,12 @@ def _no_integer(name: str, array: Array, at: int) -> TypeError:
 
 
 def as_matrix(given: object) -> tuple[Array, bool]:
-    """The permutations as the rows of a matrix, and whether one was given on its own."""
+    """Return the permutations as a matrix, and whether a single one was given."""
     if isinstance(given, range) and given[MAX_LENGTH:]:  # it may be too long to become an array
         raise ValueError(f"a permutation may have {MAX_LENGTH:,} entries, not all of {show(given)}")
     entries = parse_permutation(given) if isinstance(given, str) else given
-    entries = getattr(entries, "array_form", entries)  # SymPy's, which NumPy takes for one object
+    # NumPy would take SymPy's permutation for a scalar.
+    entries = getattr(entries, "array_form", entries)
     entries = rows_in_one_column(entries)
     if _holds_objects(entries):
         entries = [getattr(row, "array_form", row) for row in entries]
@@ -80,7 +81,7 @@ def _holds_objects(given: Any) -> TypeGuard[Iterable[object]]:
 
 
 def from_zero(matrix: Array, first: int, end: int) -> Array:
-    """Rows first..end-1 as uint16 permutations from 0, or a ValueError that names the row."""
+    """Return rows first..end-1 as uint16 with values from 0. A bad row is named in a ValueError."""
     rows = narrowed(matrix[first:end])
     if (valid := valid_rows(rows)) < len(rows):
         cause = why_no_permutation(matrix[first + valid].tolist())
@@ -89,7 +90,7 @@ def from_zero(matrix: Array, first: int, end: int) -> Array:
 
 
 def narrowed(piece: Array) -> Array:
-    """A uint16 copy, in which what does not fit cannot pass for an entry."""
+    """Return a uint16 copy, in which any value that does not fit becomes an invalid entry."""
     if piece.dtype == object:
         piece = np.clip(piece, -1, _INVALID).astype(np.int64)
     rows = piece.astype(np.uint16, order="C")
@@ -99,7 +100,7 @@ def narrowed(piece: Array) -> Array:
 
 
 def valid_rows(rows: Array) -> int:
-    """How many come before the first that is no permutation. Those are moved to base 0."""
+    """Return how many rows come before the first non-permutation, and move those to base 0."""
     return kernel.invert(rows, np.empty_like(rows)) if rows.size else len(rows)
 
 
@@ -117,5 +118,5 @@ def name_row(matrix: Array, index: int) -> str:
 
 
 def piece_rows(length: int) -> int:
-    """Rows for a piece of a batch, whose temporaries then stay in the cache."""
+    """Return how many rows to take at a time, so that temporary arrays stay in the cache."""
     return (1 << 17) // (length + 1)

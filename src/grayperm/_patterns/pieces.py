@@ -1,4 +1,4 @@
-"""Some rows of a matrix, in the two forms that the kernels take."""
+"""Some rows of a matrix, in the two forms that the kernels take: as rows, and as batches."""
 
 from collections.abc import Callable
 
@@ -9,7 +9,7 @@ from .._runtime.types import Array
 from .._search import columns
 from .permutations import from_zero, piece_rows
 
-_ALWAYS_SIDE_BY_SIDE = 23  # for such a length, even one row fills a batch in no time
+_ALWAYS_SIDE_BY_SIDE = 23  # up to this n, a batch is quick even for one row
 _FEW_ROWS = 24
 
 
@@ -18,14 +18,14 @@ def fits_a_batch(n: int) -> bool:
 
 
 def measured_rows(n: int) -> int:
-    """For a piece whose batches stay in the cache, yet hide its turn in Python."""
+    """Return a number of rows whose batches fit the cache, yet outweigh the overhead of Python."""
     return (6 * piece_rows(n) // columns.BATCH_ROWS + 1) * columns.BATCH_ROWS
 
 
 class Permutations:
     """Rows first..end-1 of a matrix. Each form is made once, when it is first needed.
 
-    Making it checks the rows, unless they are grayperm's own and their `lowest` value is given.
+    Making a form checks the rows. If `lowest` is given they are our own, and are not checked.
     """
 
     def __init__(
@@ -39,12 +39,12 @@ class Permutations:
 
     @property
     def go_side_by_side(self) -> bool:
-        """Whether the batches are the better form."""
+        """Whether batches are quicker than rows here."""
         return fits_a_batch(self.n) and len(self) > (self.n > _ALWAYS_SIDE_BY_SIDE) * _FEW_ROWS
 
     @lazy
     def rows(self) -> Array:
-        """C-contiguous, uint16 and from 0."""
+        """The rows as C-contiguous uint16, with values from 0."""
         if self._lowest is None:
             return from_zero(self._matrix, self._first, self._first + len(self))
         rows = self.given.astype(np.uint16, order="C")
@@ -53,14 +53,14 @@ class Permutations:
 
     @lazy
     def batches(self) -> Array:
-        """As columns.pxd has them."""
+        """The rows as the batches of columns.pxd."""
         given, batches = self.given, None
-        # As a byte, a negative int8 could pass for an entry only of a long row.
+        # Seen as a byte, a negative int8 is at least 128, and so is no entry of a short row.
         if given.dtype == np.uint8 or (given.dtype == np.int8 and self.n < 128):
             batches = columns.batches_of(given.view(np.uint8), self._lowest)
         elif self._lowest is not None or (given.min() >= 0 and given.max() <= self.n):
             batches = columns.batches_of(given.astype(np.uint8), self._lowest)
-        if batches is None:  # then `rows` names the one at fault
+        if batches is None:  # `rows` raises an error that names the bad row
             batches = columns.batches_of(self.rows.astype(np.uint8), 0)
         assert batches is not None
         return batches
@@ -74,9 +74,9 @@ class Permutations:
         return Permutations(taken(self.given, indices), lowest=self._lowest)
 
     def among(self, wanted: Array, test: Callable[["Permutations"], Array]) -> Array:
-        """Which rows are wanted and pass the test."""
+        """Return which rows are wanted and pass the test."""
         count = np.count_nonzero(wanted)
-        # Side by side, picking a row out takes longer than most tests.
+        # In batches, testing a row is mostly quicker than copying it out.
         if count == len(self) or (self.go_side_by_side and 3 * count > len(self)):
             passed: Array = wanted & test(self)
             return passed
@@ -87,7 +87,7 @@ class Permutations:
 
 
 def taken(matrix: Array, indices: Array) -> Array:
-    """Some rows, in the layout that they have."""
+    """Return some rows of a matrix, keeping its layout."""
     if matrix.flags.c_contiguous:
         return matrix.take(indices, axis=0)
     return matrix.T.take(indices, axis=1).T if matrix.flags.f_contiguous else matrix[indices]

@@ -52,7 +52,7 @@ class Symmetry(NamedTuple):
         return basis if self == IDENTITY else _image(self, basis)
 
     def of_rows(self, rows: Array) -> Array:
-        """For a C-contiguous uint16 matrix of permutations from 0, and giving another."""
+        """Apply the symmetry to a C-contiguous uint16 matrix of permutations from 0."""
         n = rows.shape[1]
         if n == 0:
             return rows
@@ -75,8 +75,9 @@ IDENTITY, INVERSE = Symmetry(), Symmetry(inverse=True)
 REVERSE, COMPLEMENT = Symmetry(reverse=True), Symmetry(complement=True)
 TURN = Symmetry(reverse=True, complement=True)
 OTHER_DIAGONAL = INVERSE.then(TURN)
-DIAGONALS = (INVERSE, OTHER_DIAGONAL, TURN)  # the reflections in them, and their product
-# In the order in which they are tried, which fixes the rows of every listing.
+# The reflections in both diagonals, and their product.
+DIAGONALS = (INVERSE, OTHER_DIAGONAL, TURN)
+# They are tried in this order. It decides the rows of every listing, so it must not change.
 SYMMETRIES = tuple(
     Symmetry(inverse, reverse, complement)
     for inverse in (False, True)

@@ -1,4 +1,4 @@
-"""Single classical patterns that are proved to have the same counts. Nothing else carries over."""
+"""Single classical patterns that are proved to have equal counts. Only counts carry over."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -28,7 +28,10 @@ def _neighbours(pattern: Pattern) -> Iterator[tuple[Pattern, str]]:
 
 @lru_cache(maxsize=64)
 def equivalents(pattern: Pattern) -> dict[Pattern, tuple[str, ...]]:
-    """The least image of each, this one first, with the authors of the theorems that lead to it."""
+    """Map the least image of each equivalent pattern to the authors whose theorems lead to it.
+
+    The given pattern comes first.
+    """
     found: dict[Pattern, tuple[str, ...]] = {least_image(pattern): ()}
     waiting = [*found] if len(pattern) <= _LONGEST else []
     for known in waiting:
@@ -41,6 +44,6 @@ def equivalents(pattern: Pattern) -> dict[Pattern, tuple[str, ...]]:
 
 
 def by_equivalence(pattern: Pattern, other: Pattern) -> str:
-    """Words for a plan that counts the one as the other."""
+    """Return the words that a plan adds to its description when it counts `other` instead."""
     authors = equivalents(pattern)[other]
     return f", and Wilf equivalence ({'; '.join(authors)})" * bool(authors)

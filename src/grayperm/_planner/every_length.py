@@ -1,4 +1,4 @@
-"""The counts of a set at every length, though a job describes the set for its last length alone."""
+"""Counts a set at every length, although a job's set is simplified for its last length."""
 
 from .jobs import Count, Counts
 from .planner import Planner
@@ -12,7 +12,7 @@ def counts_of(job: Counts, planner: Planner) -> list[int]:
     job = job if last == n else Counts(given, last, job.workers)
     counts = planner.solve(job)
     for m in range(last if given.only else 0):
-        # A restriction that says nothing of the last length may yet say something of this one.
+        # A restriction that every row of the last length meets may still matter at this one.
         if given.at_length(m) != job.members.at_length(m):
             counts[m] = planner.solve(Count(given, m, job.workers))
     return counts + [0] * (n - last)

@@ -11,16 +11,18 @@ from .._runtime.work import Meter
 from .plans import UNKNOWN, Cost, Trial
 
 _FIRST_LENGTH = 5
-_WORK_STEP = 3  # from one trial to the next
-_LENGTH_STEP = 1.3  # at most
+_WORK_STEP = 3  # the factor in work from one trial to the next
+_LENGTH_STEP = 1.3  # the largest factor in length between trials
 _TRIALS_TO_FIT = 3
-# At such lengths masks and sizes take another word, which raises the power by about so much.
+# From about this length, masks and sizes take another word, which raises the fitted power.
 _LONG, _STEP_IN_WIDTH = 30, 0.25
 
 
 @lru_cache(maxsize=256)
 def _remembered(key: Hashable) -> dict[int, tuple[Cost, float] | float]:
-    """By length: the cost and the fullness of a trial, or work that was not enough for it."""
+    """Return a trial's results by length: its cost and its use of limits, or a budget that it
+    passed.
+    """
     return {}
 
 
@@ -29,8 +31,10 @@ def forget() -> None:
 
 
 class Growth:
-    """It belongs to one call of the planner. A remembered trial is charged as if it were run again,
-    so no choice depends on what was asked before."""
+    """The forecast of one trial, within one call of the planner.
+
+    A remembered trial is charged as if it ran again, so no choice depends on earlier calls.
+    """
 
     def __init__(self, trial: Trial, n: int) -> None:
         self._trial, self._n = trial, n
@@ -46,12 +50,12 @@ class Growth:
 
     @property
     def is_telling(self) -> bool:
-        """Whether its last trial took long enough to say anything of the growth."""
+        """Whether the last trial took long enough to show the growth."""
         return self._last_work >= costs.TELLING_TRIAL
 
     @property
     def longest(self) -> int:
-        """Where a fixed limit would be passed, if it goes on filling as it has."""
+        """The length at which a fixed limit would be passed, if its use grows as it has."""
         if len(self._fullness) >= _TRIALS_TO_FIT:
             (x0, y0), _, (x1, y1) = [*self._fullness.items()][-3:]
             if y1 > y0:

@@ -22,10 +22,10 @@ T = TypeVar("T")
 
 
 class Listed(NamedTuple):
-    """All the members, counted, in any order."""
+    """A counted list of all the members, in any order."""
 
     construction: Construction
-    symmetry: Symmetry = IDENTITY  # from its rows to the set's
+    symmetry: Symmetry = IDENTITY  # takes the list's rows to the set's
 
     @property
     def nbytes(self) -> int:
@@ -36,16 +36,16 @@ class Listed(NamedTuple):
 
 
 class Job(Generic[T]):
-    subject: str  # in a refusal
+    subject: str  # names the job in a refusal
     is_repeatable = False  # the same plan must be chosen on every machine
-    has_other_lengths = True  # at which it would be the same call
-    can_be_estimated = False  # for a classical basis
-    can_be_guessed = False  # by a formula
+    has_other_lengths = True  # a refusal may suggest the same call at another length
+    can_be_estimated = False  # `estimate` can answer, if the basis is classical
+    can_be_guessed = False  # `formula` may guess the answer
     limit = costs.LONGEST_WALK
 
     def __init__(self, members: Members, n: int, workers: int | None = None) -> None:
         self.members, self.n, self.workers = members.at_length(n), n, workers
-        self.given = members  # for other lengths
+        self.given = members  # the set before it was simplified for n
 
     def of_set(self, members: Members, n: int) -> Self:
         job = copy.copy(self)
@@ -53,7 +53,7 @@ class Job(Generic[T]):
         return job
 
     def at_length(self, n: int, begin: "Callable[[BeginListing], Construction]") -> "Job[T]":
-        """What the same call would ask there."""
+        """Return the job that the same call would ask at the length n."""
         return self.of_set(self.given, n)
 
 
@@ -63,7 +63,7 @@ class Count(Job[int]):
 
 
 class Counts(Job[list[int]]):
-    """For the lengths 0 to n, of the set as it is described for n."""
+    """The counts for the lengths 0 to n, of the set as it is simplified for n."""
 
     subject, can_be_estimated = "the counts", True
     can_be_guessed = True
@@ -98,7 +98,7 @@ class Distribution(Job[Array]):
 
 
 class BeginListing(Job[Construction]):
-    """A list in one order, which need know nothing yet of its rows."""
+    """A list in one order, which need not have found any rows yet."""
 
     subject, has_other_lengths = "a listing", False
 
@@ -115,7 +115,7 @@ class BeginListing(Job[Construction]):
 
 
 class CountListing(Count):
-    """The count of a list that has begun. It may answer `stop`, if the count is no less."""
+    """The count of a started list. The answer may be `stop` if the count is at least that."""
 
     def __init__(
         self, listing: BeginListing, begun: Construction, stop: int | None, workers: int | None
@@ -134,7 +134,8 @@ class CountListing(Count):
 class FindRows(Job[Construction]):
     """A list in one order that has found its rows up to `stop`, or all of them.
 
-    `begun` has found some. Then `written` rows are wanted, from so many `starts`.
+    `started` has found some already. Afterwards `written` rows will be wanted, from `starts`
+    different ranks.
     """
 
     subject = "a rank this far into this order"
@@ -162,7 +163,7 @@ class FindRows(Job[Construction]):
 
 
 class FindRanks(FindRows):
-    """Likewise, but as far as some of its rows, whose ranks are wanted."""
+    """A list in one order that has gone far enough to rank some given rows."""
 
     def __init__(self, listing: BeginListing, begun: Construction, rows: Array) -> None:
         super().__init__(listing, begun, starts=len(rows))

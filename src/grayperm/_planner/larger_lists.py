@@ -1,4 +1,4 @@
-"""The lists that hold a set's members among other rows, for the methods that go over rows."""
+"""Lists that hold a set's members among other rows, for the methods that filter rows."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -17,14 +17,14 @@ from .plans import Plan
 
 
 def test_beyond(members: Members, larger: Members) -> Tester | None:
-    """Tests what the larger set leaves open, if anything."""
+    """Return a test for what the larger set does not guarantee, or None if that is nothing."""
     basis = () if members.basis == larger.basis else members.basis
     only = tuple(each for each in members.only if each not in larger.only)
     return Members(basis, only).tester() if basis or only else None
 
 
 def larger_lists(job: Job[Any], planner: Planner) -> Iterator[tuple[Plan[Listed], Tester | None]]:
-    """A plan for each, with the test that its rows must still pass."""
+    """Yield a plan for each larger list, with the test that its rows must still pass."""
     for larger in dict.fromkeys([ruled_part(job.members, job.n), job.members.restricted_to(())]):
         is_kept = test_beyond(job.members, larger)
         if is_kept or isinstance(job, Distribution | Heatmap):

@@ -23,15 +23,18 @@ _EVERY_RANK = 1 << 60
 
 
 class PlannedList(Construction):
-    """Threads share it. `_direct` and `_count` are each set in one step, and never unset, and a
-    call that acts on an older reading of them only does work that is metered."""
+    """A list that asks the planner for a better construction as its use grows.
+
+    Threads share it. `_direct` and `_count` are set in one assignment and never unset. A thread
+    that acts on an older value only does some metered work again.
+    """
 
     def __init__(self, planner: Planner, job: BeginListing) -> None:
         super().__init__(job.n)
         self._planner, self._job = planner, job
         self._direct: Construction | None = None
         self._count: int | None = None
-        self._stepped = 0.0  # the work that a direct list would have saved
+        self._stepped = 0.0  # the work so far that a direct list would have saved
         self._next_review: float = costs.TRIVIAL_WORK
 
     @lazy
@@ -76,7 +79,7 @@ class PlannedList(Construction):
         return self.count_up_to(None)
 
     def expect_writing(self, first: int, end: int, workers: int | None = None) -> None:
-        """A rule that serves the rows gives their count too, which then needs no plan."""
+        """Derive a small rule early if the rows need it, since it gives their count too."""
         if isinstance(self.current, Gradual) and self.length > costs.SHORT_LENGTH:
             job = self._find_rows(stop=end, written=end - first, workers=workers)
             if found := self._planner.solve_within(job, costs.EARLY_RULE_WORK):
@@ -100,7 +103,7 @@ class PlannedList(Construction):
             self._solve(lambda construction: None, job)
 
     def serve(self, use: Callable[[Construction], T], first: int, rows: int) -> T:
-        if self.length <= costs.SHORT_LENGTH:  # where even the whole list is soon found
+        if self.length <= costs.SHORT_LENGTH:  # here even the whole list is found quickly
             return self.current.serve(use, first, rows)
         self._review(costs.STREAM_RULE_WORK, 1)
         job = partial(self._find_rows, stop=first, written=rows, starts=1, workers=1)
@@ -112,7 +115,7 @@ class PlannedList(Construction):
 
     def rank(self, rows: Array) -> Array:
         self._review(math.inf, None)
-        if isinstance(self.current, Gradual):  # which would search to its end for a stranger
+        if isinstance(self.current, Gradual):  # it would search to its end for a non-member
             rows = rows[: leading_trues(self._belong(Permutations(rows)))]
         if not len(rows):
             return np.empty(0, np.uint64)
@@ -123,13 +126,14 @@ class PlannedList(Construction):
         return bool(self._belong(Permutations(row))[0])
 
     def make_direct(self, most_work: float = math.inf, workers: int | None = None) -> None:
-        """If that is less work than so much."""
+        """Build a list with direct ranks if that costs less than `most_work`."""
         job = FindRows(self._job, starts=_EVERY_RANK, workers=workers)
         if found := self._planner.solve_within(job, most_work):
             self._adopt(found)
 
     def _review(self, most_work: float, workers: int | None) -> None:
-        """Steps that were each too small to plan may together have been worth a direct list."""
+        """Switch to a direct list once many small steps have together cost as much as building it.
+        """
         is_final = self._direct is not None and not _is_walk(self._direct)
         if not is_final and self._stepped > self._next_review:
             self._next_review = 2 * self._stepped

@@ -42,7 +42,10 @@ class Planner:
         self._tables: dict[str, dict[type, Callable[..., Iterator[Plan[Any]]]]] = {}
 
     def plans(self, job: Job[T]) -> Iterator[Plan[T]]:
-        """What the methods offer. One that builds on another job's plans asks for them here."""
+        """Yield the plans that the methods offer.
+
+        A method may call this to build on another job.
+        """
         for name, concerns in self.methods.items():
             if concerns(job):
                 if name not in self._tables:
@@ -52,32 +55,32 @@ class Planner:
                     yield from (plan._replace(method=name) for plan in offer(job, self))
 
     def candidates(self, job: Job[T]) -> Iterator[Plan[T]]:
-        """What is chosen from. A test narrows this, to ask for a method."""
+        """Return the plans to choose from. Tests override this to force one method."""
         return self.plans(job)
 
     def solve(self, job: Job[T]) -> T:
         return self.solve_and(job, lambda answer: answer)
 
     def solve_and(self, job: Job[T], then: Callable[[T], U]) -> U:
-        """What `then` makes of the answer, as part of the same work."""
+        """Solve a job and apply `then` to the answer, under the same meter."""
         choosing = _Choosing(self, job)
         for answer in choosing.answers(then):
             return answer
         raise self._refusal(choosing)
 
     def solve_within(self, job: Job[T], most_work: float) -> T | None:
-        """The answer, or None unless that seems less work than so much."""
+        """Return the answer, or None unless it seems to cost less than `most_work`."""
         return next(_Choosing(self, job, most_work).answers(lambda answer: answer), None)
 
     def outlook(self, job: Job[Any]) -> Outlook:
-        """How `solve` would begin."""
+        """Return the plan that `solve` would start with, and its forecast."""
         choosing = _Choosing(self, job)
         if option := choosing.first():
             return Outlook(option.plan, option.cost)
         raise self._refusal(choosing)
 
     def can_name(self, job: Job[Any], most_work: float = math.inf) -> bool:
-        """Whether the job is so far within reach that it may be offered instead of another."""
+        """Return whether a job is so safely within reach that a message may suggest it."""
         option = _Choosing(self, job, min(most_work, costs.NAMED_WORK)).first()
         return option is not None and can_be_named(option.cost, memory.available())
 
@@ -90,14 +93,14 @@ class Planner:
 
 
 class _Choosing:
-    """The choices for one job. Nothing in it is shared with another call."""
+    """The choice of a plan for one job. It shares no state with other calls."""
 
     def __init__(self, planner: Planner, job: Job[Any], most_work: float = math.inf) -> None:
         self._job, self._unseen, self._most_work = job, planner.candidates(job), most_work
         self.search = PlanSearch(job, planner.plans)
 
     def answers(self, then: Callable[[Any], U]) -> Iterator[U]:
-        """One, or none if the job is out of reach."""
+        """Yield the answer, or nothing if the job is out of reach."""
         option = self.first()
         while option:
             announce(Outlook(option.plan, option.cost))
@@ -129,7 +132,7 @@ class _Choosing:
         return self._trivial() or self._cheapest()
 
     def _trivial(self) -> Option | None:
-        """The first plan that is not worth comparing with those after it."""
+        """Return the first plan that is too cheap to be worth comparing with later ones."""
         short = self._job.n <= costs.SHORT_LENGTH and self._most_work == math.inf
         for plan in self._unseen:
             option = self.search.add(plan)
@@ -141,7 +144,10 @@ class _Choosing:
         return None
 
     def _allowance(self, option: Option) -> float:
-        """Less where another plan would soon be the better, or the estimate rests on no trial."""
+        """Return a run's budget.
+
+        It is smaller if another plan is close, or if no trial backs the forecast.
+        """
         ours = max(option.cost.work, costs.TRIVIAL_WORK)
         rivals = (other for other in self.search.options if other is not option)
         others = (other.cost.work for other in rivals if other.fits(costs.LARGEST_MEMORY))
@@ -152,12 +158,13 @@ class _Choosing:
         search = self.search
         for plan in self._unseen:
             search.add(plan)
-        room = math.inf  # is slow to read, and seldom matters
+        room = math.inf  # free memory is slow to read, and seldom matters
         with progress_bar(desc="choosing a method", unit=" trials", delay=1, leave=False) as bar:
             while True:
                 if room == math.inf and any(_is_large(option.cost) for option in search.options):
                     room = memory.available()
-                # A seed must draw alike on every machine, so memory may refuse but not choose.
+                # A seed must draw the same rows on every machine, so memory may refuse but not
+                # choose.
                 deciding = costs.LARGEST_MEMORY if self._job.is_repeatable else room
                 if not (turn := search.next_turn(deciding, self._most_work)):
                     break
@@ -177,7 +184,9 @@ class _Choosing:
         )
 
     def _fits_on_a_closer_look(self, option: Option, room: float) -> bool:
-        """By a search of its own, which leaves the choices as they are."""
+        """Refine one plan's forecast of memory in a separate search, which does not affect the
+        choice.
+        """
         alone = PlanSearch(self._job, lambda job: iter(()))
         again = alone.add(option.plan)
         while not again.fits(room) and (turn := alone.next_turn(room)):

@@ -16,24 +16,27 @@ U = TypeVar("U")
 class Cost(NamedTuple):
     work: float = 0
     peak_bytes: float = 0
-    rows: float = 0  # of the whole class
+    rows: float = 0  # the rows of the whole class
 
     def plus(self, work: float, peak_bytes: float = 0) -> "Cost":
         return Cost(self.work + work, self.peak_bytes + peak_bytes, self.rows)
 
 
 UNKNOWN = Cost(math.inf, math.inf, math.inf)
-Forecast: TypeAlias = Callable[[int], Cost]  # of a trial, at any length
+Forecast: TypeAlias = Callable[[int], Cost]  # gives a trial's cost at any length
 
 
 class Trial(NamedTuple):
-    """A plan's work at a shorter length, which is metered. It returns the number of rows."""
+    """A plan's work at a shorter length, to be run under a meter.
 
-    key: Hashable  # equal keys have equal costs, whatever the job
+    `run` returns the number of rows.
+    """
+
+    key: Hashable  # trials with equal keys have equal costs, whatever the job
     run: Callable[[int], float]
-    level_work: float  # Python's part, which says nothing of the growth
+    level_work: float  # the Python overhead of a level, which is left out of the fit
     setup_work: float = 0
-    settled: int = 0  # nor do lengths below this
+    settled: int = 0  # shorter lengths than this are left out of the fit too
 
 
 def as_forecast(forecast: Forecast, n: int) -> Cost:
@@ -45,31 +48,35 @@ def at_once(forecast: Forecast, n: int) -> Cost:
 
 
 def at_once_with(rows: Callable[[int], int], work: float = 0) -> Callable[[Forecast, int], Cost]:
-    """For a plan that knows the count at each length."""
+    """Return the cost function of a plan that knows the count at each length."""
     return lambda forecast, n: Cost(work, rows=min(rows(n), 10**200))
 
 
 def by_formula(work: Callable[[int], float]) -> Callable[[Forecast, int], Cost]:
-    """For a plan whose work at each length is known."""
+    """Return the cost function of a plan whose work at each length is known."""
     return lambda forecast, n: Cost(work(n))
 
 
 class Plan(NamedTuple, Generic[T]):
     """One way to do a job."""
 
-    action: str  # "walks the class"
+    action: str  # such as "walks the class"
     run: Callable[[], T]
     trial: Trial | None = None
-    cost: Callable[[Forecast, int], Cost] = as_forecast  # of the job, were it at that length
+    cost: Callable[[Forecast, int], Cost] = as_forecast  # the job's cost at any length
     longest: int = checks.MAX_N
     limit: float = costs.LONGEST_WORK
-    parts: "tuple[Job[Any], ...]" = ()  # other jobs that it solves, forecast in place of a trial
-    method: str = ""  # its name in the table, which the planner fills in
+    # Jobs that it solves, which are forecast in place of a trial.
+    parts: "tuple[Job[Any], ...]" = ()
+    method: str = ""  # the method's name, which the planner fills in
 
     def then(
         self, action: str, finish: Callable[[T], U], more: Callable[[Cost, int], Cost], longest: int
     ) -> "Plan[U]":
-        """A plan that goes on from this one's answer. `more` adds to its cost, at any length."""
+        """Return a plan that applies `finish` to this one's answer.
+
+        `more` adds the cost of that.
+        """
         return Plan(
             f"{self.action} and {action}",
             lambda: finish(self.run()),

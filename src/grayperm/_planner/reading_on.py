@@ -1,4 +1,4 @@
-"""The plans of going on with a list that comes in sections."""
+"""Plans that continue a sectioned list."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -14,7 +14,10 @@ T = TypeVar("T")
 
 
 class ReadingOn:
-    """A method's three jobs for such a list. `begin` makes one, if the method applies."""
+    """The three jobs of a method whose list comes in sections.
+
+    `begin` makes the list, if it can.
+    """
 
     def __init__(
         self, action: str, kind: type[InSections], begin: Callable[..., InSections | None]
@@ -33,7 +36,7 @@ class ReadingOn:
 
     def find_rows(self, job: FindRows, planner: object) -> Iterator[Plan[Construction]]:
         def go_on(construction: InSections) -> Construction:
-            if not isinstance(job, FindRanks):  # which goes on as it ranks
+            if not isinstance(job, FindRanks):  # ranking continues the list by itself
                 construction.count_up_to(job.stop)
             return construction
 
@@ -42,7 +45,7 @@ class ReadingOn:
     def _plans(
         self, job: FindRows, planner: object, go_on: Callable[[InSections], T]
     ) -> Iterator[Plan[T]]:
-        """It cannot foresee its end, so it offers only to go as far as a rank or a row."""
+        """Offer to go as far as a given rank or row. The end of the list cannot be forecast."""
         construction, is_short = job.begun, job.n <= costs.SHORT_LENGTH
         has_a_goal = job.stop is not None or isinstance(job, FindRanks) or is_short
         if not (isinstance(construction, self._kind) and has_a_goal):

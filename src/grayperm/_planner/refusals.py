@@ -1,4 +1,4 @@
-"""Says why a job is out of reach, and what is not."""
+"""Builds the message that says why a job is out of reach, and what is within it."""
 
 import math
 from collections.abc import Callable
@@ -9,14 +9,14 @@ from .jobs import Job
 from .plans import Cost
 from .search import Option, PlanSearch
 
-_MOST_CHECKS = 6  # of a length to be named, each of which is a search
-_ENOUGH_TO_GUESS = 32  # terms
+_MOST_CHECKS = 6  # tries to find a length to suggest; each is a search
+_ENOUGH_TO_GUESS = 32  # the terms from which `formula` is suggested
 
 
 def refusal(
     search: PlanSearch, search_at: Callable[[int], tuple[PlanSearch, Option | None]]
 ) -> OutOfReach:
-    """`search_at` plans the same call at another length."""
+    """Return the error for a job that is out of reach. `search_at` plans it at another length."""
     job, room = search.job, memory.available()
     reach = _reach(search, search_at, room) if job.has_other_lengths else None
     cause, hints = _cause(search, room), _hints(search, reach, room)
@@ -28,7 +28,7 @@ def can_be_named(cost: Cost, room: float) -> bool:
 
 
 def wanting_memory(search: PlanSearch, room: float) -> list[Option]:
-    """The plans that a larger machine could run."""
+    """Return the plans that a machine with more memory could run."""
     return [
         option
         for option in search.ranked()
@@ -65,7 +65,7 @@ def _cause(search: PlanSearch, room: int) -> str:
 
 
 def rounded(size: float) -> int:
-    """Of a forecast of bytes."""
+    """Round a forecast of bytes to one digit."""
     return int(float(f"{max(size, 1e6):.1g}"))
 
 
@@ -80,19 +80,19 @@ def _longest_below(search: PlanSearch, passes: Callable[[Option, Cost], bool]) -
 def _reach(
     search: PlanSearch, search_at: Callable[[int], tuple[PlanSearch, Option | None]], room: int
 ) -> int | None:
-    """The forecasts suggest a length, and it is named only if the planner accepts it there."""
+    """Find a length to suggest. The forecasts propose one, and the planner must accept it there."""
     for checks in range(_MOST_CHECKS):
         n = _longest_below(search, lambda _, cost: can_be_named(cost, room))
         if n is None:
             return None
-        search, option = search_at(n - checks * n // 50)  # so as not to creep down by ones
+        search, option = search_at(n - checks * n // 50)  # later tries take larger steps down
         if option and _is_safe(option.cost, room):
             return search.job.n
     return None
 
 
 def _is_safe(cost: Cost, room: int) -> bool:
-    """A second forecast need not agree with the first to the letter."""
+    """Check a suggested length with some slack, since a second forecast differs from the first."""
     return can_be_named(Cost(cost.work / 2, cost.peak_bytes / 1.25), room)
 
 

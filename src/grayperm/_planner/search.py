@@ -20,12 +20,12 @@ class Option:
     ) -> None:
         self.plan, self.forecaster, self._n = plan, forecaster, job.n
         self.limit = min(plan.limit, job.limit)
-        # As a run has shown:
+        # These are set when a run fails.
         self.least_work, self.ran_out_of_memory, self.passed_limit = 0.0, False, ""
         self.update()
 
     def at(self, n: int) -> Cost:
-        """Were there no limit on the length."""
+        """Forecast the cost at n, ignoring the limit on length."""
         cost = self.plan.cost(self.forecaster.at if self.forecaster else lambda _: UNKNOWN, n)
         return cost._replace(work=max(cost.work, costs.HELD_BYTE * cost.peak_bytes))
 
@@ -55,7 +55,7 @@ class Turn(NamedTuple):
 
 
 class PlanSearch:
-    """It belongs to one call. `wasted` is the work of runs that overran."""
+    """The search for one call's plan. `wasted` is the work of the runs that overran."""
 
     def __init__(self, job: Job[Any], plans_of: PlansOf) -> None:
         self.job, self._plans_of = job, plans_of
@@ -88,7 +88,10 @@ class PlanSearch:
         return next((option for option in self.ranked() if option.fits(room)), None)
 
     def next_turn(self, room: float, most_work: float = math.inf) -> Turn | None:
-        """The search is a small share of the work that it could save."""
+        """Choose the next trial, or None.
+
+        The search gets a small share of the work that it could save.
+        """
         best = self.best(room)
         least = min(most_work, best.cost.work if best else math.inf)
         small = min(costs.SMALL_SEARCH_SHARE * least, costs.SMALL_SEARCH)
@@ -104,7 +107,7 @@ class PlanSearch:
         }
         if turns:
             return _turn(min(turns, key=turns.__getitem__), left)
-        # A plan may have come to lead only as the search ran out, on its first tiny trials.
+        # A plan may have taken the lead on tiny trials, just as the budget ran out. Try it further.
         for leader in queue[:1] + _forecasters([best] if best else []):
             if leader.next_work < (left := costs.LEADER_SHARE * budget - leader.spent):
                 return _turn(leader, left)
@@ -115,9 +118,9 @@ class PlanSearch:
         return None
 
     def _by_promise(self, is_refusing: bool) -> list[Option]:
-        """The cheapest, then those that nothing is known of, then the dearer ones.
+        """Order the plans for trials: the cheapest, then those without a forecast, then the rest.
 
-        One whose limit is plain to see matters only for the words of a refusal.
+        A plan that is past its limit on length matters only for the wording of a refusal.
         """
         ranked = self.ranked()
         able = [option for option in ranked if self.job.n <= option.plan.longest]
@@ -140,7 +143,7 @@ def _turn(forecaster: "Growth | PartsGrowth", left: float) -> Turn:
 
 
 class PartsGrowth:
-    """Forecasts a plan that solves other jobs, as Growth does one that has a trial."""
+    """Forecasts a plan that solves other jobs, with the interface of Growth."""
 
     def __init__(self, searches: list[PlanSearch]) -> None:
         self._searches = searches

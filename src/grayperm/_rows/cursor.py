@@ -1,4 +1,4 @@
-"""Drives a walker through the writer, and keeps a few idle walkers for the next call."""
+"""Writes the rows of a list from any rank."""
 
 import os
 from collections.abc import Callable

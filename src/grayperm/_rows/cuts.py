@@ -1,17 +1,20 @@
-"""Where a pass cuts its range into pieces, and how many pieces a worker takes at a time."""
+"""How a pass cuts its range into pieces, and groups the pieces into tasks."""
 
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-_RAMP = 8  # a growing piece is this share of the rows before it
+_RAMP = 8  # a growing piece has this fraction of the rows before it
 
 
 class Cuts(NamedTuple):
-    """With `smallest`, the pieces begin at that size and grow, so that a slow step ends soon."""
+    """The boundaries of the pieces.
+
+    With `smallest`, pieces start at that size and grow, so that a slow function returns early.
+    """
 
     start: int
-    stop: int | None  # None for the end of the list, which is found by reaching it
+    stop: int | None  # None for the end of the list, which is not counted in advance
     size: int
     smallest: int | None = None
 
@@ -19,7 +22,7 @@ class Cuts(NamedTuple):
         return min(self.size, max(self.smallest or self.size, (cut - self.start) // _RAMP))
 
     def after(self, cut: int, rows: int = 1) -> int:
-        """The first cut that is at least so many rows past this one, or the stop."""
+        """Return the first cut that is at least `rows` past this one, or the stop."""
         goal = cut + rows
         while cut < goal and (size := self._size_at(cut)) < self.size:
             cut += size
@@ -28,7 +31,7 @@ class Cuts(NamedTuple):
         return cut if self.stop is None else min(cut, self.stop)
 
     def pieces(self, first: int | None = None, end: int | None = None) -> Iterator[tuple[int, int]]:
-        """Between two cuts; by default, all."""
+        """Yield the pieces between two cuts; by default, all of them."""
         at = self.start if first is None else first
         while (end is None or at < end) and (after := self.after(at)) > at:
             yield at, after
@@ -36,9 +39,9 @@ class Cuts(NamedTuple):
 
 
 class Pace:
-    """Deals out stretches of consecutive pieces, each of which should take about so many seconds.
+    """Groups consecutive pieces into tasks that should take about `seconds` each.
 
-    It goes by the clock, and so decides only who makes a piece, never where one is cut.
+    It uses the clock, so it decides only who does a piece, and never where a piece is cut.
     """
 
     def __init__(self, cuts: Cuts, first: int, seconds: float, most_rows: float = math.inf) -> None:
@@ -46,7 +49,10 @@ class Pace:
         self._rows = 1
 
     def next_stretch(self, workers: int) -> tuple[int, int] | None:
-        """Unless `workers` is 0, the last stretches shrink so that so many end together."""
+        """Return the next task's ranks.
+
+        The last tasks shrink so that `workers` end together, unless that is 0.
+        """
         first, stop, rows = self._next, self._cuts.stop, self._rows
         if stop is not None and first >= stop:
             return None
@@ -56,7 +62,7 @@ class Pace:
         return first, self._next
 
     def note(self, rows: int, seconds: float) -> None:
-        """A stretch of so many rows has taken so long."""
+        """Adjust the size of tasks, given that one of `rows` rows took `seconds`."""
         if rows:
             growth = min(4, self._seconds / max(seconds, 1e-9))
             self._rows = max(1, int(min(rows * growth, self._most_rows)))

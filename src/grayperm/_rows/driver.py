@@ -1,8 +1,8 @@
-"""The one driver of every pass over the rows of a list.
+"""Drives a pass over a range of ranks, in threads, and delivers its results in order.
 
-A pass cuts a range of ranks into pieces, and takes a step for each: a step writes the piece's rows
-with a cursor, and makes a result of them. The cuts depend only on the list and the range, and the
-results are delivered in order. So no answer depends on the threads, or on a restart.
+A pass cuts the range into pieces, and takes a step for each. A step writes the piece's rows with a
+cursor, and makes a result of them. The cuts depend only on the list and the range, so no answer
+depends on the threads or on a restart.
 """
 
 import contextlib
@@ -17,26 +17,26 @@ from .cursor import Cursor
 from .cuts import Cuts, Pace
 
 T = TypeVar("T")
-# From a piece's first rank and its end: how many of its rows exist, and its result.
+# A step gets a piece's first rank and its end. It returns how many rows exist, and its result.
 Step: TypeAlias = Callable[[int, int], tuple[int, T]]
-# From the rank after a piece and its result: whether the pass has gone far enough.
+# This gets the rank after a piece, and its result. It returns True to end the pass.
 Take: TypeAlias = Callable[[int, T], bool | None]
 
-_STRETCH_SECONDS = 0.02  # a thread's turn: long beside a seek, and short beside a person's patience
-_STRETCHES_PER_THREAD = 4  # that may be under way, or wait for an earlier one
+_STRETCH_SECONDS = 0.02  # long compared with a seek, and short enough for Ctrl-C
+_STRETCHES_PER_THREAD = 4  # tasks that may be running, or waiting for an earlier one
 
 
 class Stretch(NamedTuple, Generic[T]):
-    """What came of some consecutive pieces."""
+    """The outcome of one task, which is some consecutive pieces."""
 
-    results: list[tuple[int, T]]  # each with the rank after its rows
-    is_last: bool  # the list ended within it
-    error: Exception | None  # which ended it after those results
+    results: list[tuple[int, T]]  # each with the rank after its piece
+    is_last: bool  # the list ended within the task
+    error: Exception | None  # raised after those results
     rows: int
     seconds: float
 
     def deliver(self, take: Take[T]) -> bool:
-        """Return whether the pass is over."""
+        """Hand the results to `take`, and return whether the pass is over."""
         if any(take(end, result) for end, result in self.results):
             return True
         if self.error:
@@ -49,9 +49,10 @@ class _Over(Exception):
 
 
 class Pass(Generic[T]):
-    """`new_step` is called once in each thread, so that a step can keep buffers.
+    """One pass over a range.
 
-    With `join`, which must be associative, a worker joins the results of its consecutive pieces.
+    `new_step` is called once in each thread, so that a step can keep buffers. If `join` is given, a
+    worker uses it to join the results of its consecutive pieces. It must be associative.
     """
 
     def __init__(
@@ -66,7 +67,7 @@ class Pass(Generic[T]):
     def results(
         self, first: int | None = None, end: int | None = None
     ) -> Generator[tuple[int, T], None, None]:
-        """In this thread, as they are asked for. `first` and `end` must be cuts."""
+        """Yield the results lazily, in this thread. `first` and `end` must be cuts."""
         with self._new_cursor(1) as cursor:
             yield from self._steps(self._new_step(cursor), first, end)
 
@@ -80,7 +81,7 @@ class Pass(Generic[T]):
                 return
 
     def stretch(self, first: int, end: int) -> Stretch[T]:
-        """For a worker in another process."""
+        """Run one task, for a worker in another process."""
         with contextlib.closing(self.results(first, end)) as results:
             return self._gather(results, first, end)
 
@@ -89,10 +90,11 @@ class Pass(Generic[T]):
         began, reached, failure = time.perf_counter(), first, None
         try:
             for reached, result in results:
-                if self._join and kept:  # a join that fails may have spoilt what it was given
+                # Pop first, since a failed join may have damaged its argument.
+                if self._join and kept:
                     result = self._join(kept.pop()[1], result)
                 kept.append((reached, result))
-        except Exception as error:  # it waits its turn, for an earlier piece may end the pass
+        except Exception as error:  # raised later, since an earlier piece may end the pass first
             failure = error
         return Stretch(kept, reached < end, failure, reached - first, time.perf_counter() - began)
 
@@ -107,8 +109,8 @@ class Pass(Generic[T]):
     ) -> None:
         """Hand the results to `take` in order, one at a time, from whichever thread has them.
 
-        A thread takes up to `most_rows` in a turn. The other threads start only after the caller
-        has been `alone_for` so many seconds.
+        A task has up to `most_rows` rows. The other threads start only after the caller has worked
+        alone for `alone_for` seconds.
         """
         first = self._cuts.start if first is None else first
         if threads == 1 or alone_for:
@@ -140,7 +142,7 @@ class Pass(Generic[T]):
                             return None
                         begun += 1
                         return begun - 1, *bounds
-                time.sleep(0.0002)  # a Condition takes locks in Python, where Ctrl-C can land
+                time.sleep(0.0002)  # poll, since Ctrl-C could leave a Condition's lock held
 
         def work() -> None:
             nonlocal delivered

@@ -18,10 +18,10 @@ from .driver import Pass, Step
 from .recycler import Recycler
 
 T = TypeVar("T")
-CHUNK_BYTES = 1 << 20  # stays in the cache, yet hides the turn that each chunk takes in Python
+CHUNK_BYTES = 1 << 20  # fits the cache, yet outweighs the Python overhead of a chunk
 _BYTES_PER_THREAD = 2 << 20
-_FEW_ROWS = 1 << 16  # are sooner walked than the memory limits are read
-# Larger matrices are written past the cache. Smaller ones are likely to be read from it.
+_FEW_ROWS = 1 << 16  # walking this many is quicker than reading the memory limits
+# Larger matrices bypass the cache. Smaller ones are likely to be read from it.
 _STREAMING_BYTES = 8 << 20 if STREAMING_PAYS else math.inf
 
 
@@ -31,12 +31,13 @@ def check_bounds(start: object, stop: object) -> tuple[int, int | None]:
 
 
 def laid_out(space: Array, rows: int, layout: Layout) -> Array:
-    """A contiguous matrix in the memory of the first rows of a C-contiguous one."""
+    """Return a contiguous matrix of the given layout, in the first rows of a C-contiguous buffer.
+    """
     return space[:rows] if layout == "C" else space[:rows].reshape(space.shape[1], rows).T
 
 
 def for_columns(rows: int) -> int:
-    """An odd multiple of 64 near it: columns a power of two apart would share cache sets."""
+    """Round to an odd multiple of 64. Columns a power of two apart would share cache sets."""
     return 64 * (max(0, rows // 64 - 1) | 1)
 
 
@@ -47,11 +48,11 @@ class Rows:
         self.construction, self.lowest, self.dtype = construction, lowest, dtype
         self.length = construction.length
         self.row_bytes = self.length * dtype.itemsize
-        # From the kernel's rows to the user's.
+        # This symmetry takes the kernel's rows to the user's.
         self.symmetry = INVERSE.then(symmetry) if construction.holds_inverses else symmetry
 
     def rows_in(self, size: int) -> int:
-        """How many rows take about so many bytes; at least one."""
+        """Return how many rows take about `size` bytes, and at least one."""
         return max(1, size // max(1, self.row_bytes))
 
     def span(
@@ -61,10 +62,10 @@ class Rows:
         most: Callable[[], int] | None = None,
         workers: int | None = None,
     ) -> tuple[int, int, bool]:
-        """Clip bounds as a slice does, counting no further than that needs.
+        """Clip `start` and `stop` as a slice does, counting no further than that needs.
 
-        Where counting costs a walk, it stops at one row more than `most()`, and the third result
-        says that it did.
+        If counting takes a walk, it stops after `most()` + 1 rows. The third result says whether it
+        did.
         """
         first, end = check_bounds(start, stop)
         count_up_to = self.construction.count_up_to
@@ -108,7 +109,7 @@ class Rows:
         return matrix
 
     def converted(self, dtype: DType) -> Array:
-        """All rows in any dtype, in the memory of the result and one chunk."""
+        """Return all rows in any dtype, using no more memory than the result and one chunk."""
         if dtype == self.dtype:
             return self.matrix(0, None)
         dtype = np.empty(0, self.dtype).astype(dtype).dtype  # gives a string type its length
@@ -152,8 +153,11 @@ class Rows:
     def buffered(
         self, size: int, use: Callable[[Array, int], T], dtype: DType | None = None
     ) -> Callable[[Cursor], Step[T]]:
-        """For a Pass: steps that write up to `size` rows to one buffer, and hand them to `use`
-        with the rank of the first. Past the end of the list, they hand it no rows."""
+        """Make the steps of a Pass that write up to `size` rows to one buffer.
+
+        Each step hands `use` the rows and the rank of the first. Past the end of the list there are
+        no rows.
+        """
 
         def new_step(cursor: Cursor) -> Step[T]:
             buffer = np.empty((size, self.length), self.dtype if dtype is None else dtype)
@@ -169,8 +173,10 @@ class Rows:
     def first_chunk(
         self, size: int, start: int, stop: int | None, most: Callable[[], int]
     ) -> tuple[int, int | None, int, bool]:
-        """The bounds of a stream, the rows in its first chunk, and `span`'s third result. An open
-        end is left open, unless it is known without counting."""
+        """Return a stream's bounds, the rows in its first chunk, and the third result of `span`.
+
+        An open end stays open, unless it is known without counting.
+        """
         if min(start, stop or 0) < 0 or self.construction.known_count is not None:
             start, stop, _ = self.span(start, stop)
         first_stop = start + size if stop is None else min(stop, start + size)
@@ -180,7 +186,10 @@ class Rows:
     def chunks(
         self, size: int, start: int, stop: int | None, layout: Layout = "C"
     ) -> Iterator[Array]:
-        """New matrices of `size` rows. An open end is found by reaching it, not by counting."""
+        """Yield new matrices of `size` rows.
+
+        An open end is found by reaching it, not by counting.
+        """
         start, stop, size, or_more = self.first_chunk(size, start, stop, self.rows_that_fit)
         if not size:
             return

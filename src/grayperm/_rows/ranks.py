@@ -1,4 +1,4 @@
-"""Batches of ranks: to rows, and from rows."""
+"""Converts batches of ranks to rows, and rows to ranks."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def _in_pieces(rows: Rows, total: int, task: Callable[[Pieces], None]) -> None:
 
 
 def checked_ranks(rows: Rows, given: Array) -> Array:
-    """The ranks counted from the front, in the kernels' dtype, or an IndexError."""
+    """Return the ranks as non-negative numbers in the kernels' dtype, or raise an IndexError."""
     if not given.size:
         return given.astype(np.uint64)
     lowest, highest = int(given.min()), int(given.max())
@@ -58,7 +58,7 @@ def rows_at(rows: Rows, ranks: Array, out: Array, bar: Any = NO_BAR) -> None:
 
 
 def size_of(ranks: range) -> int:
-    """len(), for a range of any size."""
+    """Return the length of a range, even where len() would overflow."""
     return (ranks[-1] - ranks[0]) // ranks.step + 1 if ranks else 0
 
 
@@ -78,7 +78,7 @@ def rows_of_slice(rows: Rows, key: slice) -> Array:
         ranks = range(rows.construction.count_up_to(None if from_the_end else first + 1))[key]
 
     out = memory.allocate((size_of(ranks), rows.length), rows.dtype, or_more=or_more)
-    # Over a short step, listing the rows between is quicker than finding each by its rank.
+    # For a short step, listing all the rows between is quicker than unranking each.
     dense = abs(step) < 100
     batch = rows.rows_in((8 << 20) // abs(step)) if dense else 1 << 18
     for at in range(0, len(out), batch):
@@ -93,7 +93,7 @@ def rows_of_slice(rows: Rows, key: slice) -> Array:
 
 
 def canonical_rows(rows: Rows, matrix: Array, first: int, end: int) -> Array:
-    """Some of a user's permutations as the kernel holds them."""
+    """Convert some of a user's permutations to the form in which the kernel holds them."""
     if matrix.shape[1] != rows.length:
         culprit = name_row(matrix, 0) if len(matrix) == 1 else "each row"
         raise ValueError(f"{culprit} has length {matrix.shape[1]}, not n = {rows.length}")
@@ -116,7 +116,8 @@ def ranks_of(rows: Rows, matrix: Array) -> Array:
             pieces_found[first] = found
 
     _in_pieces(rows, len(matrix), rank)
-    count = rows.construction.known_count or 0  # without it, the ranks took a walk and are small
+    # If it is unknown, the ranks came from a walk and are small.
+    count = rows.construction.known_count or 0
     ranks = np.empty(len(matrix), np.int64 if count <= 1 << 63 else rank_dtype(count))
     for first, found in pieces_found.items():
         ranks[first : first + len(found)] = found

@@ -1,6 +1,7 @@
-"""New matrices in the memory of earlier ones that nobody holds any more.
+"""Reuses the memory of earlier matrices that nobody holds any more.
 
-malloc may hand every freed chunk back to the system, and fresh pages cost ten times their rows.
+malloc may return every freed chunk to the system, and fresh pages cost ten times as much as writing
+their rows.
 """
 
 import weakref
@@ -26,7 +27,7 @@ class Recycler:
                 break
         else:
             memory = self._allocate()
-        # Through a memoryview, so that views of the matrix keep it alive, and not just `memory`.
+        # Go through a memoryview, so that views of the matrix refer to it and not to `memory`.
         matrix = np.asarray(memory.data)
         self._lent.append((weakref.ref(matrix), memory))
         return matrix

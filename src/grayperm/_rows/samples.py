@@ -17,7 +17,7 @@ from .ranks import rows_at
 
 
 class Draw:
-    """The checked arguments of a sample, to be drawn from some list."""
+    """The checked arguments of a sample. Calling it with a list draws the rows."""
 
     def __init__(self, size: Any, rng: Any, replace: object) -> None:
         sizes = () if size is None else size if isinstance(size, tuple | list) else (size,)
@@ -44,7 +44,7 @@ class Draw:
 
 def as_generator(rng: Any) -> np.random.Generator:
     load("numpy.random")  # as NumPy itself would, but where a fork can wait for it
-    if isinstance(rng, np.random.RandomState):  # which default_rng takes only from NumPy 2.2
+    if isinstance(rng, np.random.RandomState):  # default_rng accepts one only from NumPy 2.2
         rng = rng.randint(1 << 32, size=4, dtype=np.uint32)
     try:
         return np.random.default_rng(_plain(rng))
@@ -54,7 +54,7 @@ def as_generator(rng: Any) -> np.random.Generator:
 
 
 def _plain(seed: Any) -> Any:
-    """NumPy takes none of the integers of Sage or SymPy."""
+    """Convert the integers of Sage or SymPy, which NumPy does not accept as seeds."""
     if isinstance(seed, list | tuple):
         return list(map(_plain, seed))
     return int(seed) if hasattr(seed, "__index__") and not isinstance(seed, np.ndarray) else seed
@@ -63,7 +63,7 @@ def _plain(seed: Any) -> Any:
 def _random_ranks(generator: np.random.Generator, count: int, total: int) -> Array:
     if rank_dtype(count) == np.uint64:
         return generator.integers(count, size=total, dtype=np.uint64)
-    # Draw just enough bits, and draw again when they are too large: less than half the time.
+    # Draw just enough bits, and reject what is too large. That happens less than half the time.
     bits = (count - 1).bit_length()
     width, ranks = -(-bits // 8), list[int]()
     while len(ranks) < total:
@@ -81,7 +81,7 @@ def _distinct_ranks(generator: np.random.Generator, count: int, total: int) -> A
     memory.check_room(total, 64 + count.bit_length() // 4, "the distinct ranks of")
     if 2 * total > count:
         return generator.permutation(count)[:total].astype(np.uint64)
-    # The first different ones among independent draws are a uniform choice, in a uniform order.
+    # The first distinct values among independent draws are a uniform subset, in uniform order.
     ranks = _random_ranks(generator, count, total)
     while len(ranks := ranks[np.sort(np.unique(ranks, return_index=True)[1])]) < total:
         ranks = np.concatenate([ranks, _random_ranks(generator, count, 2 * (total - len(ranks)))])

@@ -15,10 +15,14 @@ from .ranges import Rows
 
 
 class Sieve(InSections):
-    """A section is what is kept of a stretch of the larger list, and its place is a rank there."""
+    """A filtered list.
+
+    A section is what passes of one range of the larger list, and its `place` is the first rank of
+    that range.
+    """
 
     def __init__(self, larger: Rows, is_kept: Callable[[Permutations], Array]) -> None:
-        """To rank rows, the larger list must have no symmetry."""
+        """To rank rows, the larger list must be given without a symmetry."""
         super().__init__(larger.length)
         self._larger, self._is_kept, self._stretch = larger, is_kept, 2 * piece_rows(larger.length)
 

@@ -17,13 +17,13 @@ from .ranges import Rows
 
 
 def tally_cells(rows: Array) -> Array:
-    """For rows from 1."""
+    """Count how often each value stands at each position, in rows with values from 1."""
     n = rows.shape[1]
     return np.bincount((rows + (n * np.arange(n) - 1)).ravel(), minlength=n * n).reshape(n, n)
 
 
 def tally_values(values: Sequence[Array]) -> Array:
-    """An axis for each line of values."""
+    """Count the rows with each combination of values. The result has an axis for each array."""
     shape = tuple(int(line.max(initial=-1)) + 1 for line in values)
     _check_room(shape)
     cells = values[0]
@@ -57,7 +57,7 @@ def _added(total: Array, more: Array) -> Array:
 
 
 def sum_over(rows: Rows, count: int, tally: Callable[[Array], Array], workers: int | None) -> Array:
-    """The sum of the tallies of all chunks, the smaller padded with zeros."""
+    """Return the sum of the tallies of all chunks, padding the smaller ones with zeros."""
     size = 2 * piece_rows(rows.length)
     total = tally(np.empty((0, rows.length), rows.dtype))
 

@@ -30,7 +30,7 @@ cdef class Tuples:
     cdef const uint16_t[::1] entries
     cdef Py_ssize_t n, at, rows_left
     cdef list latest
-    cdef uint16_t shown[MAX_N + 1]  # the same as numbers
+    cdef uint16_t shown[MAX_N + 1]  # the entries of `latest`, as C numbers
 
     def __init__(self, chunks, Py_ssize_t n):
         self.chunks, self.n, self.latest = chunks, n, [0] * n

@@ -1,1 +1,1 @@
-"""What every part stands on: types, checks, memory, threads, progress and Ctrl-C."""
+"""Plumbing that knows nothing of permutations: checks, memory, threads, progress and Ctrl-C."""

@@ -11,10 +11,10 @@ cdef extern from "portable.h" nogil:
     uint64_t milliseconds "gp_milliseconds"()
 
 cdef enum:
-    MAX_N = 1001  # a path of semilength 1,000 belongs to a permutation of this length
+    MAX_N = 1001  # a path of semilength 1,000 maps to a permutation of this length
     MAX_LENGTH = 2 * MAX_N  # entries in a row
 
 
 cdef inline int choose(bint condition, int if_true, int if_false) noexcept nogil:
-    """Without a branch, for a condition that is a toss of a coin."""
+    """Select a value without a branch, for a condition that cannot be predicted."""
     return if_false ^ (if_true ^ if_false) & -(condition != 0)

@@ -6,5 +6,5 @@ cdef int grow(Buffer* buffer, size_t size) except -1 nogil
 
 
 cdef inline int reserve(Buffer* buffer, size_t size) except -1 nogil:
-    """Make room for so many bytes, keeping the contents."""
+    """Make the buffer hold at least `size` bytes, keeping its contents."""
     return grow(buffer, size) if size > buffer.capacity else 0

@@ -44,7 +44,7 @@ show = _Abridged().repr
 
 
 def warn(message: str, category: type[Warning]) -> None:
-    """At the line that called grayperm."""
+    """Issue a warning that points at the user's line that called grayperm."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "grayperm":
         frame, level = frame.f_back, level + 1
@@ -77,7 +77,7 @@ def length(value: object) -> int:
 
 
 def dtype_for(dtype: Any, largest: int, name: str = "dtype") -> DType:
-    """The requested dtype if it holds the values, or the default for them."""
+    """Return the requested dtype if it can hold `largest`. For None, return the default dtype."""
     default: DType = np.dtype(np.uint8 if largest < 256 else np.uint16)
     if dtype is None:
         return default

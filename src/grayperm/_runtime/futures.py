@@ -12,7 +12,8 @@ from .checks import show
 from .threads import stopped_by
 
 T = TypeVar("T")
-# Of each window that is open in this process. A task in a thread finds its own, and stops with it.
+# A list of errors for each running `results_of`. A task that runs in this process looks its list
+# up, and stops when the list gets an entry.
 _errors: dict[bytes, list[BaseException]] = {}
 
 
@@ -33,7 +34,7 @@ def results_of(
     *,
     in_order: bool,
 ) -> Generator[T, None, None]:
-    """What the function gives for each task's arguments. Closing it cancels what is under way."""
+    """Yield the function's result for each task. Closing the generator cancels the open tasks."""
     under_way: deque[Future[T]] = deque()
     name = os.urandom(16)
     _errors[name] = []
@@ -61,5 +62,5 @@ def _run(name: bytes, function: Callable[..., T], *arguments: Any) -> T:
 
 @lru_cache(maxsize=2)
 def unpickled(description: bytes) -> Any:
-    """So that a worker builds a listing's tables once, and not for each task."""
+    """Unpickle a listing once, so that a worker does not rebuild its tables for each task."""
     return pickle.loads(description)

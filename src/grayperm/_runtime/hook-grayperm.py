@@ -1,4 +1,4 @@
-"""Tells PyInstaller of what loads by name, or from a kernel."""
+"""Tells PyInstaller about the imports that it cannot see: late ones, and those in kernels."""
 
 from PyInstaller.utils.hooks import can_import_module, collect_submodules
 
@@ -8,5 +8,5 @@ hiddenimports = [
     *filter(can_import_module, ["dask.array", "matplotlib.pyplot", "numba"]),
     *filter(can_import_module, ["pyarrow.compute", "pyarrow.csv", "pyarrow.parquet"]),
 ]
-if can_import_module("flint"):  # whose compiled parts import each other unseen
+if can_import_module("flint"):  # its compiled modules import each other
     hiddenimports += collect_submodules("flint", lambda name: ".test" not in name)

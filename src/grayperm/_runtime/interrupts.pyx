@@ -6,7 +6,7 @@ from .bits cimport milliseconds
 from .threads import raise_if_cancelled
 
 cdef enum:
-    # Taking the GIL from a busy Python thread costs 5 ms, so it is done by the clock.
+    # Taking the GIL from a busy Python thread costs 5 ms, so we take it only this often.
     INTERVAL_MS = 50
 
 

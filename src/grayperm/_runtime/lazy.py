@@ -7,9 +7,10 @@ T = TypeVar("T")
 
 
 class lazy(Generic[T]):
-    """functools.cached_property holds a lock on Python 3.11, which a fork can inherit held.
+    """A cached property without a lock.
 
-    Here threads that race each compute the value, and all use the first one's.
+    On Python 3.11 functools.cached_property holds a lock, which a forked child can inherit in its
+    locked state. Here racing threads each compute the value, and all use the first result.
     """
 
     def __init__(self, compute: Callable[[Any], T]) -> None:

@@ -29,7 +29,7 @@ _CGROUP_FILES = {
 
 
 class AnswerTooLarge(Exception):
-    """No other plan could help. The planner makes a MemoryError of it."""
+    """The answer itself does not fit, so no other plan can help. It becomes a MemoryError."""
 
 
 class PastALimit(MemoryError):
@@ -44,7 +44,10 @@ def allocate(
 
 
 def check_room(rows: int, row_bytes: int, what: str, *, or_more: bool = False) -> None:
-    """Refuse what does not fit. `or_more` says that the count stopped at what cannot."""
+    """Raise a MemoryError unless the rows fit.
+
+    `or_more` means that `rows` is only a lower bound.
+    """
     if rows * row_bytes > UNCHECKED_BYTES or or_more:
         room = available()
         if rows * row_bytes > room or or_more:
@@ -55,7 +58,7 @@ def check_room(rows: int, row_bytes: int, what: str, *, or_more: bool = False) -
 
 
 def require(size: int, what: str = "a table", margin: float = 2) -> None:
-    """By default, refuse a table that would leave less than its own size to spare."""
+    """Raise a MemoryError unless `margin` times the size is available."""
     if size > UNCHECKED_BYTES and margin * size > (room := available()):
         raise MemoryError(
             f"{what} would take {spell_bytes(size)}, and {spell_bytes(room)} of memory is available"
@@ -76,7 +79,7 @@ def spell_bytes(size: int) -> str:
 
 
 def available(root: str = "/") -> int:
-    """The bytes that the process may still take. `root` is where /proc and /sys are."""
+    """Return the bytes that the process may still take. /proc and /sys are read below `root`."""
     return max(0, min(sys.maxsize, _system_room(root), *_cgroup_room(root), *_rlimit_room(root)))
 
 
@@ -106,7 +109,7 @@ def _cgroup_room(root: str) -> Iterator[int]:
             stat = figures(folder, "memory.stat")
             cache = sum(stat.get(f"{prefix}{s}active_file", 0) for s in ("", "in"))
             cache += stat.get("slab_reclaimable", 0)
-            # In version 1, that of a parent which is not mounted shows only here.
+            # In version 1, the limit of a parent that is not mounted shows only here.
             least = min(*limits, stat.get("hierarchical_memory_limit", sys.maxsize))
             yield least - int(usage[0]) + cache
 

@@ -1,4 +1,4 @@
-/* What each compiler and system spells in its own way. */
+/* Bit operations, prefetching and a clock, for every compiler and system. */
 #ifndef GRAYPERM_PORTABLE_H
 #define GRAYPERM_PORTABLE_H
 
@@ -22,7 +22,7 @@ static inline int gp_lowest_bit(uint64_t mask) { return __builtin_ctzll(mask); }
 static inline int gp_highest_bit(uint64_t mask) { return 63 - __builtin_clzll(mask); }
 #endif
 
-/* The baseline of x86-64 has no instruction for this. */
+/* Count the set bits in software, since baseline x86-64 has no instruction for it. */
 static inline int gp_count_bits(uint64_t mask) {
     mask -= (mask >> 1) & UINT64_C(0x5555555555555555);
     mask = (mask & UINT64_C(0x3333333333333333)) + ((mask >> 2) & UINT64_C(0x3333333333333333));
@@ -30,7 +30,8 @@ static inline int gp_count_bits(uint64_t mask) {
     return (int)((mask * UINT64_C(0x0101010101010101)) >> 56);
 }
 
-/* counts[j] becomes the number of bits of a mask below bit j, for so many bits at least. */
+/* Set counts[j] to the number of set bits of the mask below bit j, for at least `bits` values of j.
+ * */
 static inline void gp_count_below(uint8_t *counts, const uint64_t *mask, int bits) {
     const uint64_t ones = UINT64_C(0x0101010101010101);
     uint64_t total = 0;
@@ -46,7 +47,7 @@ static inline void gp_count_below(uint8_t *counts, const uint64_t *mask, int bit
     }
 }
 
-/* pdep, which only x86-64 is asked for. */
+/* The pdep instruction. It is called only on x86-64. */
 static inline uint64_t gp_deposit_at_once(uint64_t bits, uint64_t mask) {
 #if defined(_MSC_VER) && defined(_M_X64) && !defined(_M_ARM64EC) && !defined(__clang__)
     return _pdep_u64(bits, mask);
@@ -58,7 +59,7 @@ static inline uint64_t gp_deposit_at_once(uint64_t bits, uint64_t mask) {
 #endif
 }
 
-/* Into the second cache. The address need not be ours. */
+/* Prefetch into the second-level cache. The address need not be valid. */
 static inline void gp_prefetch_far(uintptr_t address) {
 #if defined(_MSC_VER) && defined(_M_X64) && !defined(_M_ARM64EC)
     _mm_prefetch((const char *)address, _MM_HINT_T1);
@@ -70,7 +71,8 @@ static inline void gp_prefetch_far(uintptr_t address) {
 }
 
 #ifdef _WIN32
-/* clock() gives up after 24.8 days. This is declared here, for windows.h takes over many names. */
+/* clock() overflows after 24.8 days. We declare this ourselves, since windows.h defines many common
+ * names. */
 __declspec(dllimport) unsigned long long __stdcall GetTickCount64(void);
 static inline uint64_t gp_milliseconds(void) { return GetTickCount64(); }
 #else

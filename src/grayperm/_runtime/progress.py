@@ -1,4 +1,4 @@
-"""Tells of long work, if the caller is watching. tqdm is imported only when a bar is shown."""
+"""Progress bars, and notices of the plans that start. tqdm is imported only to show a bar."""
 
 import contextlib
 import sys
@@ -26,7 +26,7 @@ def hiding_bars() -> Scope:
 
 
 class _StandardError:
-    """A bar that nobody can see must not end the work."""
+    """Standard error, ignoring failed writes: a bar that nobody can see must not end the work."""
 
     def __getattr__(self, name: str) -> Any:
         return getattr(sys.stderr, name)
@@ -41,8 +41,11 @@ class _StandardError:
 
 
 class _NoLock(nullcontext[None]):
-    """tqdm takes its lock by hand, so an interrupt would leave a real one held. And its default is
-    one of multiprocessing, which would fix the caller's start method."""
+    """A lock that does nothing, for tqdm.
+
+    tqdm acquires and releases by hand, so an interrupt could leave a real lock held. Its default
+    lock comes from multiprocessing, and would fix the caller's start method.
+    """
 
     def acquire(self, *_: object) -> bool:
         return True
@@ -52,7 +55,7 @@ class _NoLock(nullcontext[None]):
 
 
 class _NoBar:
-    """What is used of tqdm's, where nobody is watching."""
+    """A stand-in for tqdm's bar when no progress is shown."""
 
     n = 0
 
@@ -75,7 +78,7 @@ def progress_bar(**options: Any) -> AbstractContextManager[Any]:
 
     class Bar(tqdm):  # type: ignore[type-arg]
         monitor_interval = 0  # tqdm's monitor thread would outlive the call
-        # tqdm's lock guards its set of bars, so without that lock we keep out of that set.
+        # tqdm's own lock guards its set of bars. We do not take it, so we keep a separate set.
         _instances: ClassVar[Any] = WeakSet()
 
         def close(self) -> None:
@@ -96,7 +99,7 @@ def progress_bar(**options: Any) -> AbstractContextManager[Any]:
 
 
 def listening(listener: Callable[[Any], None]) -> Scope:
-    """The listener is told of each plan, with its outlook, as it begins."""
+    """Return a scope in which the listener gets the summary of each plan as it starts."""
     return Scope(_listener, listener)
 
 

@@ -1,4 +1,4 @@
-"""The answers and constructions that were used last, kept so that small calls are quick."""
+"""A small cache of the latest answers and constructions, which makes repeated calls quick."""
 
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
@@ -7,8 +7,8 @@ MAX_KEPT = 16
 MAX_BYTES = 64 << 20
 
 T = TypeVar("T")
-# The newest first. It is replaced and never changed, so it needs no lock for a fork to leave held.
-# A race can only lose an entry.
+# The newest entry comes first. The tuple is replaced and never changed, so it needs no lock that a
+# fork could leave held. A race can only lose an entry.
 _kept: tuple[tuple[Hashable, Any], ...] = ()
 
 
@@ -28,7 +28,7 @@ def recall(key: Hashable, make: Callable[[], T]) -> T:
 
 
 def trim() -> None:
-    """Called too when something that may be kept has grown."""
+    """Drop the oldest entries beyond the limits. Call this too when a cached value has grown."""
     global _kept
     kept, kept_bytes = [], 0
     for entry in _kept[:MAX_KEPT]:

@@ -1,6 +1,7 @@
-"""Blocks of `with` that no interrupt can leave open: a lock, or the value of a context variable.
+"""Context managers that no interrupt can leave open: a lock, and a context variable's value.
 
-They are compiled, since an interrupt can land as any Python function begins, `__exit__` too.
+They are compiled because an interrupt can arrive at the start of any Python function, including
+`__exit__`.
 """
 cimport cython
 
@@ -61,8 +62,11 @@ cdef class Guard:
 @cython.final
 @cython.no_gc
 cdef class Exit:
-    """It is looked up before `__enter__`. If an interrupt lands just after that returns, Python
-    3.14 drops this without calling it."""
+    """The `__exit__` of a guard, which also ends the block if it is dropped without a call.
+
+    Python looks `__exit__` up before it calls `__enter__`. If an interrupt arrives just after
+    `__enter__` returns, Python 3.14 drops it uncalled.
+    """
 
     cdef Guard block
     cdef int depth
@@ -84,7 +88,7 @@ cdef class Exit:
 
 
 cdef class Lock(Guard):
-    """The thread that holds it may take it again."""
+    """A reentrant lock."""
 
     cdef object lock
 
@@ -145,7 +149,7 @@ cdef class UninterruptedLock(Lock):
 
 
 cdef class Scope(Guard):
-    """With no value, the variable holds this object."""
+    """Sets a context variable within a block: to `value`, or by default to this object."""
 
     cdef object variable, value, token
 

@@ -15,7 +15,7 @@ def lines(*path: str) -> list[str]:
 
 
 def figures(*path: str) -> dict[str, int]:
-    """The lines 'name: 12 kB' or 'name 12288' of a file, in bytes."""
+    """Read a file of lines such as 'name: 12 kB' or 'name 12288', with the values in bytes."""
     return {
         words[0].rstrip(":"): int(words[1]) * (1024 if words[-1] == "kB" else 1)
         for words in map(str.split, lines(*path))
@@ -24,7 +24,7 @@ def figures(*path: str) -> dict[str, int]:
 
 
 def cgroups(root: str, controller: str) -> Iterator[tuple[int, str]]:
-    """The version and folder of each cgroup whose limit on "cpu" or "memory" holds."""
+    """Yield the version and the folder of each cgroup that limits our "cpu" or "memory"."""
     for line in lines(root, "proc/self/cgroup"):
         _, controllers, group = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
@@ -42,7 +42,10 @@ def _names(path: str) -> list[str]:
 
 @lru_cache(maxsize=8)  # mounts seldom change, and there may be thousands
 def _mount_of(root: str, controller: str) -> tuple[str, str]:
-    """The group at the top of a controller's mount, and its folder. Version 2 has no controller."""
+    """Return the cgroup at the top of a controller's mount, and the mount's folder.
+
+    For version 2, the controller is "".
+    """
     for line in lines(root, "proc/self/mountinfo"):
         ours, _, system = line.partition(" - ")
         kind, *_, options = system.split(" ") if " " in system else ("", "")

@@ -33,7 +33,7 @@ def check_workers(workers: object) -> int | None:
 
 
 def cpu_count() -> int:
-    """The CPUs that the process may keep busy."""
+    """Return the number of CPUs that the process may keep busy."""
     chosen = sys._xoptions.get("cpu_count") or os.environ.get("PYTHON_CPU_COUNT")
     if isinstance(chosen, str) and chosen.isascii() and chosen.isdigit() and int(chosen):
         return int(chosen)
@@ -43,7 +43,7 @@ def cpu_count() -> int:
 
 @lru_cache(maxsize=1)
 def _cpu_quota(_period: int, root: str = "/") -> int:
-    """Read anew in each period, for a container can be resized."""
+    """Return the cgroups' limit on CPUs. It is read again in each period, since it can change."""
     least = sys.maxsize
     for version, folder in cgroups(root, "cpu"):
         names = ["cpu.max"] if version == 2 else ["cpu.cfs_quota_us", "cpu.cfs_period_us"]
@@ -54,18 +54,21 @@ def _cpu_quota(_period: int, root: str = "/") -> int:
 
 
 def worth_using(workers: int | None, shares: int) -> int:
-    """The threads for a job that has work enough for `shares` of them, unless the user chose."""
+    """Return `workers` if the user chose it.
+
+    Otherwise use one thread for each of `shares`, up to the number of CPUs.
+    """
     return min(workers or (min(cpu_count(), shares) if shares > 1 else 1), MAX_WORKERS)
 
 
 def raise_if_cancelled() -> None:
-    """Called by the kernels every so often."""
+    """Stop this thread if another thread of its job has failed. Kernels call this regularly."""
     if _errors.get():
         raise _Cancelled
 
 
 def stopped_by(errors: list[BaseException]) -> Scope:
-    """The work within ends soon after another thread adds to the list."""
+    """Return a scope whose work ends soon after any thread adds to `errors`."""
     return Scope(_errors, errors)
 
 

@@ -13,8 +13,8 @@ GP_INLINE void gp_riffle(gp_vector *to, const gp_vector *tile) {
     }
 }
 
-/* tile[j] gets entry j of each row, by four perfect shuffles. A group is read from every row, so
- * that the last of short rows needs readable bytes after it. */
+/* Transpose by four perfect shuffles, so that tile[j] holds entry j of each row. It reads a whole
+ * group from every row, so a short last row needs readable bytes after it. */
 GP_INLINE void gp_load_tile(gp_vector *tile, const uint8_t *rows, size_t row_bytes) {
     gp_vector other[GP_GROUP];
     for (size_t j = 0; j < GP_GROUP; j++)

@@ -11,6 +11,6 @@ else:  # numpy.typing is slow to load
 
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 DType: TypeAlias = np.dtype[Any]
-Pattern: TypeAlias = tuple[int, ...]  # of the values 1..k
+Pattern: TypeAlias = tuple[int, ...]  # a permutation of 1..k
 Classical: TypeAlias = tuple[Pattern, ...]  # a sorted and minimal basis without mesh patterns
-Layout: TypeAlias = Literal["C", "F"]  # each row is contiguous, or each column
+Layout: TypeAlias = Literal["C", "F"]  # contiguous rows, or contiguous columns

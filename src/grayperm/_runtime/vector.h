@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define GP_GROUP 16     /* the bytes that one shuffle can choose from */
+#define GP_GROUP 16     /* the number of bytes that one shuffle can choose from */
 #define GP_NOTHING 0xFF /* an index that picks a zero */
 
 #if defined(_MSC_VER) && !defined(__clang__)
@@ -63,10 +63,11 @@ static inline const char *gp_vector_name(void) {
 }
 #endif
 
-/* Not on Xeons of family 6, model 85 (Skylake and its heirs): there, prefetched stores win. */
+/* Whether stores should bypass the cache. On Xeons of family 6, model 85 (Skylake and its
+ * successors), prefetched stores are faster. */
 static inline int gp_streaming_pays(void) { return (gp_cpu_signature() & 0xFFF0FF0) != 0x50650; }
 
-/* AMD's families 15h to 18h, which end with Zen 2, do pdep in microcode. */
+/* Whether pdep is fast. AMD's families 15h to 18h, up to Zen 2, run it in microcode. */
 static inline int gp_deposit_pays(void) {
     const unsigned extended_family = gp_cpu_signature() >> 20 & 0xFF;
     return extended_family < 6 || extended_family > 9;
@@ -80,7 +81,7 @@ GP_INLINE gp_vector gp_load(const uint8_t *from) {
 GP_INLINE gp_vector gp_load_group(const uint8_t *from) {
     return _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)from));
 }
-/* A group for each half, the second from `apart` bytes further on. */
+/* Load a group into each half of a vector, the second from `apart` bytes further on. */
 GP_INLINE gp_vector gp_load_apart(const uint8_t *from, size_t apart) {
     const __m128i second = _mm_loadu_si128((const __m128i *)(from + apart));
     return _mm256_inserti128_si256(gp_load_group(from), second, 1);
@@ -98,12 +99,12 @@ GP_INLINE void gp_prefetch(uintptr_t address) { _mm_prefetch((const char *)addre
 GP_INLINE void gp_prefetch_near(uintptr_t address) {
     _mm_prefetch((const char *)address, _MM_HINT_T0);
 }
-/* One group, picked from another. */
+/* Shuffle one group of bytes by an index, and store it. */
 GP_INLINE void gp_store_picked(uint8_t *to, const uint8_t *group, const uint8_t *index) {
     const __m128i bytes = _mm_loadu_si128((const __m128i *)group);
     _mm_storeu_si128((__m128i *)to, _mm_shuffle_epi8(bytes, _mm_loadu_si128((const __m128i *)index)));
 }
-/* A bit for each byte in which two groups differ. */
+/* Return a bit for each byte in which two groups differ. */
 GP_INLINE int gp_differing(const uint8_t *these, const uint8_t *those) {
     const __m128i bytes = _mm_loadu_si128((const __m128i *)these);
     return 0xFFFF ^ _mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_loadu_si128((const __m128i *)those)));
@@ -127,7 +128,7 @@ GP_INLINE gp_vector gp_choose(gp_vector condition, gp_vector yes, gp_vector no) 
     return _mm256_blendv_epi8(no, yes, condition);
 }
 
-/* The first or the last eight bytes of each group, from a and from b in turn. */
+/* Interleave the first, or the last, eight bytes of each group of a and b. */
 GP_INLINE gp_vector gp_zip_first(gp_vector a, gp_vector b) { return _mm256_unpacklo_epi8(a, b); }
 GP_INLINE gp_vector gp_zip_last(gp_vector a, gp_vector b) { return _mm256_unpackhi_epi8(a, b); }
 
@@ -135,9 +136,10 @@ GP_INLINE gp_vector gp_zip_last(gp_vector a, gp_vector b) { return _mm256_unpack
 GP_INLINE gp_vector gp_pick(gp_vector bytes, gp_vector index) {
     return _mm256_shuffle_epi8(bytes, index);
 }
-/* So an index picks from the groups before its own as well, and each must cancel the last. */
+/* An index into a later group also picks from all earlier ones. So each group is XORed with the one
+ * before it, which cancels the earlier picks. */
 GP_INLINE gp_vector gp_next_group(gp_vector group, gp_vector last) { return gp_xor(group, last); }
-/* Indices for gp_pick in the group that starts at `first`; all others pick 0. */
+/* Make indices for gp_pick into the group that starts at `first`. Indices outside it pick 0. */
 GP_INLINE gp_vector gp_within(int first, gp_vector index) {
     return gp_add_saturating(gp_subtract(index, gp_splat(first)), gp_splat(0x80 - GP_GROUP));
 }
@@ -166,7 +168,7 @@ GP_INLINE gp_vector gp_load_apart(const uint8_t *from, size_t apart) {
 }
 GP_INLINE void gp_store(uint8_t *to, gp_vector bytes) { vst1q_u8(to, bytes); }
 GP_INLINE void gp_store_group(uint8_t *to, gp_vector bytes) { vst1q_u8(to, bytes); }
-/* NEON has no intrinsics for these. */
+/* NEON has no intrinsics for streaming stores or for prefetching. */
 GP_INLINE void gp_store_uncached(uint8_t *aligned, gp_vector bytes) { vst1q_u8(aligned, bytes); }
 static inline void gp_stream_fence(void) {}
 GP_INLINE void gp_prefetch(uintptr_t address) { (void)address; }
@@ -215,7 +217,7 @@ static inline void gp_stream_fence(void) {}
 #endif
 
 #ifdef GP_BYTES
-/* Make up to eight groups of bytes ready for gp_look_up. */
+/* Prepare up to eight groups of bytes for gp_look_up. */
 GP_INLINE void gp_chain_groups(gp_vector *loaded, int groups) {
     for (int group = groups - 1; group > 0; group--)
         loaded[group] = gp_next_group(loaded[group], loaded[group - 1]);
@@ -227,7 +229,7 @@ GP_INLINE void gp_load_groups(gp_vector *loaded, const uint8_t *bytes, int group
     gp_chain_groups(loaded, groups);
 }
 
-/* bytes[index], for indices within those groups. */
+/* Return bytes[index], for indices within the loaded groups. */
 GP_INLINE gp_vector gp_look_up(const gp_vector *loaded, int groups, gp_vector index) {
     gp_vector found = gp_pick(loaded[0], index);
     for (int group = 1; group < groups; group++) {

@@ -1,4 +1,4 @@
-"""Integers as the kernels take them (words.pxd): a line of 64-bit words for each."""
+"""Converts integers to and from the form of words.pxd: a row of 64-bit words for each."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ def words_for(largest: int) -> int:
 
 
 def to_words(numbers: Array, words: int) -> Array:
-    """From a vector of uint64 or of Python ints."""
+    """Convert a vector of uint64, or of Python ints, to rows of words."""
     if numbers.dtype == object and words > 1:
         packed = b"".join([number.to_bytes(8 * words, "little") for number in numbers.tolist()])
         return np.frombuffer(packed, "<u8").astype(np.uint64, copy=False).reshape(-1, words)
@@ -22,7 +22,7 @@ def to_words(numbers: Array, words: int) -> Array:
 
 
 def from_words(lines: Array) -> Array:
-    """As uint64 for lines of one word, and otherwise as Python ints."""
+    """Convert rows of words to uint64 if they have one word, and otherwise to Python ints."""
     if lines.shape[1] == 1:
         return lines[:, 0]
     packed, size = lines.astype("<u8", copy=False).tobytes(), 8 * lines.shape[1]

@@ -55,7 +55,7 @@ cdef inline void subtract(uint64_t* a, int words, const uint64_t* b, int b_words
 
 
 cdef inline void count_from_end(uint64_t* a, const uint64_t* count, int words) noexcept nogil:
-    """a = count - 1 - a."""
+    """Set a to count - 1 - a."""
     cdef int j
     for j in range(words):
         a[j] = ~a[j]
@@ -63,7 +63,7 @@ cdef inline void count_from_end(uint64_t* a, const uint64_t* count, int words) n
 
 
 cdef inline uint64_t high_product(uint64_t a, uint64_t b) noexcept nogil:
-    """By halves, for MSVC has no integer of 128 bits."""
+    """Return the upper 64 bits of a * b. It works on halves, since MSVC has no 128-bit integer."""
     cdef uint64_t a_low = <uint32_t>a, b_low = <uint32_t>b
     cdef uint64_t first = (a >> 32) * b_low + (a_low * b_low >> 32)
     cdef uint64_t second = a_low * (b >> 32) + <uint32_t>first
@@ -102,9 +102,10 @@ cdef inline double leading(const uint64_t* a, int words, int lowest) noexcept no
 cdef inline void long_divide(
     uint64_t* a, int words, const uint64_t* b, int b_words, uint64_t* quotient
 ) noexcept nogil:
-    """Leave the remainder in a. The top word of b is not 0, and the quotient has `words`.
+    """Divide a by b, and leave the remainder in a.
 
-    Each word of the quotient is approached from below, some 48 bits at a time, in floating point.
+    The top word of b must not be 0, and the quotient has `words` words. Each of them is approached
+    from below in floating point, about 48 bits at a time.
     """
     cdef uint64_t multiple[MAX_WORDS + 1]
     cdef int lowest = max(0, b_words - 2), at, top

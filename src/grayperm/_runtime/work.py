@@ -17,21 +17,21 @@ _current: "ContextVar[Meter | None]" = ContextVar("meter", default=None)
 
 
 class _Overrun(Exception):
-    """Unwinds to the meter whose allowance is spent."""
+    """Unwinds the stack to the meter whose budget is spent."""
 
 
 class Meter(Scope):
-    """Work counts for every meter around it, in the threads of a call too."""
+    """A scope with a budget of work. Work counts for all enclosing meters, from any thread."""
 
     def __init__(self, allowance: float = math.inf) -> None:
         super().__init__(_current)
         self.allowance, self._outer = allowance, _current.get()
         self.work = self.peak_bytes = self.fullness = 0.0
-        self.expected = 0.0  # the least that the method foresaw, if it gave up early
+        self.expected = 0.0  # a lower bound on the work, if the method gave up early
         self.overran = False
         self._counting = Lock()
 
-    if TYPE_CHECKING:  # which must know that it may swallow an error
+    if TYPE_CHECKING:  # a type checker must know that the block can swallow an error
 
         def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool: ...
 
@@ -56,7 +56,7 @@ def spend(work: float) -> None:
 
 
 def expect(work: float) -> None:
-    """So much more is to come: if that is too much, hand back control now."""
+    """Announce work that is still to come. If it would pass a budget, stop the method now."""
     for meter in _meters():
         if meter.work + work > meter.allowance:
             meter.expected = meter.work + work
@@ -70,11 +70,11 @@ def hold(size: float) -> None:
 
 
 def fill(share: float) -> None:
-    """Note how much of a fixed limit is used."""
+    """Note what share of some fixed limit is in use."""
     for meter in _meters():
         meter.fullness = max(meter.fullness, share)
 
 
 def left() -> int:
-    """The work that may still be done, for a kernel that counts its own."""
+    """Return the work that may still be done, for a kernel that counts its own."""
     return int(max(0, min([1 << 62, *(meter.allowance - meter.work for meter in _meters())])))

@@ -1,4 +1,4 @@
-"""The calls of a scan. Each gives a partial answer for a chunk, and joins two partial answers."""
+"""The calls of a scan. Each makes a partial answer for a chunk, and joins partial answers."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -15,16 +15,19 @@ P = TypeVar("P")
 
 
 class Frame(NamedTuple):
-    """What a finished answer must know of its scan."""
+    """What an answer needs to know of its scan in order to finish."""
 
     start: int
     end: int
     n: int
-    dtype: DType  # the listing's
+    dtype: DType  # the listing's dtype
 
 
 class Answer(ABC, Generic[P]):
-    """A partial answer holds only numbers and arrays, so that a checkpoint can store it."""
+    """One call of a scan.
+
+    Partial answers hold only numbers and arrays, so a checkpoint can store them.
+    """
 
     name: str
     sources: tuple[Source, ...] = ()
@@ -33,14 +36,20 @@ class Answer(ABC, Generic[P]):
 
     @abstractmethod
     def of(self, chunk: Chunk) -> P:
-        """For at least one row. It holds no view of the chunk's buffer."""
+        """Return the partial answer for one or more rows.
+
+        It must hold no view of the chunk's buffer.
+        """
 
     @abstractmethod
     def join(self, earlier: P, later: P) -> P:
-        """Associative, for workers join their own chunks first. It may change `earlier`."""
+        """Join two partial answers, perhaps changing `earlier`.
+
+        Workers join first, so it must be associative.
+        """
 
     def add(self, total: P | None, later: P) -> P:
-        """To the answer for all earlier rows."""
+        """Add a partial answer to the answer for all earlier rows."""
         return later if total is None else self.join(total, later)
 
     @abstractmethod
@@ -57,7 +66,7 @@ class Answer(ABC, Generic[P]):
         return partial
 
     def __str__(self) -> str:
-        """As a checkpoint stores it, so it must not change."""
+        """Return the text that a checkpoint stores, which must not change."""
         return f"{self.name}({'; '.join(map(spelled, self.sources))})"
 
 
@@ -93,7 +102,7 @@ class FirstRow(Answer[tuple[int, Array]]):
 
 
 class Gathering(Answer[list[Array]]):
-    """Something for each row, in order."""
+    """An answer with one item for each row, in order."""
 
     grows = True
 
@@ -152,7 +161,10 @@ class GatherValues(Gathering):
 
 
 class Reduce(Answer[list[Any]]):
-    """A worker only lines its results up, since `combine` need not be associative."""
+    """The call `reduce`.
+
+    A worker only collects its results, since `combine` need not be associative.
+    """
 
     name = "reduce"
 
@@ -179,9 +191,10 @@ class Reduce(Answer[list[Any]]):
         return total and total[0]
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Reduce, (self._function, None)  # no worker combines, so a lambda may
+        # Workers never combine, so `combine` need not pickle.
+        return Reduce, (self._function, None)
 
 
 def _owned(result: Any) -> Any:
-    """A view of the chunk would keep all of it, and could not be added to."""
+    """Copy a view of the chunk, which would keep all of it alive and could not be added to."""
     return result.copy() if type(result) is np.ndarray and not result.flags.owndata else result

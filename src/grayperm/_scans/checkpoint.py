@@ -25,13 +25,15 @@ Record = dict[str, Any]
 
 
 class Checkpoint:
-    """Lines of JSON: one that names the scan, and then its states. It is a context manager, and
-    refuses a second scan of the same path."""
+    """A checkpoint: a line of JSON that names the scan, and then a line for each state.
+
+    It is a context manager, and refuses a second scan with the same path.
+    """
 
     def __init__(self, path: Path, identity: Record) -> None:
         self.path, self._identity = path, identity
         self._draft = beside(path, PARTIAL_SUFFIX)
-        self._end = 0  # of the last whole line
+        self._end = 0  # where the last whole line ends
         self._stack = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
@@ -46,7 +48,7 @@ class Checkpoint:
         return ValueError(f"the checkpoint {self.path} {cause}; {_WAY_OUT}")
 
     def read(self) -> list[Record]:
-        """The states so far. A missing or empty file has none."""
+        """Return the saved states. A missing or empty file has none."""
         if not self.path.exists() or not self.path.stat().st_size:
             return []
         with self.path.open("rb") as file:
@@ -60,7 +62,7 @@ class Checkpoint:
                 if (record := _record_of(line)) is None:
                     if file.read(1):
                         raise self.refusal("is damaged")
-                    break  # a kill can cut short only a line that was being added
+                    break  # only the last line can have been cut short by a kill
                 records.append(record)
                 self._end += len(line)
         if len(records) < 2:
@@ -72,7 +74,7 @@ class Checkpoint:
         return records[1:]
 
     def replace(self, state: Record) -> None:
-        """All at once, so that a kill leaves the old file or the new."""
+        """Replace the file atomically, so that a kill leaves either the old state or the new."""
         text = _MAGIC + _VERSION + b"\n" + _line_of(self._identity) + _line_of(state)
         with open(os.open(self._draft, OPEN_FLAGS | os.O_TRUNC, 0o666), "wb") as file:
             file.write(text)

@@ -10,10 +10,10 @@ from .._writer.transposer import to_columns
 
 
 class Chunk:
-    """Narrow rows, in a buffer that is used again; their other forms are made when needed.
+    """Narrow rows in a reused buffer. Their other forms are made when needed.
 
-    `offset` is that of the first row from the start of the scan. If there is a `log`, every test
-    and function adds its values to it.
+    `offset` is the first row's distance from the start of the scan. If there is a `log`, every test
+    and function appends its values to it.
     """
 
     __slots__ = ("_kept", "_lowest", "_matrices", "_matrix", "_offset", "_perms", "_rows", "log")
@@ -63,10 +63,10 @@ class Chunk:
 
     @property
     def matrix(self) -> Array:
-        """As a function takes it. Its memory is used again only once nobody holds it."""
+        """The rows as a function gets them. The memory is reused only once nobody holds it."""
         if self._matrix is None:
             rows = self.rows
             self._matrix = laid_out(self._matrices.take(), len(rows), "F")
             to_columns(rows, self._matrix)
             self._matrix.flags.writeable = False
-        return self._matrix.view()  # so that the next function finds its shape as it was
+        return self._matrix.view()  # a new view, in case the last function changed its shape

@@ -16,8 +16,8 @@ from numba.np.numpy_support import as_dtype
 from .._runtime.types import Array
 
 _PLAIN_INSTEAD = "pass jit=False to run it as plain Python"
-_WIDE_ROWS = 128  # that are made int64 at a time
-_HOT_ROWS = 1 << 25  # of one length, after which compiling for that length repays its time
+_WIDE_ROWS = 128  # rows that are widened to int64 at a time
+_HOT_ROWS = 1 << 25  # after this many rows of one length, compiling for it pays
 _carray: Any = numba.carray  # type: ignore[attr-defined, unused-ignore]
 _intrinsic: Any = intrinsic
 _njit: Any = numba.njit
@@ -48,10 +48,13 @@ def compiled(function: Any) -> Callable[[Array], tuple[list[Array], bool]]:
 
 
 def _for_one_row(function: Any) -> tuple[Any, Any]:
-    """With bounds checks, so that an index which is off by one raises. Also the result's type."""
+    """Compile a function with bounds checks, so that a bad index raises.
+
+    Return it and its result type.
+    """
     try:
         one_row = _njit([(_types.int64[::1],)], nogil=True, boundscheck=True)(function)
-    except Exception as error:  # Numba has several kinds, and not all share a base
+    except Exception as error:  # Numba's errors have no common base
         name = getattr(function, "__name__", "the function")
         raise TypeError(
             f"Numba cannot compile {name}; {_PLAIN_INSTEAD}. It says:\n{error}"
@@ -65,7 +68,10 @@ def _store_one(outs: Any, index: int, value: Any) -> None:
 
 
 def _line_storer(count: int) -> Any:
-    """Each column has a type of its own, so Numba must know its number as it compiles."""
+    """Compile a function that stores `count` values.
+
+    Each column has its own type, so Numba needs constant indices.
+    """
     last, earlier = count - 1, _line_storer(count - 1) if count > 1 else None
 
     def store_first(outs: Any, index: int, line: Any) -> None:
@@ -89,11 +95,13 @@ def _pointer(_: Any, address: Any) -> Any:
 
 
 def _loop_around(one_row: Any, store: Any, length: int) -> Any:
-    """For rows of that length, or with 0 of any. A constant length lets Numba unroll the function's
-    loops and drop its checks of positions."""
+    """Compile the loop over rows of one length, or of any length for 0.
+
+    A constant length lets Numba unroll the function's loops and drop its bounds checks.
+    """
 
     def loop(rows: Array, wide: Array, outs: Any) -> None:
-        # Rows of an array that owns nothing are made without counting references.
+        # Numba makes the rows of an array that owns no memory without counting references.
         perms = _carray(_pointer(wide.ctypes.data), (len(wide), length or wide.shape[1]))
         for first in range(0, len(rows), len(wide)):
             block = rows[first : first + len(wide)]

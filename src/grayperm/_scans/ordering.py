@@ -10,9 +10,9 @@ from .answers import Answer, Frame
 from .chunk import Chunk
 from .values import Columns, Of
 
-_SMALL_RANGE = 1 << 14  # of integers, in which counting beats sorting
-_KEY_BYTES = 150  # of an entry of a dict, and of what sorts it
-# The offsets of some rows, the rows, their columns of values, and whether those make a tuple.
+_SMALL_RANGE = 1 << 14  # within a range this small, counting integers beats sorting
+_KEY_BYTES = 150  # the memory for one entry of a dict, and for sorting it
+# Some rows' offsets, the rows, their columns of values, and whether a value is a tuple.
 Candidates: TypeAlias = tuple[Array, Array, list[Array], bool]
 
 
@@ -31,7 +31,10 @@ def _comparable(of: Of, chunk: Chunk, call: str) -> Columns:
 
 
 def _coded(array: Array) -> tuple[Array, int]:
-    """Small numbers from 0 in the order of the values, and a bound on them."""
+    """Replace values by small numbers from 0 in the same order.
+
+    Return those, and a bound on them.
+    """
     if array.dtype.kind in "biu":
         low, high = int(array.min()), int(array.max())
         if high - low < _SMALL_RANGE and high < 1 << 63:
@@ -41,7 +44,7 @@ def _coded(array: Array) -> tuple[Array, int]:
 
 
 def _in_one_code(arrays: list[Array]) -> Array:
-    """Likewise for lines of values, which compare as tuples do."""
+    """Replace tuples of values by small numbers in the same order."""
     codes, _ = _coded(arrays[0])
     for array in arrays[1:]:
         more, bound = _coded(array)
@@ -59,7 +62,8 @@ class TallyValues(Answer[dict[Any, int]]):
         columns = _comparable(self._of, chunk, self.name)
         values = columns.arrays[0]
         is_one_integer = values.dtype == np.int64 and not columns.is_a_line
-        if is_one_integer and values.view(np.uint64).max() < 256:  # which is usual, and quicker
+        # The usual case, which is quicker.
+        if is_one_integer and values.view(np.uint64).max() < 256:
             return {at: count for at, count in enumerate(np.bincount(values).tolist()) if count}
         codes = _in_one_code(columns.arrays).astype(np.intp, copy=False)
         counts = np.bincount(codes)
@@ -96,7 +100,10 @@ class Best(NamedTuple):
 
 
 class BestRows(Answer[list[Candidates]]):
-    """Candidates stay in the order of their ranks, and are thinned out when they are many."""
+    """The calls `min` and `max`.
+
+    Candidates stay in rank order, and are pruned when there are many.
+    """
 
     def __init__(self, of: Of, k: int | None, largest: bool) -> None:
         self._of, self.sources, self._largest = of, of.sources, largest
@@ -107,7 +114,7 @@ class BestRows(Answer[list[Candidates]]):
         return super().__str__() + ("" if self._is_single else f", k={self._k}")
 
     def _best(self, arrays: list[Array]) -> Array:
-        """The indices of the best k lines, from the best. Ties go to the lower index."""
+        """Return the indices of the best k rows, the best first. Ties go to the lower index."""
         first, k = arrays[0], self._k
         if k == 1 == len(arrays):
             return np.array([first.argmax() if self._largest else first.argmin()])

@@ -1,4 +1,4 @@
-"""What a scan asks of each chunk, and the pass that asks it."""
+"""What a scan computes for each chunk, and the pass that does it."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -16,14 +16,17 @@ from .answers import Answer
 from .chunk import Chunk
 from .values import Test, is_plain_python, verdicts_of
 
-_FIRST_ROWS = 16  # the chunks grow from here, so that a slow function is soon heard from
+_FIRST_ROWS = 16  # chunks grow from this size, so that a slow function returns early
 _PLAIN_PYTHON_ROWS = 256
 _CHUNK_BYTES = 2 << 20
 _FEWEST_ROWS, _MOST_ROWS = 1 << 10, 1 << 16
 
 
 class Question(NamedTuple):
-    """With a listing and a range, this is all that a worker is sent."""
+    """A scan's tests and its call.
+
+    With a listing and a range, this is all that a worker is sent.
+    """
 
     dtype: DType
     tests: tuple[Test, ...]
@@ -39,7 +42,7 @@ class Question(NamedTuple):
         return Cuts(start, stop, _PLAIN_PYTHON_ROWS if self.is_plain_python else size, _FIRST_ROWS)
 
     def over(self, rows: Rows, cuts: Cuts, log: list[Array] | None = None) -> Pass[Any]:
-        """Its results are partial answers, or None where no row has passed."""
+        """Return the pass. Its results are partial answers, or None where no row has passed."""
         size = cuts.size if cuts.stop is None else min(cuts.size, cuts.stop - cuts.start)
         narrow = checks.dtype_for(None, rows.lowest + rows.length - 1)
 

@@ -18,7 +18,7 @@ from .._runtime.types import Array
 from .._statistics.functions import as_numbers, common_dtype
 
 _KEPT = 8
-# A worker gets the function anew with each task, and should compile it once.
+# A worker receives the function again with each task, but should compile it only once.
 _received: dict[bytes, Rowwise] = {}
 
 
@@ -64,7 +64,7 @@ class Rowwise:
         return np.stack([array.astype(common_dtype(arrays)) for array in arrays], axis=1)
 
     def columns(self, rows: Array) -> tuple[list[Array], bool]:
-        """An array for each of a row's values, and whether those came as a tuple."""
+        """Return an array for each of a row's values, and whether the values came as a tuple."""
         return self._compiled(rows) if self.jit else self._interpreted(rows)
 
     @lazy
@@ -72,7 +72,7 @@ class Rowwise:
         return load("grayperm._scans.compiling").compiled(self.__wrapped__)  # type: ignore[no-any-return]
 
     def _interpreted(self, rows: Array) -> tuple[list[Array], bool]:
-        # Not by `map`, which would take the function's StopIteration for the end.
+        # `map` would take a StopIteration from the function for the end of the rows.
         results = [self.__wrapped__(tuple(row)) for row in rows.tolist()]
         if not results:
             return [np.empty(0, np.int64)], False
@@ -94,7 +94,8 @@ class Rowwise:
         found: object = sys.modules.get(self.__module__)
         for part in name.split("."):
             found = getattr(found, part, None)
-        if found is self:  # as a decorator it has taken the name by which pickle seeks the function
+        # As a decorator, we have taken the name by which pickle finds the function.
+        if found is self:
             function.__qualname__ = f"{name}.__wrapped__"
         return _restore, (function, self.jit, self._token)
 

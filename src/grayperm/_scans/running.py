@@ -24,13 +24,13 @@ from .values import Test, spelled
 
 _ALONE_SECONDS = 0.005  # a shorter scan gains nothing from threads
 _FIRST_LEG = 1 << 16
-_LEG_SECONDS = 0.25  # that a stream's reader may have to wait
-_HELD_CHUNKS = 32  # by a worker, where each adds to the answer
+_LEG_SECONDS = 0.25  # the longest that a stream's reader should wait
+_HELD_CHUNKS = 32  # the chunks that a worker holds, if each adds to the answer
 _LONGEST_BAR = 10**30
 
 
 class Setup(NamedTuple):
-    """All of a scan but its call."""
+    """Everything about a scan except its final call."""
 
     listing: Any
     start: int
@@ -56,7 +56,7 @@ class Setup(NamedTuple):
         return first, end
 
     def open_span(self) -> tuple[int, int | None]:
-        """With the end as it was given, unless it is known without counting."""
+        """Return the clipped range. The end stays as given, unless it is known without counting."""
         if min(self.start, self.stop or 0) < 0 or self.rows.construction.known_count is not None:
             return self.span()
         if self.stop is not None and self.stop <= self.start:
@@ -76,14 +76,14 @@ def run(setup: Setup, answer: Answer[Any]) -> Any:
                 return _finished(setup, Total(question, cuts))
             with Checkpoint(setup.checkpoint, _identity(setup, answer)) as checkpoint:
                 return _with_saves(setup, SavedTotal(question, cuts, checkpoint), checkpoint)
-        except RuntimeError as error:  # which a generator makes of a function's StopIteration
+        except RuntimeError as error:  # a generator turns a function's StopIteration into this
             if isinstance(error.__cause__, StopIteration) and hasattr(error.__cause__, "__notes__"):
                 raise error.__cause__ from None
             raise
 
 
 def _identity(setup: Setup, answer: Answer[Any]) -> dict[str, str]:
-    """As a checkpoint stores it, so it must not change."""
+    """Return the record that names a scan in its checkpoint. It must not change."""
     return {
         "listing": hashlib.sha256(repr(setup.listing._identity()).encode()).hexdigest(),
         "range": f"{setup.start}:{'' if setup.stop is None else setup.stop}",
@@ -97,7 +97,7 @@ def _with_saves(setup: Setup, total: SavedTotal, checkpoint: Checkpoint) -> Any:
         total.begin(setup.rows)
         result = _finished(setup, total)
     except BaseException:
-        with contextlib.suppress(OSError, TypeError):  # the first error says more
+        with contextlib.suppress(OSError, TypeError):  # the first error is more informative
             total.save()
         raise
     checkpoint.delete()
@@ -111,7 +111,7 @@ def _finished(setup: Setup, total: Total) -> Any:
 
 
 def go_through(setup: Setup, total: Total) -> None:
-    """Hand the total the rest of its range."""
+    """Run the rest of the range, and add the results to the running answer."""
     with bar_over(*total.cuts[:2], total.reached) as total.bar:
         for cuts in _legs(setup, total):
             _drive(setup, total.question, cuts, total.reached, total.take)
@@ -126,8 +126,11 @@ def bar_over(start: int, stop: int | None, reached: int) -> contextlib.AbstractC
 def in_legs(
     setup: Setup, question: Question, cuts: Cuts, most_rows: int
 ) -> Iterator[tuple[int, list[Any]]]:
-    """For a reader who may stop at any time: how many ranks each leg had, and its answer, which is
-    a list. Nothing runs between two legs, and none counts further than it goes."""
+    """Run a scan in rounds, for a reader that may stop at any time.
+
+    Yield each round's number of ranks and its answer, which is a list. Nothing runs between two
+    rounds, and no round counts past its own end.
+    """
     pace, found = Pace(cuts, cuts.start, _LEG_SECONDS, most_rows), list[Any]()
     for first, goal in iter(lambda: pace.next_stretch(0), None):
         began, (_, end, _) = time.perf_counter(), setup.rows.span(first, goal, None, setup.workers)
@@ -146,7 +149,7 @@ def in_legs(
 
 
 def _legs(setup: Setup, total: Total) -> Iterator[Cuts]:
-    """A scan that may end early counts only a little way ahead of itself."""
+    """Yield the ranges to run. A scan that may end early counts only a little way ahead."""
     cuts, is_near = total.cuts, total.question.answer.may_end_early
     while not total.is_settled and (cuts.stop is None or total.reached < cuts.stop):
         if not is_near:

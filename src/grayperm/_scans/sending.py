@@ -1,4 +1,4 @@
-"""Sends work to the workers of an Executor, and brings their errors back as they were raised."""
+"""Sends work to an Executor's workers, and brings their errors back as they were raised."""
 
 import contextlib
 import os
@@ -16,7 +16,7 @@ from .._runtime.futures import results_of, unpickled
 from .question import Question
 
 T = TypeVar("T")
-_TASK_SECONDS = 0.25  # long beside a scheduler's turn, and short beside a person's patience
+_TASK_SECONDS = 0.25  # long compared with scheduling a task, and short enough for Ctrl-C
 _MOST_TASKS = 2048
 _PICKLING_ERRORS = (pickle.PicklingError, AttributeError, TypeError)
 _REMEDY = (
@@ -26,8 +26,11 @@ _REMEDY = (
 
 
 class TaskWindow:
-    """How many tasks to keep under way. An executor does not say how many workers it has, but
-    their seconds show it."""
+    """Decides how many tasks to keep running.
+
+    An executor does not say how many workers it has, so we infer that from the time that they
+    report.
+    """
 
     def __init__(self, executor: Executor) -> None:
         self.executor, self.busy_seconds, self._began = executor, 0.0, time.perf_counter()
@@ -47,7 +50,7 @@ def drive_on(
     take: Take[Any],
     most_rows: float,
 ) -> None:
-    """As `Pass.drive`."""
+    """Do what `Pass.drive` does, on an executor."""
     pace, window = Pace(cuts, first, _TASK_SECONDS, most_rows), TaskWindow(executor)
     tasks = ((cuts, *bounds) for bounds in iter(lambda: pace.next_stretch(window()), None))
     stretches = results_on(window, _stretch, listing, question, tasks)
@@ -74,10 +77,13 @@ def results_on(
     question: object,
     tasks: Iterator[tuple[Any, ...]],
 ) -> Any:
-    """A generator of `work(listing, question, *task)`, in order, each with its `error` put back."""
+    """Yield `work(listing, query, *task)` for each task in order, with any error in its `error`
+    field.
+    """
     executor = window.executor
     pool = getattr(sys.modules.get("concurrent.futures.process"), "ProcessPoolExecutor", ())
-    # A process pool breaks for good if its worker cannot unpickle a task, so it is sent bytes.
+    # A process pool breaks for good if a worker cannot unpickle a task. So we unpickle it
+    # ourselves.
     sent = _pickled(question) if isinstance(executor, pool) else question
     head = work, pickle.dumps(listing), sent, os.getpid()
     results = results_of(executor, _work, ((*head, *task) for task in tasks), window, in_order=True)
@@ -118,7 +124,7 @@ def _work(
     result, failure = work(unpickled(description), question, *task)
     if failure is None or os.getpid() == sender:
         return result, failure
-    # Neither a traceback nor every kind of exception survives pickling.
+    # Tracebacks do not survive pickling, and nor do some exceptions.
     told = "".join(traceback.format_exception(failure))
     pickler = pickle if isinstance(sent, bytes) else sys.modules.get("cloudpickle", pickle)
     try:

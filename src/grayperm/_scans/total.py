@@ -1,4 +1,4 @@
-"""The answer so far of a scan that is running, and the same with a checkpoint."""
+"""The answer so far of a running scan, with or without a checkpoint."""
 
 import contextlib
 import hashlib
@@ -21,7 +21,7 @@ from .question import Question, noting_ranks
 SAVE_SECONDS = 2.0
 _PROBED_ROWS = 1 << 10
 PROBE_SECONDS = 0.5
-_GROWTH = 1.2  # of the answer, from one look at the free memory to the next
+_GROWTH = 1.2  # free memory is read again when the answer has grown by this factor
 
 
 class Total:
@@ -49,7 +49,7 @@ class Total:
     def _make_room(self, partial: Any, end: int) -> None:
         more, (start, stop, *_) = self._answer.nbytes(partial), self.cuts
         if self._answer.grows and not self.question.tests and stop and not self._held:
-            # Every row will add as much. The parts and the whole are both held at the end.
+            # Every row will add the same amount. At the end we hold both the pieces and the whole.
             whole = (more - 120 * len(partial)) * (stop - start) // (end - self.reached)
             memory.require(whole, f"the result of {self._answer.name}()")
         self._held += more
@@ -61,18 +61,21 @@ class Total:
 
 
 def _widened(values: Array) -> Array:
-    """NumPy's default integer is not the same everywhere."""
+    """Widen signed integers to int64, since NumPy's default integer differs between systems."""
     return values.astype(np.int64, copy=False) if values.dtype.kind == "i" else values
 
 
 class SavedTotal(Total):
-    """A function is known by its probe: a digest of its values on the first few chunks."""
+    """A running answer with a checkpoint.
+
+    A function is recognised by its probe, which is a digest of its values on the first few chunks.
+    """
 
     def __init__(self, question: Question, cuts: Cuts, checkpoint: Checkpoint) -> None:
         super().__init__(question, cuts)
         self._checkpoint, self._saved_parts = checkpoint, 0
-        self._probed, self._probe = 0, ""  # rows, and their digest
-        # It may be saved: the file is not another scan's, and no change is half made.
+        self._probed, self._probe = 0, ""  # the rows in the probe, and their digest
+        # Saving is safe only if the file is this scan's, and no update is half done.
         self._is_whole = False
         self._due = time.monotonic() + SAVE_SECONDS
 
@@ -105,7 +108,10 @@ class SavedTotal(Total):
     def _take_probe(
         self, rows: Rows, total: Total, length: int | None, form: Callable[[Array], Array]
     ) -> None:
-        """Of so many rows; or of enough, and if time allows until one has passed the tests."""
+        """Probe `length` rows.
+
+        For None, probe enough rows, and if time allows until one passes the tests.
+        """
         digest, deadline, log = hashlib.sha256(), time.monotonic() + PROBE_SECONDS, list[Array]()
         with contextlib.closing(self.question.over(rows, self.cuts, log).results()) as results:
             for end, partial in results:
@@ -148,5 +154,5 @@ class SavedTotal(Total):
         (self._checkpoint.append if self._saved_parts else self._checkpoint.replace)(state)
         self._saved_parts = len(self.value or ()) if self._answer.grows else 0
         self._is_whole, ended = True, time.monotonic()
-        # A large answer that is written whole must not take all the time.
+        # A large answer is rewritten whole, so save it less often.
         self._due = ended + max(SAVE_SECONDS, 0 if self._answer.grows else 2 * (ended - began))

@@ -1,6 +1,6 @@
-"""What a scan measures on each row, and the tests that it keeps rows by.
+"""What a scan measures on each row, and the tests that select rows.
 
-They pickle as their spellings and the user's own functions.
+Both pickle as plain text and the user's own functions.
 """
 
 from collections.abc import Callable, Sequence
@@ -18,7 +18,8 @@ from .._statistics.parser import quantity_of
 from .chunk import Chunk
 from .rowwise import Rowwise
 
-# A statistic or a pattern as it is spelled, the spellings of some conditions, or a function.
+# A source is the text of a statistic or a pattern, or a function. A test is conditions, or a
+# function.
 Source: TypeAlias = str | Callable[[Array], Any]
 Test: TypeAlias = tuple[str, ...] | Callable[[Array], Any]
 
@@ -27,10 +28,10 @@ class Columns(NamedTuple):
     """The values of some rows. Each column keeps its own dtype."""
 
     arrays: list[Array]
-    is_a_line: bool  # a row has a tuple of values, though perhaps of one
+    is_a_line: bool  # each row's value is a tuple, perhaps of one item
 
     def stacked(self) -> Array:
-        """A new array."""
+        """Return the values as one new array."""
         if not self.is_a_line:
             return self.arrays[0].copy()
         dtype = common_dtype(self.arrays)
@@ -40,7 +41,7 @@ class Columns(NamedTuple):
         return Columns([array[indices] for array in self.arrays], self.is_a_line)
 
     def listed(self) -> list[Any]:
-        """As Python's numbers."""
+        """Return the values as Python numbers."""
         lists = [array.tolist() for array in self.arrays]
         return list(zip(*lists, strict=True)) if self.is_a_line else lists[0]
 
@@ -52,7 +53,7 @@ class Of(NamedTuple):
     def columns(self, chunk: Chunk) -> Columns:
         if not self.is_a_list:
             return _columns(self.sources[0], chunk)
-        # Copies, in case two functions write to one buffer.
+        # Copy, in case two functions write to one buffer.
         each = (_columns(source, chunk).arrays for source in self.sources)
         return Columns([array.copy() for arrays in each for array in arrays], True)
 
@@ -66,7 +67,10 @@ def parse_of(typed: object) -> Of:
 
 
 def _is_one_pattern(items: Sequence[Any]) -> bool:
-    """Such as [2, 3, 1]. Its entries could not all be patterns, for 2 is none."""
+    """Return whether a list such as [2, 3, 1] is one pattern.
+
+    It cannot be several, since 2 is no pattern.
+    """
     return bool(items) and all(isinstance(item, Integral) for item in items) and min(items) < 10
 
 
@@ -121,7 +125,7 @@ def verdicts_of(test: Test, chunk: Chunk) -> Array:
 
 
 def spelled(given: Source | Test) -> str:
-    """For a checkpoint, which knows a function only by its values."""
+    """Return the text for a checkpoint. It does not tell functions apart."""
     if isinstance(given, tuple):
         return ", ".join(given)
     return given if isinstance(given, str) else "a function"

@@ -1,1 +1,1 @@
-"""Kernels that search rows for patterns, one row at a time or many side by side."""
+"""Searches rows for patterns, one row at a time or many side by side."""

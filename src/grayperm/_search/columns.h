@@ -8,7 +8,8 @@
 
 #ifdef GP_BYTES
 
-/* It reads a group past the rows, and writes up to a group of columns past the batch. */
+/* Transpose rows into a batch. It reads a group past the rows, and writes up to a group of columns
+ * past the batch. */
 static inline GP_TARGET void gp_batch_of_rows(uint8_t *batch, const uint8_t *rows, int n) {
     for (int line = 0; line < n; line++)
         gp_prefetch((uintptr_t)rows + GP_LANES * (size_t)(64 + n + line));
@@ -21,8 +22,8 @@ static inline GP_TARGET void gp_batch_of_rows(uint8_t *batch, const uint8_t *row
         }
 }
 
-/* Each value flips its own bit, 16 values at a time. If n values leave the lowest n bits set, then
- * each of those has come once. With `lowers`, the values are moved down by `base` on the way. */
+/* Check 16 values from `first` on: each value flips its own bit. If n values leave n bits set, each
+ * has come once. With `lowers`, `base` is subtracted from the values first. */
 GP_INLINE gp_vector gp_holds_group(uint8_t *batch, int n, int first, int lowers, int base) {
     static const uint8_t bits[24] = {0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 4, 8, 16, 32, 64, 128};
     const gp_vector low_bit = gp_load_group(bits + 8), high_bit = gp_load_group(bits);

@@ -1,11 +1,11 @@
-# Rows of bytes are worked on side by side. A batch of them is n columns, and a loop over the lanes
-# of a column, which the compiler turns into vectors, takes a step for every row.
+# A batch holds 64 rows of bytes as n columns, with a lane for each row. A loop over the lanes of a
+# column takes one step for every row, and the compiler turns it into vector code.
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
 
 cdef enum:
     LANES = 64  # as in columns.h
-    MOST_COLUMNS = 255  # so that n, and a value from 0 beside the mark 0xFF, fit a byte
+    MOST_COLUMNS = 255  # so that n, the values from 0 and the mark 0xFF all fit a byte
 
 cdef struct Lanes:
     uint8_t of[LANES]

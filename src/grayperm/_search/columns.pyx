@@ -15,9 +15,10 @@ MOST_ENTRIES, BATCH_ROWS = MOST_COLUMNS, LANES
 
 
 def batches_of(const uint8_t[:, :] rows, lowest):
-    """The batches, from 0, or None if some row is no permutation. The last row fills the last.
+    """Return the rows as batches with values from 0, or None if some row is no permutation.
 
-    Rows whose `lowest` value is given are trusted. Any strides will do, and either layout is quick.
+    Copies of the last row pad the last batch. If `lowest` is given, the rows are not checked. Any
+    strides are accepted, and both contiguous layouts are fast.
     """
     cdef Py_ssize_t count = rows.shape[0], down = rows.strides[0], across = rows.strides[1]
     cdef Py_ssize_t batches = (count + LANES - 1) // LANES, index, left
@@ -45,7 +46,7 @@ def batches_of(const uint8_t[:, :] rows, lowest):
                 lower(batch, n * base)
             elif not vectorised():
                 valid &= check(batch, n)
-            elif not check_by_vectors(&batch.of[0], n, base):  # perhaps for another base
+            elif not check_by_vectors(&batch.of[0], n, base):  # the base may have changed
                 load(batch, first, n, down, across, left)
                 valid &= check(batch, n)
                 base = first[0] - batch.of[0]
@@ -53,7 +54,7 @@ def batches_of(const uint8_t[:, :] rows, lowest):
 
 
 cdef int base_of(const uint8_t[:, :] rows) noexcept:
-    """Of the first row, which is a guess at all the others."""
+    """Return the base of the first row, which is our guess for all the others."""
     cdef int base = 1, j
     for j in range(rows.shape[1] if rows.shape[0] else 0):
         base = min(base, rows[0, j])
@@ -63,7 +64,9 @@ cdef int base_of(const uint8_t[:, :] rows) noexcept:
 cdef inline void load_columns(
     Lanes* batches, const uint8_t* first, int n, Py_ssize_t across, Py_ssize_t count
 ) noexcept nogil:
-    """A whole column at a time, for memory is quick along one and slow from one to the next."""
+    """Copy one whole column at a time, since reading along a column is fast and changing columns is
+    slow.
+    """
     cdef Py_ssize_t index, j
     for j in range(n):
         for index in range(count):

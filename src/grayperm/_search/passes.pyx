@@ -7,7 +7,7 @@ import numpy as np
 
 
 def avoid(const uint16_t[:, ::1] rows, int rising):
-    """Whether each avoids the rising pattern of that length, or with 0 the pattern 231."""
+    """Test each row against the rising pattern of length `rising`, or against 231 if that is 0."""
     cdef int n = <int>rows.shape[1], j
     verdicts = np.empty(rows.shape[0], np.bool_)
     cdef uint8_t[::1] out = verdicts.view(np.uint8)
@@ -27,7 +27,7 @@ def avoid(const uint16_t[:, ::1] rows, int rising):
 
 
 cdef bint sorts_in_a_stack(uint32_t* entries, int n) noexcept nogil:
-    """No entry may be less than one that a larger has pushed off the stack."""
+    """Return whether a stack can sort the row, which is so exactly if the row avoids 231."""
     cdef uint32_t entry, floor = 0
     cdef int height = 0, j
     for j in range(n):

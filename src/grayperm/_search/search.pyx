@@ -14,8 +14,8 @@ import numpy as np
 cdef class Search:
     cdef int n
     cdef uint16_t[:, ::1] minima  # minima[e, j] is the least of the 2**e entries from j on
-    cdef uint8_t[:, ::1] failed  # by step and position, for the steps that stand alone
-    cdef int32_t[::1] places  # of the two walls, then of the entries placed so far
+    cdef uint8_t[:, ::1] failed  # by step and position; kept only for steps that stand alone
+    cdef int32_t[::1] places  # positions of the two walls, then of the placed entries
     cdef Py_ssize_t steps
     cdef Watch watch
 
@@ -39,7 +39,7 @@ cdef class Search:
         return self.place(plan, 0, self.n)
 
     cdef int place(self, const SearchStep* step, int t, int ceiling) except -1 nogil:
-        """Whether the entries from step t on can be placed on values below the ceiling."""
+        """Return whether the entries from step t on can be placed on values below the ceiling."""
         cdef int first = self.places[2 + step.gap.left] + 1 + step.room_left
         cdef int last = self.places[2 + step.gap.right] - 1 - step.room_right
         cdef int floor = step.remaining, e, offset, j, value
@@ -69,9 +69,9 @@ cdef class Search:
 
 
 def avoids(const uint16_t[:, ::1] rows, const int32_t[:, ::1] plans, uint8_t[::1] out):
-    """Mark the rows that hold none of the patterns. There is one at least, and none is longer.
+    """Mark the rows that contain none of the patterns, and return the number of steps taken.
 
-    Return the steps that it took.
+    There must be at least one pattern, and none longer than the rows.
     """
     cdef const SearchStep* first = <const SearchStep*>&plans[0, 0]
     cdef const SearchStep* end = first + plans.shape[0]

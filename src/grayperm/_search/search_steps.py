@@ -15,7 +15,10 @@ _FIELDS = 12
 
 
 def compile_search(patterns: Iterable[Pattern], *, top_two_to_come: bool = False) -> Array:
-    """A row for each entry. The engine looks for patterns whose two largest are yet to come."""
+    """Return the search steps of all patterns, one row for each entry.
+
+    With `top_two_to_come`, the two largest entries are not in the row yet, as in the walk.
+    """
     steps = b"".join(_compiled(pattern, 2 * top_two_to_come) for pattern in patterns)
     return np.frombuffer(steps, np.int32).reshape(-1, _FIELDS)
 
@@ -68,7 +71,9 @@ def contains(permutation: Pattern, patterns: Iterable[Pattern]) -> bool:
 
 
 def avoiding(rows: Array, steps: Array) -> tuple[Array, int]:
-    """Which rows of a uint16 matrix avoid all the planned patterns, none of them longer; and how
-    many steps that took."""
+    """Return which rows of a uint16 matrix avoid the compiled patterns, and the steps taken.
+
+    No pattern may be longer than the rows.
+    """
     verdicts = np.ones(len(rows), np.bool_)
     return verdicts, search.avoids(rows, steps, verdicts.view(np.uint8)) if len(steps) else 0

@@ -6,8 +6,9 @@ cdef enum:
     LEFT_WALL = -2
     RIGHT_WALL = -1
 
-# Of two candidates for an entry, the larger is better for the steps to come. If those lie on one
-# side of it only, so is the one further from them, and only the records from that end are tried.
+# Of two candidates for an entry, the larger leaves more room for the later steps. If the later
+# entries all lie on one side, the candidate further from them is better too. Then only the records
+# from that end need be tried.
 cdef enum:
     EVERY_CANDIDATE
     RECORDS_FROM_LEFT
@@ -23,7 +24,7 @@ cdef struct SearchStep:
     int32_t room_right
     int32_t scan
     int32_t remaining  # steps after this one
-    int32_t stands_alone  # the steps to come depend on no earlier entry
-    Gap second  # for the engine: once this entry is placed, the gaps of the two largest
+    int32_t stands_alone  # the later steps depend on no earlier entry
+    Gap second  # for the walk: the gaps of the two largest entries, after this step
     Gap top
     int32_t top_first  # the largest is left of the second

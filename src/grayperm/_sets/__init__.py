@@ -1,1 +1,1 @@
-"""The value that describes a set of permutations, with its orders and its rules."""
+"""Sets of permutations as values: a basis and restrictions, with their orders and rules."""

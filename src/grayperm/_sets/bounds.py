@@ -1,4 +1,4 @@
-"""A restriction as a value: bounds on quantities, of which at least one must hold."""
+"""A restriction as a value: some bounds on quantities, of which at least one must hold."""
 
 from typing import NamedTuple
 
@@ -16,19 +16,19 @@ from .._trees.tree_kind import TreeKind
 
 
 class Bound(NamedTuple):
-    """The quantity lies from `low` to `high`, or if it is `negated` elsewhere.
+    """The quantity lies from `low` to `high`, or outside that if `negated`.
 
-    Unless they are equal, `low` is 0.
+    `low` is 0 or `high`.
     """
 
     quantity: Quantity
     low: int
     high: int
     negated: bool = False
-    name: str | None = None  # of the part, if it has one
+    name: str | None = None  # for a named restriction
 
     def __str__(self) -> str:
-        """As it is stored, so it must not change."""
+        """Return the text that files store, which must not change."""
         quantity, low, high, negated, name = self
         if isinstance(quantity, Occurrences) and high == 0:
             if negated and len(quantity.patterns) == 1:
@@ -55,7 +55,9 @@ class Bound(NamedTuple):
         return ~inside if self.negated else inside
 
     def verdict(self, n: int) -> bool | None:
-        """If it is plainly the same for every permutation of a length."""
+        """Return True or False if every permutation of length n plainly gives that, and otherwise
+        None.
+        """
         if n <= 1:
             return bool(self.holds(Permutations(np.zeros((1, n), np.uint16)))[0])
         values = self.quantity.values(n)
@@ -64,7 +66,10 @@ class Bound(NamedTuple):
         return self.negated if self.high < values.start or values.stop <= self.low else None
 
     def terms(self) -> list[list[tuple[Quantity, int, bool]]]:
-        """It holds if in some term each value is reached, or is not, as that term says."""
+        """Return the bound as alternatives.
+
+        Each says of some values whether the quantity reaches them.
+        """
         ends = [(self.low, True)] * (self.low > 0) + [(self.high + 1, False)]
         if self.negated:
             return [[(self.quantity, value, not is_reached)] for value, is_reached in ends]
@@ -72,19 +77,20 @@ class Bound(NamedTuple):
 
     @property
     def is_tame(self) -> bool:
-        """No new maximum at either end can break it, nor can taking the maximum away."""
+        """Whether it survives adding a maximum at either end, and removing the maximum."""
         if not (self._is_upper and isinstance(self.quantity, Occurrences)):
             return False
         return is_classical(self.quantity.patterns) and is_tame(self.quantity.patterns)
 
     @property
     def is_appendable(self) -> bool:
-        """No new maximum at the end can break it, nor can taking any entry away."""
+        """Whether it survives adding a maximum at the end, and removing any entry."""
         if not self._is_upper:
             return False
         if self.quantity.reader(TreeKind.INSERTION, IDENTITY):
             return True
-        witnesses = self.quantity.witnesses(min(self.high + 1, 2))  # larger ones are alike
+        # The witnesses of larger values end in the same way.
+        witnesses = self.quantity.witnesses(min(self.high + 1, 2))
         return witnesses is not None and all(map(is_appendable, witnesses[0]))
 
     @property
@@ -105,12 +111,12 @@ class Restriction(NamedTuple):
 
     @property
     def is_involution(self) -> bool:
-        """These have a tree of their own."""
+        """Whether it asks for involutions, which have a tree of their own."""
         return self._equation == (UNPAIRED, 0)
 
     @property
     def avoided(self) -> Basis:
-        """The patterns, if all that it says is that they do not occur."""
+        """The patterns that it forbids, if that is all that it says."""
         quantity, value = self._equation or (None, None)
         return quantity.patterns if isinstance(quantity, Occurrences) and value == 0 else ()
 
@@ -126,13 +132,13 @@ class Restriction(NamedTuple):
         return verdicts
 
     def at_length(self, n: int) -> "Restriction | bool":
-        """Without the bounds that nothing of that length meets; or the verdict, if it is plain."""
+        """Drop the bounds that no row of length n meets. Return a bool if the verdict is plain."""
         verdicts = {bound: bound.verdict(n) for bound in self.bounds}
         left = tuple(bound for bound, verdict in verdicts.items() if verdict is None)
         return any(verdicts.values()) or (Restriction(left) if left else False)
 
     def facts(self, n: int) -> list[tuple[Quantity | str, int]]:
-        """The values that it fixes."""
+        """Return the values of statistics, or of named facts, that it fixes."""
         if not (equation := self._equation):
             return []
         return [equation, *equation[0].implies(equation[1], n).items()]

@@ -1,4 +1,4 @@
-"""Turns restrictions into the gauges and the clauses of a recipe, if its view can read them all."""
+"""Turns restrictions into the totals and clauses of a rule, if its view can track them all."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
@@ -15,7 +15,7 @@ from .._statistics.quantities import Quantity
 from .._trees.tree_kind import TreeKind
 from .members import Only
 
-_LARGEST_TALLY = 1 << 22  # of the bits above a mark
+_LARGEST_TALLY = 1 << 22  # a total must fit the bits above its mark
 
 
 class _Unreadable(Exception):
@@ -23,14 +23,15 @@ class _Unreadable(Exception):
 
 
 class _Gauge(NamedTuple):
-    """Of a quantity that has a reader, or of patterns."""
+    """A total that a rule tracks: of a quantity with an accumulator, or of occurrences of patterns.
+    """
 
     quantity: Quantity | None
     patterns: Basis = ()
     apart: int = 0  # in an insertion tree each bound has a label of its own
 
 
-_Literal: TypeAlias = tuple[_Gauge, int, bool]  # a Literal, before the gauges have numbers
+_Literal: TypeAlias = tuple[_Gauge, int, bool]  # a Literal whose total has no number yet
 _Clause: TypeAlias = list[list[_Literal]]
 
 
@@ -51,7 +52,7 @@ def _recipe(basis: Basis, only: Only, view: View, of: Sequence[Quantity], n: int
     for gauge, value in asked + [each[:2] for c in clauses for term in c for each in term]:
         caps[gauge] = max(value, caps.get(gauge, 0))
 
-    # The first label gives the choices, so it must be one that no living node outlives.
+    # The first label gives the choices, so it must stay alive for as long as its node does.
     first = None if avoided else _never_passed(caps, clauses, asked)
     if first is None and (avoided or not caps or view.tree != TreeKind.INSERTION):
         first = _Gauge(None, avoided, -1)
@@ -74,7 +75,7 @@ def _recipe(basis: Basis, only: Only, view: View, of: Sequence[Quantity], n: int
 
 
 def _clauses(basis: Basis, only: Only, view: View) -> tuple[list[_Clause], Basis]:
-    """One that only forbids patterns adds them to the basis instead."""
+    """Return the clauses and the basis. A clause that only forbids patterns joins the basis."""
     clauses, avoided = [], set(basis)
     for restriction in (each for each in only if not each.is_involution):
         unread = (term for bound in restriction.bounds for term in bound.terms())
@@ -95,7 +96,7 @@ def _below(gauge: _Gauge, value: int) -> _Clause:
 def _never_passed(
     caps: dict[_Gauge, int], clauses: list[_Clause], asked: list[tuple[_Gauge, int]]
 ) -> _Gauge | None:
-    """A gauge of patterns that no member takes to its cap."""
+    """Return a total of occurrences that no member takes to its cap, if there is one."""
     for gauge, cap in caps.items():
         if gauge.patterns and (
             _below(gauge, cap) in clauses or (cap > 1 and (gauge, cap) in asked)

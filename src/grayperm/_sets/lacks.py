@@ -8,7 +8,7 @@ from .._patterns.symmetry import COMPLEMENT, IDENTITY, REVERSE, TURN, Symmetry
 from .._runtime.checks import show
 from .members import Members
 
-# What a pattern does if its image ends with its maximum.
+# How to describe a pattern whose image under each symmetry ends with its maximum.
 _ENDS = {
     IDENTITY: "ends with its maximum",
     REVERSE: "begins with its maximum",

@@ -1,4 +1,7 @@
-"""One value for a set of permutations. It is made at the entrance, and answers for itself."""
+"""Members, the one value that describes a set of permutations.
+
+It is made from a user's arguments.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias, cast
@@ -30,8 +33,8 @@ from .succession import Succession, from_table, tabulate
 if TYPE_CHECKING:
     from .bounds import Restriction
 
-Only: TypeAlias = "tuple[Restriction, ...]"  # as parsed, sorted by their spellings
-Tester: TypeAlias = Callable[[Permutations], Array]  # which of them belong
+Only: TypeAlias = "tuple[Restriction, ...]"  # sorted by their text
+Tester: TypeAlias = Callable[[Permutations], Array]  # returns which rows belong
 
 
 def members_of(avoid: object, only: object = None) -> "Members":
@@ -74,24 +77,24 @@ class Members(_Description):
 
     @property
     def plain_basis(self) -> Basis | None:
-        """If there is nothing more to the set."""
+        """The basis, if the set has no restrictions."""
         return None if self.only else self.basis
 
     @property
     def classical_basis(self) -> Classical | None:
-        """If the set is a class of classical patterns."""
+        """The basis, if the set is a class of classical patterns."""
         basis = self.plain_basis
         return basis if basis is not None and is_classical(basis) else None
 
     @property
     def single_pattern(self) -> Pattern | None:
-        """If the set is the class of one classical pattern."""
+        """The pattern, if the set is the class of one classical pattern."""
         basis = self.classical_basis
         return basis[0] if basis and len(basis) == 1 else None
 
     @property
     def chi(self) -> Chi | None:
-        """If the set, just as it stands, is the tree of a succession function."""
+        """The succession function of the set, without any symmetry, if one is known."""
         return None if self.only else paper_chi(self.source) if self.source else every_site
 
     @property
@@ -101,7 +104,7 @@ class Members(_Description):
 
     @property
     def is_appendable(self) -> bool:
-        """The set is closed under deleting an entry, and under a new maximum at the end."""
+        """Whether the set is closed under deleting an entry, and under a new maximum at the end."""
         bounds = (bound for restriction in self.only for bound in restriction.bounds)
         if self.basis is None or not all(map(is_appendable, self.basis)):
             return False
@@ -112,7 +115,7 @@ class Members(_Description):
         return any(restriction.is_involution for restriction in self.only)
 
     def is_worth_keeping(self, n: int) -> bool:
-        """Whether its answers may be kept for the next call, in little memory."""
+        """Return whether its answers are small enough to cache."""
         return n <= costs.LONGEST_DERIVED and sum(map(len, self.source)) <= 20_000
 
     def image(self, symmetry: Symmetry) -> "Members":
@@ -120,14 +123,16 @@ class Members(_Description):
         return Members(symmetry.of_basis(self.source), only)
 
     def preimages(self) -> Iterator[tuple[Symmetry, "Members"]]:
-        """Each symmetry, with the set that it turns into this one."""
+        """Yield each symmetry, with the set that it maps to this one."""
         return ((symmetry, self.image(symmetry.undone())) for symmetry in SYMMETRIES)
 
     def restricted_to(self, only: Only) -> Self:
         return type(self)(self.source, only)
 
     def at_length(self, n: int) -> "Members":
-        """A set with the same members of length n, without what says nothing of those."""
+        """Return a set with the same members of length n, without the patterns and restrictions
+        that cannot matter there.
+        """
         basis, only = up_to_length(self.source, n), self._open_restrictions(n)
         if avoided := [p for each in only for p in up_to_length(each.avoided, n)]:
             basis = basis if () in basis else parse_basis([*basis, *avoided])
@@ -135,12 +140,12 @@ class Members(_Description):
         return Members(basis, only)
 
     def _open_restrictions(self, n: int) -> Only:
-        """One that nothing meets stays as it is."""
+        """Drop the restrictions that every row of length n meets. One that no row meets is kept."""
         found = ((each, each.at_length(n)) for each in self.only)
         return self.only and tuple(left or each for each, left in found if left is not True)
 
     def is_empty_at(self, n: int) -> bool:
-        """Whether that can be seen at once."""
+        """Return True if the set plainly has no member of length n. False proves nothing."""
         left = [each.at_length(n) for each in self.only]
         if is_empty_at(self.basis or (), n) or not all(left):
             return True
@@ -148,7 +153,7 @@ class Members(_Description):
         return len(dict(facts)) < len(facts)
 
     def tester(self) -> Tester:
-        """For permutations that are no shorter than any of the patterns."""
+        """Return a test for permutations that are no shorter than any of the patterns."""
         with loading:
             from .._statistics.membership import Membership
         tests: list[Tester] = [restriction.holds for restriction in self.only]
@@ -158,12 +163,12 @@ class Members(_Description):
         return self.tester()
 
     def frozen(self, n: int) -> Self:
-        """For a listing, which must not change if a user's function does."""
+        """Return a copy for a listing, which must not change if a user's function does."""
         return self
 
     @property
     def spelled(self) -> str:
-        """Its basis, as an argument."""
+        """The basis, as it would be typed as an argument."""
         return repr(spell_basis(self.source))
 
     @property
@@ -174,11 +179,11 @@ class Members(_Description):
         return show(spell_basis(self.source))
 
     def __str__(self) -> str:
-        """For a message."""
+        """Describe the set for a message."""
         return self._name() + f" with only {', '.join(map(str, self.only))}" * bool(self.only)
 
     def stored(self, construction: Construction) -> object:
-        """Its basis, as a listing's pickle and partial file have it. It must not change."""
+        """Return the basis as a listing's pickle and partial file store it. It must not change."""
         if self.source == ((),):  # as a plain tuple, the empty pattern would not be read back
             return spell_basis(self.source)
         return tuple(spell_cells(p) if isinstance(p, Mesh) else p for p in self.source)
@@ -219,7 +224,7 @@ class Generated(Members):
         )
 
     def tree(self, n: int) -> ChiTree:
-        """Without the restrictions."""
+        """Return the whole tree, ignoring the restrictions."""
         return ChiTree(n, tabulate(self.source.chi, n), PLAIN)
 
     def tester_at(self, n: int) -> Tester:
@@ -232,7 +237,7 @@ class Generated(Members):
         return all_of([*(restriction.holds for restriction in self.only), are_nodes])
 
     def frozen(self, n: int) -> Self:
-        if not self.only:  # its construction holds the table
+        if not self.only:  # the construction already holds a table of χ
             return self
         return type(self)(from_table(tabulate(self.source.chi, n)), self.only)
 

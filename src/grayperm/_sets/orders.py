@@ -37,26 +37,26 @@ class NoGrayCodeWarning(UserWarning):
 
 class Order(NamedTuple):
     name: str
-    # Tests of a canonical set. Each is tried under every symmetry before the next.
+    # Tests of whether it fits a canonical set. Each is tried under every symmetry before the next.
     fits: tuple[Test, ...]
-    lack: Callable[[Members], str]  # why it does not fit a set
-    # A list of its own for each n >= 1, or the order of the sons in the generating tree.
+    lack: Callable[[Members], str]  # says why it does not fit a set
+    # Either makes its own list for each n >= 1, or orders the sons in the generating tree.
     source: "Callable[[int], Product] | SonOrder"
     max_distance: int | None
     circular: bool = False
-    max_moves: int | None = None  # of one entry each, between neighbours
-    prefix: bool = False  # the tree is that of prefixes, not that of inserted maxima
+    max_moves: int | None = None  # the most moves of single entries between neighbours
+    prefix: bool = False  # it uses the prefix tree, not the insertion tree
 
     def branching(self, members: Members, n: int) -> Branching:
         assert isinstance(self.source, SonOrder)
-        if self.source == PLAIN:  # a set in this order may have no insertion tree to ask about
+        if self.source == PLAIN:  # such a set may have no insertion tree to ask about
             return IN_PLAIN_ORDER
         return Branching(self.source, _tree_facts(members), n)
 
 
 class Fit(NamedTuple):
     order: Order
-    symmetry: Symmetry  # from the canonical list to the set's
+    symmetry: Symmetry  # takes the canonical list to the set's
     canonical: Members
 
     @property
@@ -116,7 +116,7 @@ def _has_patterns(members: Members) -> bool:
 
 
 def _tree_facts(members: Members) -> TreeFacts:
-    """Of its insertion tree, whatever the order."""
+    """Return the facts of the set's insertion tree, which hold for any order."""
     if _is_justified(members):
         return JUSTIFIED_TREE
     return TreeFacts(
@@ -228,7 +228,7 @@ def _fault(members: Members, name: str) -> str:
 
 
 def no_gray_code(members: Members, fit: Fit) -> str:
-    """What a NoGrayCodeWarning says."""
+    """Return the text of a NoGrayCodeWarning."""
     name = fit.order.name
     if _fit(members, "ulam"):
         return (
@@ -243,5 +243,5 @@ def no_gray_code(members: Members, fit: Fit) -> str:
 
 
 def in_the_paper(members: Members) -> Fit | None:
-    """The default order, if the paper constructs it."""
+    """Return the default order, if the paper constructs it."""
     return None if members.only else _first_fit(members, _IN_THE_PAPER)

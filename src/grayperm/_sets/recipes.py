@@ -1,4 +1,4 @@
-"""The rules that can be derived for a set: a view, with gauges for its restrictions."""
+"""Finds the rules that can be derived for a set: a view, with totals for its restrictions."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
@@ -22,7 +22,11 @@ if TYPE_CHECKING:
 def recipe_of(
     members: Members, view: View, of: "Sequence[Quantity]" = (), n: int = 0
 ) -> Recipe | None:
-    """None unless the view sees to every restriction, and can read the quantities up to n."""
+    """Specify the rule in one view.
+
+    Return None unless the view can track every restriction, and the quantities `of` up to the
+    length n.
+    """
     if members.basis is None or (view.tree == TreeKind.INVOLUTION) != members.are_involutions:
         return None
     if not (members.only or of):
@@ -36,7 +40,7 @@ def recipe_of(
 def recipes(
     members: Members, trees: Iterable[TreeKind], of: "Sequence[Quantity]" = (), n: int = 0
 ) -> Iterator[Recipe]:
-    """One for each rule that is not another's mirror image."""
+    """Yield the set's rules in some trees, leaving out those that mirror an earlier one."""
     for tree in trees:
         seen = set[tuple[Basis, ...]]()
         for symmetry in SYMMETRIES:
@@ -48,7 +52,7 @@ def recipes(
 
 
 def recipe_in_order(members: Members, order: Order) -> Recipe | None:
-    """Of the one view that has the order."""
+    """Specify the rule in the one view whose rows come in this order."""
     return recipe_of(members, _lex_view(members) if order.prefix else View(TreeKind.INSERTION))
 
 
@@ -57,7 +61,7 @@ def _lex_view(members: Members) -> View:
 
 
 def ruled_part(members: Members, n: int) -> Members:
-    """The least set around these members that the rule of `lex` can list."""
+    """Return the smallest superset of these members that the rule of `lex` can list."""
     view, basis = _lex_view(members), members.basis
     if basis is None:
         return members.restricted_to(())
@@ -66,7 +70,8 @@ def ruled_part(members: Members, n: int) -> Members:
     tree = [each for each in members.only if each.is_involution]
     ruled: list[Restriction] = []
     for restriction in members.only:
-        # Without what one implies, the first row of a single cycle would never come.
+        # If a rule cannot track a restriction, track its consequences. Without them, a filter would
+        # never reach the first row that is a single cycle.
         for choices in [restriction], restriction.consequences(n):
             found = [each for each in choices if recipe_of(Members((), (*tree, each)), view)]
             ruled += found

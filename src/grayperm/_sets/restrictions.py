@@ -1,4 +1,4 @@
-"""The restrictions that have a name, and how `only=` is read."""
+"""The restrictions that have a name, and the parser of `only=`."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -17,7 +17,7 @@ from .._statistics.parser import is_a_set, nearest_name, quantity_of, suggestion
 from .._statistics.quantities import Quantity
 from .bounds import Bound, Restriction
 
-MOST_CONDITIONS = 1000  # different ones, once brackets are multiplied out
+MOST_CONDITIONS = 1000  # distinct ones, once brackets are multiplied out
 MOST_NESTED = 16
 _LONGEST_TEXT = 4_000_000
 
@@ -42,7 +42,7 @@ _FORMS = "'inversions=10', '1324<=1', 'contains 231' and 'avoids 132 4321', with
 _FOR_A_FUNCTION = "; to keep the rows that a function accepts, use listing.scan().where(function)"
 
 T = TypeVar("T")
-Clauses: TypeAlias = list[list[Bound]]  # each must have a bound that holds
+Clauses: TypeAlias = list[list[Bound]]  # in each list, some bound must hold
 
 
 def parse_only(typed: object) -> tuple[Restriction, ...]:
@@ -52,7 +52,7 @@ def parse_only(typed: object) -> tuple[Restriction, ...]:
 
 
 def _as_spelled(values: Iterable[T]) -> tuple[T, ...]:
-    """One for each spelling, in their order."""
+    """Sort values by their text, and drop repeats."""
     found = {str(value): value for value in values}
     return tuple(found[spelling] for spelling in sorted(found))
 
@@ -83,7 +83,7 @@ def _clauses(typed: object, nested: bool) -> Clauses:
 
 
 def _outside_brackets(text: str) -> str:
-    """The text, with a # for each character within brackets."""
+    """Return the text with a # in place of each character within brackets."""
     opened, characters = list[int](), list(text)
     for bracket in re.finditer(r"[][(){}]", text):
         at = bracket.start()
@@ -103,7 +103,7 @@ def _outside_brackets(text: str) -> str:
 def _of_text(text: str, outside: str, negated: bool, depth: int) -> Clauses:
     if depth > MOST_NESTED:
         raise ValueError(f"the conditions are nested more than {MOST_NESTED} deep")
-    for word in (",", "or", "and"):  # from the weakest
+    for word in (",", "or", "and"):  # from the loosest binding to the tightest
         cuts = [cut.span() for cut in re.finditer("," if word == "," else rf"\b{word}\b", outside)]
         if cuts:
             firsts, ends = [0, *(end for _, end in cuts)], [*(at for at, _ in cuts), None]

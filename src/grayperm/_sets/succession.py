@@ -37,7 +37,10 @@ class Succession:
 
 
 def tabulate(chi: Chi, n: int) -> Array:
-    """table[k, i - 1] = χ(i, k), for each k that occurs above level n. The empty root has k = 1."""
+    """Return a table with χ(i, k) at [k, i - 1], for each k above level n.
+
+    The empty root has k = 1.
+    """
     rows = [[], [2]]
     while len(rows) <= n and len(rows) in rows[-1]:
         k = len(rows)
@@ -59,7 +62,10 @@ def _checked(value: object, i: int, k: int) -> int:
 
 
 def pack(table: bytes) -> bytes:
-    """A table's little-endian bytes, made few: for a χ of any regularity, differences are 0."""
+    """Compress a table of χ, given as little-endian bytes.
+
+    For a regular χ most differences are 0.
+    """
     with loading:
         import zlib
 

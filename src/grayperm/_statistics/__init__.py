@@ -1,1 +1,1 @@
-"""Statistics and restrictions: on given rows, and as a rule reads them."""
+"""Statistics: their values on given rows, and how a rule adds them up."""

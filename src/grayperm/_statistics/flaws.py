@@ -1,5 +1,7 @@
-"""What keeps a row out of a named part. A flaw is 1 on the rows that have it, and 0 on the others,
-and its readers gain something just on the former."""
+"""Statistics that are 1 on the rows that violate a named restriction, and 0 on the others.
+
+Their accumulators gain something exactly on the violating rows.
+"""
 
 from collections.abc import Callable
 from functools import cache, partial
@@ -16,7 +18,7 @@ from .measures import MEASURES
 from .named import DESCENTS, PREFIX, SLOT, one_each
 from .statistic import Implied, Statistic
 
-# An interval that holds no smaller one has one of these as its outermost points.
+# The outermost points of a minimal interval form one of these patterns.
 _LEAST_BLOCKS = [(1, 2), (2, 1), (2, 1, 4, 3), (2, 4, 1, 3), (3, 1, 4, 2), (3, 4, 1, 2)]
 
 
@@ -33,7 +35,10 @@ def _has_an_interval(rows: Array) -> Any:
 
 @cache
 def _intervals(value: int) -> Basis:
-    """A least block with the cross around it shaded, and one more point in some corner."""
+    """Return mesh patterns that occur exactly in the rows with a proper interval.
+
+    Each is a minimal interval with the cross around it shaded, and one more point in some corner.
+    """
     meshes = list[AnyPattern]()
     for block, right, above in product(_LEAST_BLOCKS, (0, 1), (0, 1)):
         k = len(block)
@@ -57,7 +62,7 @@ UNPAIRED = _flaw(
     kernel=MEASURES["unpaired"],
     values=lambda n: range(2),
     kept_by=DIAGONALS,
-    readers=[],  # it has a tree of its own instead
+    readers=[],  # involutions have a tree of their own instead
     witnesses=None,
     implies=lambda flaw, n: {} if flaw else {"moved, mod 2": 0},
 )

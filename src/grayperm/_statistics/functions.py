@@ -1,4 +1,4 @@
-"""A user's function of a matrix of rows, and the checks of what it gives."""
+"""Calls a user's function on a matrix of rows, and checks its result."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from numbers import Number
@@ -18,12 +18,15 @@ _USE_A_SCAN = "; Listing(n, avoid).scan().tally(function) takes any numbers, and
 
 
 def is_a_function(typed: object) -> bool:
-    """The permutations and patterns of Permuta, Sage and SymPy can be called too."""
+    """Return whether this is a function. Patterns of Permuta, Sage and SymPy are callable too."""
     return callable(typed) and not (isinstance(typed, Iterable) or hasattr(typed, "shading"))
 
 
 def unsquared(matrix: Array) -> list[Array]:
-    """A square matrix in two halves: on the whole, a function of one row would seem to fit."""
+    """Split a square matrix in two.
+
+    On the whole of it, a function of one row would seem to work.
+    """
     if not len(matrix) == matrix.shape[1] > 1:
         return [matrix]
     halves = [half.copy("K") for half in np.array_split(matrix, 2)]
@@ -33,7 +36,7 @@ def unsquared(matrix: Array) -> list[Array]:
 
 
 def values_of(function: Callable[[Array], Any], matrix: Array) -> Array:
-    """A number for each row, or a line of numbers."""
+    """Return the function's checked result: a number, or a vector of numbers, for each row."""
     if len(matrix) != matrix.shape[1]:
         return _checked(function(matrix), matrix)
     return joined([_checked(function(half), half) for half in unsquared(matrix)])
@@ -56,7 +59,7 @@ def _checked(result: Any, matrix: Array) -> Array:
 
 
 def as_numbers(result: Any) -> Array:
-    """An array that holds them exactly."""
+    """Convert a function's result to an array that holds its numbers exactly."""
     if type(result) is np.ndarray:
         values = result
     elif isinstance(result, np.ndarray) and np.any(getattr(result, "mask", False)):
@@ -79,7 +82,7 @@ def as_numbers(result: Any) -> Array:
 
 
 def common_dtype(arrays: Sequence[Array]) -> DType:
-    """Where NumPy's choice would round an integer, Python's numbers."""
+    """Return a dtype for all the arrays: `object` where NumPy's choice would round an integer."""
     dtypes = {array.dtype for array in arrays}
     dtype: DType = np.result_type(*dtypes)
     if dtype.kind in "fc" and len(dtypes) > 1:
@@ -92,7 +95,7 @@ def common_dtype(arrays: Sequence[Array]) -> DType:
 
 
 def joined(arrays: Sequence[Array]) -> Array:
-    """The values of consecutive rows."""
+    """Concatenate the values of consecutive rows, without rounding any."""
     check_alike(*{array.shape[1:] for array in arrays})
     return np.concatenate(arrays, dtype=common_dtype(arrays))
 
@@ -104,7 +107,7 @@ def check_alike(*shapes: tuple[int, ...]) -> None:
 
 
 class Function(Quantity):
-    """As `distribution` takes it: from 1-based int64 rows, to integers that index a list."""
+    """A user's function for `distribution`: from int64 rows with values from 1, to list indices."""
 
     def __init__(self, function: Callable[[Array], Any]) -> None:
         self.function = function
@@ -115,7 +118,7 @@ class Function(Quantity):
         return id(self)
 
     def numbers(self, perms: Permutations) -> Array:
-        """One for each row, of any kind."""
+        """Return one number of any type for each row."""
         # In a narrower type, the function's own arithmetic could wrap.
         values = values_of(self.function, perms.given.astype(np.int64, order="C"))
         if values.ndim > 1:

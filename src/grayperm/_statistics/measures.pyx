@@ -1,9 +1,9 @@
 # cython: infer_types=True
 """The compiled statistics: a function for each, and a line in the table at the end.
 
-A function takes the n columns of some permutations from 0, and reports a result for each. Rows of
-bytes come many at a time, and a long one by itself, so that its columns are its entries. No two
-entries are equal, so `>=` can stand for `>`, and it takes vectors one step fewer.
+A function takes the n columns of some permutations from 0, and reports a result for each. Short
+rows come as a batch of bytes. A long row comes alone, so its columns are single entries. No two
+entries are equal, so we write `>=` for `>`, which is one vector instruction fewer.
 """
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
@@ -36,14 +36,14 @@ cdef inline Column zeros(Column* p) noexcept nogil:
 
 
 cdef inline void report(Column* total, int64_t* out) noexcept nogil:
-    cdef Column found = total[0]  # which `out` cannot overlap, so that the loop is vectorised
+    cdef Column found = total[0]  # a copy cannot alias `out`, so the loop is vectorised
     cdef int r
     for r in range(lanes(total)):
         out[r] = found.of[r]
 
 
 cdef inline void report_part(Column* total, int64_t* out, bint is_first) noexcept nogil:
-    """For a sum that outgrows a byte, and is therefore taken in parts."""
+    """Add a partial sum to the results, for a total that would overflow a byte."""
     cdef Column found = total[0]
     cdef int r
     if is_first:
@@ -54,7 +54,7 @@ cdef inline void report_part(Column* total, int64_t* out, bint is_first) noexcep
 
 
 cdef inline int end_of_part(Column* p, int first, int n) noexcept nogil:
-    """How far from `first` a sum fits, if column j adds up to j."""
+    """Return how far from `first` a sum fits in a byte, if column j can add up to j."""
     cdef int end = first, most = 0
     while end < n and (Column is Single or most + end < 256):
         most, end = most + end, end + 1
@@ -126,7 +126,7 @@ cdef void sum_splits(Column* p, int n, int64_t* out) noexcept nogil:
 
 
 cdef void wrong_turn(Column* p, int n, int64_t* out) noexcept nogil:
-    """Whether it fails to rise and fall in turn, beginning with a rise."""
+    """Report whether a row fails to rise and fall in turn, beginning with a rise."""
     total = zeros(p)
     for j in range(1, n):
         lower, higher = &p[j - j % 2], &p[j - 1 + j % 2]
@@ -135,7 +135,7 @@ cdef void wrong_turn(Column* p, int n, int64_t* out) noexcept nogil:
     report(&total, out)
 
 
-# For the rest, what is quickest side by side takes n² steps, so a long row has its own way.
+# For the remaining statistics the best batch algorithm takes n² steps, so long rows have their own.
 cdef void inversions(Lanes* p, int n, int64_t* out) noexcept nogil:
     cdef int first = 0, end
     while first < n:
@@ -149,7 +149,8 @@ cdef void inversions(Lanes* p, int n, int64_t* out) noexcept nogil:
 
 
 cdef void long_inversions(Single* p, int n, int64_t* out) noexcept nogil:
-    """By the bits of the values, from the highest: a 1 before a 0 after the same higher bits."""
+    """Count inversions bit by bit: each is a 1 before a 0, among values with the same higher bits.
+    """
     cdef uint32_t* ones = <uint32_t*>(p + n)
     cdef uint32_t value
     cdef int bit
@@ -165,7 +166,7 @@ cdef void long_inversions(Single* p, int n, int64_t* out) noexcept nogil:
 
 
 cdef void cycles(Lanes* p, int n, int64_t* out) noexcept nogil:
-    """Take the largest value out of its cycle, again and again."""
+    """Count cycles by repeatedly taking the largest value out of its cycle."""
     cdef uint8_t largest
     total = zeros(p)
     for j in reversed(range(n)):
@@ -201,7 +202,7 @@ cdef void long_parity(Single* p, int n, int64_t* out) noexcept nogil:
 
 
 cdef void unpaired(Lanes* p, int n, int64_t* out) noexcept nogil:
-    """Whether it is no involution."""
+    """Report whether a row is not an involution."""
     cdef uint8_t earlier, later
     total = zeros(p)
     for j in range(n):
@@ -222,7 +223,7 @@ cdef void long_unpaired(Single* p, int n, int64_t* out) noexcept nogil:
 cdef void increasing(Lanes* p, int n, int64_t* out) noexcept nogil:
     """Patience sorting. The tops of the piles take the places of the entries already dealt."""
     cdef uint8_t no_pile = 0xFF, card, top
-    cdef int piles = 0  # in the lane that has the most
+    cdef int piles = 0  # the most piles in any lane
     total, is_new = zeros(p), zeros(p)
     for j in range(n):
         dealt = p[j]
@@ -254,12 +255,14 @@ cdef void copy_image(Lanes* image, Lanes* p, int n, bint reverse, bint flip) noe
 
 
 ctypedef void (*OfBatch)(Lanes*, int, int64_t*) noexcept nogil
-ctypedef void (*OfRow)(Single*, int, int64_t*) noexcept nogil  # which has n more entries to work in
+# The row is followed by n entries of scratch space.
+ctypedef void (*OfRow)(Single*, int, int64_t*) noexcept nogil
 
 
 @cython.final
 cdef class Measure:
-    """A function, which can be applied to the reverse or the complement of each row."""
+    """A compiled statistic, which can also be applied to the reverse or the complement of each row.
+    """
 
     cdef OfBatch of_batch
     cdef OfRow of_row

@@ -21,11 +21,11 @@ from . import chains
 from .membership import LONGEST_SIDE_BY_SIDE, Membership, matcher_tables
 from .quantities import Quantity
 
-_NUMPY_WORK = 20_000  # the fixed cost of counting by chains
+_NUMPY_WORK = 20_000  # the fixed cost of counting with chains.pyx
 
 
 class Occurrences(Quantity):
-    """Of all the patterns together."""
+    """The number of occurrences of some patterns, added together."""
 
     def __init__(self, patterns: Basis, spelled: str | None = None) -> None:
         self.patterns, self.name = patterns, f"occurrences of {spelled or spell_basis(patterns)}"
@@ -54,7 +54,7 @@ class Occurrences(Quantity):
         return any(counter.may_overflow(n) for counter in self._each)
 
     def values(self, n: int) -> range:
-        """No subsequence is an occurrence of two patterns of one length that differ."""
+        """Bound the count. A subsequence matches at most one classical pattern of its length."""
         tightest: dict[object, int] = {}
         for pattern in up_to_length(self.patterns, n):
             kind = pattern if isinstance(pattern, Mesh) else len(pattern)
@@ -75,7 +75,10 @@ _search_for = lru_cache(maxsize=32)(Membership)
 
 
 def _places(pattern: AnyPattern, n: int) -> int:
-    """The subsequences that could be occurrences: a shaded column leaves one entry no choice."""
+    """Count the subsequences that could be occurrences.
+
+    A shaded column fixes one entry's position.
+    """
     k, shaded = len(pattern), Counter(column for column, _ in cells_of(pattern))
     tied = min(k, list(shaded.values()).count(k + 1))
     return math.comb(n - tied, k - tied) if k <= n else 0
@@ -84,7 +87,7 @@ def _places(pattern: AnyPattern, n: int) -> int:
 class _Counter:
     def __init__(self, pattern: AnyPattern) -> None:
         self._pattern, self._tables = pattern, matcher_tables(pattern)
-        self._to_model = None  # an image that is counted without being listed
+        self._to_model = None  # the symmetry to a pattern that is counted without listing
         if not isinstance(pattern, Mesh):
             models = tuple(sorted(pattern)), (1, 3, 2)
             self._to_model = next((s for s in SYMMETRIES if s.of_pattern(pattern) in models), None)
@@ -122,24 +125,27 @@ class _Counter:
         return min(matching, self._chaining_work(n)) if self._to_model else matching
 
     def may_overflow(self, n: int) -> bool:
-        """What is listed cannot come near that."""
+        """Return whether a count could pass int64. One that lists its occurrences never does."""
         return self._to_model is not None and math.comb(n, len(self._pattern)) >= 1 << 63
 
 
 def _count_increasing(rows: Array, k: int) -> Array:
-    """Each of them is one that a new last and largest entry extends."""
+    """Count increasing subsequences of length k, as those that a new last and largest entry
+    extends.
+    """
     count, n = rows.shape
     rows = np.hstack([rows, np.full((count, 1), n, np.uint16)])
     weights = np.zeros((count, n + 1, words_for(math.comb(n, k))), np.uint64)
     weights[:, :, 0] = 1
     for _ in range(k):
         if weights.any():
-            chains.extend(rows, weights)  # a sum that wraps is right again once it fits
+            # A partial sum may wrap, but the final one fits and is exact.
+            chains.extend(rows, weights)
     return from_words(weights[:, n])
 
 
 def _count_132(rows: Array) -> Array:
-    """An entry and two larger ones right of it are 123 or 132."""
+    """Count 132: an entry with two larger ones to its right forms either 123 or 132."""
     n = rows.shape[1]
     weights = np.ones((*rows.shape, 1), np.uint64)
     chains.extend(rows, weights)

@@ -1,4 +1,4 @@
-"""Reads a quantity: the name of a statistic, a pattern, or a function."""
+"""Parses a quantity: the name of a statistic, a pattern, or a function."""
 
 import re
 from collections.abc import Iterable
@@ -27,7 +27,7 @@ _SET_OF_PATTERNS = r"(?i)\s*(?:pop|steps)\s*\([^()]*\)\s*"
 
 
 def nearest_name(typed: str, names: Iterable[str]) -> str | None:
-    """None for a negation, whose nearest name would be its opposite."""
+    """Return the known name nearest to a typed one. A negation gets None, not its opposite."""
     typed, known = typed[:50].lower(), list(names)
     begun = [name for name in known if name.startswith(typed)]
     found = load("difflib").get_close_matches(typed, begun or known, 1, 0 if begun else 0.5)
@@ -51,7 +51,7 @@ def statistic_named(name: object) -> Quantity:
 
 
 def is_a_set(typed: object) -> bool:
-    """Whether it stands for patterns whose occurrences add up."""
+    """Return whether the text is pop(...) or steps(...), whose patterns' occurrences add up."""
     return isinstance(typed, str) and bool(re.fullmatch(_SET_OF_PATTERNS, typed))
 
 
@@ -68,7 +68,7 @@ def occurrences_of(typed: object) -> Quantity:
 
 
 def quantity_of(typed: Any) -> Quantity:
-    """From a name, a pattern or a function."""
+    """Parse a name, a pattern or a function."""
     if isinstance(typed, str) and not re.search(r"[\d(]", typed):
         return statistic_named(typed)
     if is_a_function(typed):

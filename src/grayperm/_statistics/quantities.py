@@ -14,35 +14,35 @@ from .._trees.tree_kind import TreeKind
 
 
 class Quantity(ABC):
-    """An immutable value. What it does not know of itself, it never guesses: no rule reads it."""
+    """An immutable quantity. No rule assumes a fact that the quantity does not declare."""
 
     name: str
 
     @property
     def spelled(self) -> str:
-        """In a condition."""
+        """The name as it is written in a condition."""
         return self.name.removeprefix("occurrences of ")
 
     @property
     @abstractmethod
     def key(self) -> Hashable:
-        """Equal keys have equal values on every row."""
+        """A key that is equal only for quantities with equal values on every row."""
 
     @abstractmethod
     def measure(self, perms: Permutations, out: Array) -> None:
-        """Fill `out`, which is contiguous, for at least one row."""
+        """Write the values of one or more rows to `out`, which is contiguous."""
 
     @abstractmethod
     def work(self, n: int) -> float:
-        """For one row."""
+        """Return the cost of measuring one row."""
 
     @abstractmethod
     def values(self, n: int) -> range:
-        """All that it takes at a length from 1 are among these."""
+        """Return a range that holds every value at the length n >= 1."""
 
     @abstractmethod
     def image(self, symmetry: Symmetry) -> "Quantity":
-        """What has the same values on the images of the rows."""
+        """Return the quantity that has the same values on the images of the rows."""
 
     def is_zero(self, perms: Permutations) -> Array:
         verdicts: Array = self.measured(perms) == 0
@@ -55,28 +55,34 @@ class Quantity(ABC):
         return values
 
     def may_overflow(self, n: int) -> bool:
-        """Whether `out` must hold Python ints, and not int64."""
+        """Return whether `out` must hold Python ints, because int64 could overflow."""
         return False
 
     def reader(self, tree: TreeKind, symmetry: Symmetry) -> Reader | None:
-        """Along a tree whose rows the symmetry turns into those that are measured."""
+        """Return an accumulator for a tree whose rows the symmetry maps to the measured ones, if
+        any.
+        """
         return None
 
     def most_gain(self, left: int, n: int) -> int:
-        """That a reader can still add, with so many entries to come."""
+        """Return a bound on what an accumulator can still add, with `left` entries to come."""
         return self.values(n).stop
 
     def witnesses(self, value: int) -> tuple[Basis, int] | None:
-        """Patterns that occur at least so often just in the rows with this value or more."""
+        """Return patterns and a count, which they reach exactly in the rows with this value or
+        more.
+        """
         return None
 
     def in_patterns(self, n: int) -> list[tuple[Basis, int]] | None:
-        """Its value is the sum of the occurrences of these, each counted up to the number."""
+        """Express the quantity as a sum of occurrences: each set of patterns, with a cap on its
+        count.
+        """
         found = [self.witnesses(value) for value in range(1, min(self.values(n).stop, n + 1))]
         return [*filter(None, found)] if found and all(found) else None
 
     def implies(self, value: int, n: int) -> "dict[Quantity | str, int]":
-        """What else is known of a row with this value: of other statistics, or of named facts."""
+        """Return the values of other statistics, or of named facts, that follow from this value."""
         return {}
 
     def __eq__(self, other: object) -> bool:

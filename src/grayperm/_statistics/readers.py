@@ -1,7 +1,7 @@
-"""The statistics that can be read along a path of a tree, one step at a time.
+"""The accumulators of the statistics, which add them up along a path of a tree.
 
-A step comes after m entries, with `left` to go. A reader keeps one small number, its mark. From
-arrays of marks and letters it gives its next mark, and what the step adds to the statistic.
+A step comes after m entries, with `left` to go. An accumulator gets arrays of marks and letters. It
+returns its next marks, and what the step adds to the statistic.
 """
 
 from functools import partial
@@ -29,8 +29,8 @@ _of_choices = partial(Reader, letter=Letter.CHOICE)
 _of_sides = partial(Reader, letter=Letter.SIDE)
 
 
-# In the prefix tree a letter v takes the v-th smallest unused value. A mark is mostly a cut: how
-# many unused values lie below some entry.
+# In the prefix tree, the letter v takes the v-th smallest unused value. Most marks are a cut: the
+# number of unused values below some earlier entry.
 
 
 @_of_choices
@@ -98,13 +98,16 @@ def above_the_diagonal(mark: Array, side: Array, m: int, left: int) -> Found:
 
 @partial(_of_choices, needs_depth=True)
 def position(followed: Array, v: Array, m: int, left: int) -> Found:
-    """Of one value. The mark is its rank among the unused ones, from 1, and 0 once it is taken."""
+    """Add up the position of one value.
+
+    The mark is its rank among the unused values, from 1, and then 0.
+    """
     taken = v + 1 == followed
     return np.where(taken, 0, followed - (v + 1 < followed)), m * taken
 
 
-# In the slot tree an entry's neighbour is larger where it keeps a slot. A mark has a bit for each
-# end of the row that has its entry.
+# In the slot tree, an entry has a larger neighbour on each side where it keeps a slot. A mark has a
+# bit for each end of the row whose entry is placed.
 _LEFT_END, _RIGHT_END = 1, 2
 
 
@@ -113,7 +116,7 @@ def _has(letter: Array, bits: int, without: int = 0) -> Any:
 
 
 def _ends_taken(ends: Array, letter: Array) -> Any:
-    """Those that the entry itself takes."""
+    """Return the ends of the row that this entry takes."""
     first, last = _has(letter, FIRST_SLOT, KEEPS_LEFT), _has(letter, LAST_SLOT, KEEPS_RIGHT)
     return (_LEFT_END * first | _RIGHT_END * last) & ~ends
 
@@ -148,7 +151,10 @@ def slot_sum_splits(ends: Array, letter: Array, m: int, left: int) -> Found:
 
 @partial(Reader, letter=Letter.EDGE)
 def slot_parity(mark: Array, edge: Array, m: int, left: int) -> Found:
-    """Above the parity itself, each slot has a bit for that of the entries on its right."""
+    """Track the parity in bit 0.
+
+    Each slot has a higher bit for the parity of the entries right of it.
+    """
     odd, slots, v = mark & 1, mark >> 1, edge >> 2
     if v.max(initial=0) > MARK_BITS - 3:
         raise PastALimit(f"a parity can be read for {MARK_BITS - 2} slots")
@@ -158,7 +164,7 @@ def slot_parity(mark: Array, edge: Array, m: int, left: int) -> Found:
     return slots << 1 | odd ^ own, (odd ^ own) * (left == 1)
 
 
-# In the involution tree the mark says that the step is the second of a pair.
+# In the involution tree, the mark says that the step is the second of a pair.
 
 
 @_of_choices
@@ -178,8 +184,8 @@ def odd_pairs(mark: Array, v: Array, m: int, left: int) -> Found:
     return 2 * odd + (v > 0) * (1 - second), odd * (left == 1)
 
 
-# In the insertion tree a site's price is what a new maximum there adds. Sites count from the right.
-# The one that was taken stands twice among the prices, for the two sides of the new maximum.
+# In the insertion tree, a site's price is what a new maximum there adds. Sites count from the
+# right. The site just taken appears twice among the prices, once for each side of the new maximum.
 _of_sites = partial(Reader, letter=Letter.SITE)
 
 
@@ -195,7 +201,7 @@ def site_inversions(prices: Array, taken: Array, m: int, left: int) -> Found:
 
 @_of_sites
 def site_descents(prices: Array, taken: Array, m: int, left: int) -> Found:
-    """A new maximum adds a descent unless it goes into one, or last."""
+    """Price descents: a new maximum adds one, unless it goes into a descent or at the end."""
     beyond, gain = _sites_and_gain(prices, taken)
     return np.select([beyond == 0, beyond == 1], [0, 1], prices), gain
 

@@ -43,12 +43,12 @@ class Statistic(Quantity):
         self._kernel, self._values, self._kept_by = kernel, values, (IDENTITY, *kept_by)
         self._readers, self._most_gain = readers, most_gain
         self._witnesses, self._implies = witnesses, implies
-        self._seen = IDENTITY  # the model is taken of this image of a row
+        self._seen = IDENTITY  # the statistic is the model's value on this image of a row
 
     def of(
         self, symmetry: Symmetry, name: str, *, implies: Callable[[int, int], Implied] | None
     ) -> "Statistic":
-        """This statistic, taken of an image of the row."""
+        """Return a new statistic: this one, measured on an image of the row."""
         image = copy.copy(self)
         image.name, image._implies = name, implies
         image._seen = self._least(symmetry.then(self._seen))

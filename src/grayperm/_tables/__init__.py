@@ -1,1 +1,4 @@
-"""A scan as a table: Arrow streams, files, and folders of parts. Only this part needs pyarrow."""
+"""A scan as a table: Arrow streams, files, and folders of parts.
+
+Only this package needs pyarrow.
+"""

@@ -18,7 +18,7 @@ from .columns import Wanted
 
 class ColumnType(NamedTuple):
     dtype: DType
-    line: tuple[int, ...]  # the length of a row's list, if it has one
+    line: tuple[int, ...]  # the length of each row's list, or () for a scalar
 
     def in_arrow(self) -> Any:
         entry = pa.from_numpy_dtype(self.dtype)
@@ -29,7 +29,7 @@ class ColumnType(NamedTuple):
 
 
 def measure(wanted: Wanted, chunk: Chunk) -> Iterator[Array]:
-    """A new array for each column after the permutation."""
+    """Yield a new array for each column after the permutation."""
     for name, of in wanted.measured:
         try:
             yield _storable(of.columns(chunk).stacked())
@@ -54,7 +54,10 @@ def _storable(values: Array) -> Array:
 
 
 class FirstValues(Answer[list[Array]]):
-    """Of the first chunk that has a row, after its offsets. They settle the columns' types."""
+    """Finds the offsets and values of the first chunk that has a row.
+
+    They fix the columns' types.
+    """
 
     name, may_end_early = "table", True
 
@@ -73,7 +76,7 @@ class FirstValues(Answer[list[Array]]):
 
 
 class Batches(Answer[list[Any]]):
-    """`start` is the first rank of the scan."""
+    """Turns each chunk into an Arrow batch. `start` is the first rank of the scan."""
 
     name, grows = "table", True
 
@@ -89,7 +92,7 @@ class Batches(Answer[list[Any]]):
         return [pa.RecordBatch.from_arrays(arrays, schema=self._schema)]
 
     def _columns(self, chunk: Chunk) -> Iterator[Array]:
-        """A batch may outlive its stream, so none of these is ever written again."""
+        """Yield the columns as new arrays, since a batch may outlive its stream."""
         wanted, rows = self._wanted, chunk.rows
         if wanted.rank:
             yield chunk.offsets + self._start
@@ -110,7 +113,10 @@ class Batches(Answer[list[Any]]):
 
 
 def _in_arrows_pool(shape: tuple[int, ...], dtype: DType) -> Array:
-    """By columns. The pool keeps its pages, where NumPy's would be faulted in again and again."""
+    """Allocate a column-major matrix in Arrow's pool.
+
+    It keeps its pages, which NumPy would fault in anew.
+    """
     octets = pa.allocate_buffer(math.prod(shape) * dtype.itemsize)
     return np.ndarray(shape, dtype, octets, order="F")
 
@@ -129,7 +135,7 @@ def _as_type(values: Array, settled: ColumnType, name: str) -> Array:
 
 
 def _in_arrow(values: Array) -> Any:
-    """Not by pa.array, which would import pandas."""
+    """Wrap an array for Arrow. pa.array would import pandas."""
     entries = values.reshape(-1)
     octets = np.packbits(entries, bitorder="little") if values.dtype == np.bool_ else entries
     kind, buffers = pa.from_numpy_dtype(values.dtype), [None, pa.py_buffer(octets)]

@@ -1,4 +1,4 @@
-"""A table's folder: its draft, and how that takes the folder's name.
+"""A table's folder, which is written under a draft name and then renamed.
 
 Only files with the names that grayperm gives are ever deleted.
 """
@@ -17,7 +17,7 @@ _UNFINISHED = re.compile(r"\.(.*)\.[0-9a-f]{8}")
 
 
 def unfinished_name(part: PartName) -> str:
-    """A worker may outlive a killed call, so no two writers of a part share this."""
+    """Return a unique name for a part in progress, since a worker may outlive a killed call."""
     return f".{part}.{os.urandom(4).hex()}"
 
 
@@ -41,7 +41,7 @@ def _delete(folder: Path) -> None:
 
 
 class Folder:
-    """The caller holds the target's lock."""
+    """The folder of one table. The caller must hold the target's lock."""
 
     def __init__(self, target: Path, overwrite: bool) -> None:
         self._target, self._overwrite = target, overwrite
@@ -59,7 +59,10 @@ class Folder:
             raise FileExistsError(errno.EEXIST, message, min(others))
 
     def missing(self, parts: list[PartName]) -> list[PartName]:
-        """Make the draft ready for these. The parts of any other table are discarded."""
+        """Prepare the draft, and return the parts that it lacks.
+
+        Parts of any other table are deleted.
+        """
         if self.draft.is_symlink():
             raise FileExistsError(errno.EEXIST, "a link has the draft's name", str(self.draft))
         self.draft.mkdir(exist_ok=True)
@@ -78,9 +81,9 @@ class Folder:
         flush_folder(self.draft)
         self.check()
         target, old = self._target, beside(self._target, _OLD_SUFFIX)
-        _delete(old)  # which a kill may have left
+        _delete(old)  # a kill may have left one
         if target.is_dir():
-            target.rename(old)  # at once, so that no reader finds half of it
+            target.rename(old)  # rename before deleting, so that no reader finds half a table
         else:
             target.unlink(missing_ok=True)
         self.draft.rename(target)

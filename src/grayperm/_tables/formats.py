@@ -11,17 +11,17 @@ from .._files.extensions import TABLE_EXTENSIONS, extension_of
 from .._runtime.checks import show
 from .._runtime.late import load
 
-_GROUP_ROWS, _GROUP_BYTES = 1 << 20, 32 << 20  # at most, of a row group
+_GROUP_ROWS, _GROUP_BYTES = 1 << 20, 32 << 20  # the limits of a row group
 _GROUP_BATCHES = 4096
 
 
 class Format(NamedTuple):
-    write: Callable[[Any, Any, Iterable[Any]], None]  # to a file, with a schema, some batches
-    least_bytes: float  # that a value takes
+    write: Callable[[Any, Any, Iterable[Any]], None]  # takes a file, a schema and batches
+    least_bytes: float  # the fewest bytes that a value can take
 
 
 def format_of(path: object) -> tuple[str, Format]:
-    """With its extension."""
+    """Return the path's extension and its format."""
     if (extension := extension_of(path)) not in TABLE_EXTENSIONS:
         other = "; Listing.save writes a .npy file" if extension == ".npy" else ""
         raise ValueError(
@@ -36,14 +36,14 @@ def _write_all(writer: Any, tables: Iterable[Any]) -> None:
         for table in tables:
             writer.write(table)
     except BaseException:
-        with contextlib.suppress(Exception):  # the first error says more
+        with contextlib.suppress(Exception):  # the first error is more informative
             writer.close()
         raise
     writer.close()
 
 
 def _groups(batches: Iterable[Any], most_rows: int) -> Iterator[Any]:
-    """Tables of a fair size. Where they are cut depends only on the batches."""
+    """Group batches into tables of a good size. The cuts depend only on the batches."""
     held, rows, size = list[Any](), 0, 0
     for batch in batches:
         if held and (rows + len(batch) > most_rows or size > _GROUP_BYTES):
@@ -51,7 +51,7 @@ def _groups(batches: Iterable[Any], most_rows: int) -> Iterator[Any]:
             held, rows, size = [], 0, 0
         held.append(batch)
         rows, size = rows + len(batch), size + batch.get_total_buffer_size()
-        if len(held) == _GROUP_BATCHES:  # a rare row has a batch to itself
+        if len(held) == _GROUP_BATCHES:  # merge tiny batches, as a rare test gives
             held = pa.Table.from_batches(held).combine_chunks().to_batches()
     if held:
         yield pa.Table.from_batches(held)
@@ -60,7 +60,7 @@ def _groups(batches: Iterable[Any], most_rows: int) -> Iterator[Any]:
 def _write_parquet(file: Any, schema: Any, batches: Iterable[Any]) -> None:
     options: dict[str, Any] = {}
     if schema.names[0] == "rank" and schema.types[0] == pa.int64():
-        # Its differences take no room, where a dictionary would be most of the file.
+        # The differences of ranks take no room, whereas a dictionary would be most of the file.
         lists = (f"{field.name}.list.element" for field in schema if is_fixed_size_list(field.type))
         options["column_encoding"] = {"rank": "DELTA_BINARY_PACKED"}
         options["use_dictionary"] = [*schema.names[1:], *lists]
@@ -81,7 +81,7 @@ def write_csv(file: Any, schema: Any, batches: Iterable[Any]) -> None:
 
 
 def _as_text(column: Any) -> Any:
-    """CSV has no lists, so one is written as `[3, 1, 2]`."""
+    """Format a column of lists as text such as `[3, 1, 2]`, since CSV has no lists."""
     if not is_fixed_size_list(column.type):
         return column
     compute = load("pyarrow.compute")

@@ -1,4 +1,4 @@
-"""Writes a table as a folder of parts, side by side, and goes on from the finished ones."""
+"""Writes a table as a folder of parts, in parallel, and resumes from the finished ones."""
 
 import contextlib
 import errno
@@ -26,7 +26,8 @@ from .source import TableSource, description, source_of
 
 MOST_PARTS = 1_000_000
 _PROBED_ROWS, _PROBED_IN_PLAIN_PYTHON = 4096, 256
-_Task: TypeAlias = tuple[Path, PartName, int, int]  # with the draft folder, and the part's ranks
+# The draft folder, the part, and its range of ranks.
+_Task: TypeAlias = tuple[Path, PartName, int, int]
 
 
 def save_parts(
@@ -61,7 +62,10 @@ def save_parts(
 
 
 def _digest(source: TableSource, part_rows: int) -> str:
-    """A part's name stores it, so it must not change. A function is known by its first values."""
+    """Return the hash in the parts' names, which must not change.
+
+    A function counts by its first values.
+    """
     setup, values = source.setup, list[Array](source.first_values or ())
     has_functions = source.wanted.has_functions or any(map(callable, setup.tests))
     if has_functions:

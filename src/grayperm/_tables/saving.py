@@ -32,7 +32,7 @@ def save_file(setup: Setup, wanted: Wanted, target: Path, kind: Format, overwrit
                 write_durably(draft.file, source, kind, bar.update)
             check_target(target, overwrite)
         except BaseException:
-            draft.file.truncate(0)  # nothing can go on from it, and so it is deleted
+            draft.file.truncate(0)  # it cannot be resumed, and an empty draft is deleted
             raise
         draft.publish()
 
@@ -45,7 +45,7 @@ def write_durably(
 
 
 class _Whole(io.RawIOBase):
-    """A file without a buffer may take only a part of a write, which pyarrow would not notice."""
+    """Repeats a raw file's write until all is written. pyarrow would not notice a short write."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
@@ -61,7 +61,7 @@ class _Whole(io.RawIOBase):
 
 
 def check_disk(source: TableSource, kind: Format, ranks: int, target: Path) -> None:
-    """How small a table packs is known only afterwards, so this refuses only the hopeless."""
+    """Refuse a table that cannot possibly fit. Its compressed size is known only afterwards."""
     disk, values = shutil.disk_usage(target.parent), ranks * len(source.schema)
     # Many FUSE mounts report no size at all.
     if disk.total and not source.setup.tests and values > disk.free / kind.least_bytes:
@@ -77,7 +77,8 @@ def naming_a_full_disk(target: Path, comfort: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        if error.errno not in _FULL or hasattr(error, "__notes__"):  # which is a function's own
+        # An error with notes is from a user's function.
+        if error.errno not in _FULL or hasattr(error, "__notes__"):
             raise
         message = f"{error.strerror}, so the table could not be written{comfort}"
         raise OSError(error.errno, message, str(target)) from error

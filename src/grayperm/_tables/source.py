@@ -20,17 +20,17 @@ from .columns import Wanted
 
 VERSION = 1
 _LARGEST_RANK = (1 << 63) - 1
-_BATCH_BYTES = 2 << 20  # where no function needs small chunks: Arrow's turn for a batch is long
+_BATCH_BYTES = 2 << 20  # used without functions: Arrow has a high overhead for each batch
 _FIRST_BATCH_BYTES = 1 << 18
-_LEG_BYTES = 16 << 20  # that are made ahead of the reader
+_LEG_BYTES = 16 << 20  # the bytes that are made ahead of the reader
 
 
 class TableSource(NamedTuple):
-    setup: Setup  # its range is clipped to the list, unless its end is open
+    setup: Setup  # its range is clipped to the list, but the end may be open
     wanted: Wanted
     types: list[ColumnType]
     schema: Any
-    first_values: list[Array] | None  # if a function gave them
+    first_values: list[Array] | None  # set if some column is a function
 
     def question(self, start: int) -> Question:
         batches = Batches(self.wanted, self.setup.rows.dtype, self.types, self.schema, start)
@@ -38,13 +38,13 @@ class TableSource(NamedTuple):
 
     @property
     def row_bytes(self) -> int:
-        """Of the columns as NumPy holds them."""
+        """The bytes of one row of the table, as NumPy holds it."""
         wanted = self.wanted
         measured = sum(dtype.itemsize * max(line, default=1) for dtype, line in self.types)
         return 8 * wanted.rank + self.setup.rows.row_bytes * bool(wanted.permutation) + measured
 
     def batches(self, advance: Callable[[int], object]) -> Iterator[Any]:
-        """`advance` is told how many more ranks are done."""
+        """Yield the Arrow batches. `advance` gets the number of ranks done since its last call."""
         setup, size = self.setup, max(1, self.row_bytes, self.setup.rows.row_bytes)
         question = self.question(setup.start)
         if self.wanted.has_functions or any(map(callable, setup.tests)):
@@ -53,7 +53,7 @@ class TableSource(NamedTuple):
             rows = for_columns(max(64, _BATCH_BYTES // size))
             cuts = Cuts(setup.start, setup.stop, rows, max(64, _FIRST_BATCH_BYTES // size))
         if not (setup.tests or self.wanted.measured or setup.workers):
-            setup = setup._replace(workers=1)  # the reader takes longer than the rows do
+            setup = setup._replace(workers=1)  # the reader is slower than one thread of rows
         for ranks, batches in in_legs(setup, question, cuts, _LEG_BYTES // size):
             advance(ranks)
             while batches:
@@ -67,7 +67,7 @@ def check_scan(setup: Setup, wanted: Wanted) -> None:
         )
     if wanted.rank:
         first, end = setup.open_span()
-        if first > _LARGEST_RANK // 2:  # from here on, an open end could be reached
+        if first > _LARGEST_RANK // 2:  # from here, an open end could pass the largest rank
             first, end = setup.span()
         if end is not None and end - 1 > max(_LARGEST_RANK, first - 1):
             raise ValueError(
@@ -93,7 +93,8 @@ def source_of(setup: Setup, wanted: Wanted, span: tuple[int, int | None]) -> Tab
 
 
 def description(setup: Setup, wanted: Wanted) -> dict[str, Any]:
-    """As files store it, so it must not change. docs/tables.md lists the keys."""
+    """Return the metadata that files store, which must not change. docs/tables.md lists the keys.
+    """
     listing = setup.listing
     return {
         "version": VERSION,

@@ -1,4 +1,4 @@
-"""An order of sons in one tree, as every engine takes it."""
+"""An order of sons, joined with the facts of one tree, in the form that the kernels take."""
 cimport cython
 from libc.stdint cimport uint16_t
 
@@ -13,7 +13,9 @@ from .son_order import ANY_TREE, PLAIN, right_to_left
 
 @lru_cache(maxsize=16)
 def _tables(sites, int most):
-    """The site of each son, and the son at each site, for up to so many. sites.h has the layout."""
+    """Tabulate the site of each son and the son at each site, for up to `most` sons. sites.h has
+    the layout.
+    """
     tables = np.empty((2, most * (most + 1)), np.uint16)
     cdef uint16_t[:, ::1] lines = tables
     cdef int k, son, site
@@ -29,7 +31,7 @@ def _tables(sites, int most):
 
 @cython.final
 cdef class Branching:
-    """It serves rows of up to n entries."""
+    """An order of sons, for rows of up to n entries."""
 
     def __init__(self, order, facts, n):
         cdef const uint16_t[:, ::1] tables
@@ -37,9 +39,9 @@ cdef class Branching:
         self.sons.sites.rightmost = facts.has_rightmost_sites
         self.sons.dead_ends = not facts.has_no_dead_ends
         if needs_parity(self.sons) and has_dead_ends(self.sons):
-            # A rule never enters a dead end, and so would lose count of the nodes of a level.
+            # A rule never enters a dead end, so it could not count the nodes of a level.
             raise ValueError("no engine can turn by parity in a tree that may have dead ends")
-        if order.sites is not right_to_left:  # which the kernels follow without a table
+        if order.sites is not right_to_left:  # the kernels follow that order without a table
             tables = self.tables = _tables(order.sites, n // 16 * 16 + 16)
             self.sons.sites.of_son, self.sons.at_site = &tables[0, 0], &tables[1, 0]
 

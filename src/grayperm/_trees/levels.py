@@ -15,9 +15,9 @@ NO_MASKS = np.zeros((0, 1), np.uint64)
 
 
 class Level(NamedTuple):
-    starts: Array  # int64: choice v of a label is edge starts[label] + v
+    starts: Array  # int64: choice v of a label is the edge starts[label] + v
     sons: Array  # uint32: each edge's label on the next level
-    survivors: Array  # uint64: for each edge of an insertion tree, a mask of the sites that stay
-    sizes: Array  # uint64: for each label, its rows, as words; no narrower than the next level's
-    small_sizes: Array  # uint16: the same, but SMALL for more
+    survivors: Array  # uint64: for each edge of an insertion tree, the sites that stay active
+    sizes: Array  # uint64: the rows below each label, in no fewer words than the next level
+    small_sizes: Array  # uint16: the same, capped at SMALL
     odd_sizes: Array  # uint64: for each label, bit d is the parity of its nodes d levels down

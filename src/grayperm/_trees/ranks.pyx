@@ -1,4 +1,4 @@
-"""Ranks in a tree of labels: on each level, pass the subtrees of the elder brothers."""
+"""Ranks in a tree of labels: on each level, skip the subtrees of the elder brothers."""
 from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
@@ -9,8 +9,8 @@ from .._runtime.words cimport (
 from .sons cimport Sons, needs_parity, site_of_son, son_at_site, son_is_backward
 from .tree cimport DEAD, PARITY_WORDS, ROOT, Level, Tree, TreeWalker, choices_of, sons_of
 
-# Going down from the root, bit d tells whether an odd number of nodes lie to the left, d levels
-# below the current one's sons. Only an order that turns by parity needs it.
+# Bit d says whether an odd number of nodes lie to the left, d levels below the current node's sons.
+# Only an order that turns by parity needs it.
 cdef struct Parity:
     int words
     uint64_t bits[PARITY_WORDS]
@@ -32,7 +32,7 @@ cdef inline void pass_son(Parity* parity, const Level* level, size_t label) noex
 cdef inline bint next_direction(
     Sons order, Parity* parity, int choice, bint backward
 ) noexcept nogil:
-    """The direction on the next level, to which the parity moves on."""
+    """Return the direction on the next level, and move the parity down to it."""
     cdef bint odd = parity.bits[0] & 1
     cdef int word
     parity.bits[0] >>= 1
@@ -45,7 +45,10 @@ cdef inline bint next_direction(
 cdef inline int twins_from(
     Sons order, const uint32_t* sons, int son, int k, bint backward, size_t label
 ) noexcept nogil:
-    """How many sons in a row have this label. Wide sizes are worth passing all at once."""
+    """Count the consecutive sons that have this label.
+
+    Wide sizes are worth skipping all at once.
+    """
     cdef int end = son
     while end < k and sons[site_of_son(order, end, k, backward)] == label:
         end += 1
@@ -55,7 +58,10 @@ cdef inline int twins_from(
 cdef inline int subtract_several(
     uint64_t* rank, int words, const uint64_t* size, int size_words, int most
 ) noexcept nogil:
-    """Return how often the size was taken away: at most one time less than it could be."""
+    """Subtract the size up to `most` times, and return how often.
+
+    One more may still be possible.
+    """
     cdef uint64_t multiple[MAX_WORDS]
     cdef int used = words_used(size, size_words), lowest = max(0, used - 2), times = most
     cdef double top = leading(size, used, lowest)
@@ -109,7 +115,7 @@ cdef inline void find_choices(
 cdef inline bint add_up_choices(
     TreeWalker walker, Tree tree, uint64_t* total, bint wide
 ) noexcept nogil:
-    """Return whether they lead to a row."""
+    """Add up the rank of the walker's choices. Return whether they lead to a row."""
     cdef Sons order = tree.branching.sons
     cdef uint64_t rank[MAX_WORDS]
     cdef const Level* level = tree.levels
@@ -144,10 +150,10 @@ cdef inline bint add_up_choices(
     return label != DEAD
 
 
-# `tree` is the walker's, or the same with wider sizes. Each loop is compiled twice, so that ranks
-# of one word stay in a register.
+# `tree` is the walker's own, or the same tree with wider sizes. Each loop is compiled twice, so
+# that a rank of one word stays in a register.
 def unrank(TreeWalker walker, Tree tree, const uint64_t[:, ::1] ranks, uint16_t[:, ::1] rows):
-    """Write the row at each rank, of one at least, and leave the walker at the last."""
+    """Write the row at each rank, and leave the walker at the last. There must be at least one."""
     cdef Py_ssize_t index
     with nogil:
         for index in range(ranks.shape[0]):

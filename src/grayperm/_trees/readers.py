@@ -1,4 +1,4 @@
-"""What it is to read a statistic along the paths of a tree."""
+"""Accumulators, which add a statistic up along a path of a tree."""
 
 from collections.abc import Callable
 from enum import Enum
@@ -7,30 +7,34 @@ from typing import Any, NamedTuple, TypeAlias
 from .._runtime.types import Array
 from .tree_kind import TreeKind
 
-# The letter of a slot tree's edge is made of these.
+# The bits in the letter of a slot tree's edge.
 KEEPS_LEFT, KEEPS_RIGHT, FIRST_SLOT, LAST_SLOT = 1, 2, 4, 8
 MARK_BITS = 40
 
 
 class Letter(Enum):
-    """What a reader is told of a step."""
+    """What an accumulator is told about a step."""
 
-    CHOICE = 0  # in a slot tree, the four bits above
-    EDGE = 1  # its number among those of its label
+    CHOICE = 0  # the choice; in a slot tree, the four bits above
+    EDGE = 1  # the edge's number among those of its label
     SIDE = 2  # the sign of value - position
-    SITE = 3  # of an insertion tree; a mark is then a line with what each site would add
+    SITE = 3  # an insertion tree's site; the mark is then what each site would add
 
 
-# From arrays of marks and letters, the entries placed and those left: the next marks and the gains.
+# The arguments are the marks, the letters, the entries placed and the entries left. The results are
+# the next marks and the gains.
 Read: TypeAlias = Callable[[Array, Array, int, int], tuple[Any, Any]]
 
 
 class Reader(NamedTuple):
-    """Adds up a statistic along a path of a tree, from the mark 0."""
+    """Adds a statistic up along a path.
+
+    Its state is one small number, the mark, which starts at 0.
+    """
 
     read: Read
     letter: Letter
-    needs_depth: bool = False  # or it asks of the entries placed only if they are 0, odd or even
+    needs_depth: bool = False  # if not, it only asks whether the depth is 0, odd or even
 
 
 def letters_of(tree: TreeKind, edges: Array, edge_counts: Array) -> Array:

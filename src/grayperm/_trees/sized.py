@@ -14,7 +14,7 @@ from .tree import Tree, TreeWalker
 class SizedTree(Unranking[TreeWalker]):
     @abstractmethod
     def tree_for(self, end: int) -> Tree:
-        """The tree, with sizes that serve the ranks below `end`."""
+        """Return the tree, with sizes wide enough for the ranks below `end`."""
 
     def unrank(self, walker: TreeWalker, ranks: Array) -> Array:
         tree = self.tree_for(int(ranks.max()) + 1)

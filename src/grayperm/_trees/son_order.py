@@ -12,14 +12,14 @@ class Turning(IntEnum):
     """Which nodes take their sons backward. sons.pxd has the same numbers."""
 
     NEVER = 0
-    # Section 4: the son at the rightmost active site goes its father's way, and the others turn.
+    # As in section 4: the son at the rightmost active site keeps its father's direction.
     BY_PATH = 1
     BY_PARITY = 2  # the odd nodes of each level, counting from 0
 
 
 class SonOrder(NamedTuple):
-    # For a node with k active sites that goes forward, the site of each son. Sites count from 0,
-    # from the right.
+    # For k active sites, the site of each son when going forward. Sites count from 0, from the
+    # right.
     sites: Callable[[int], Sequence[int]]
     turning: Turning
 
@@ -37,9 +37,9 @@ PLAIN = SonOrder(right_to_left, Turning.NEVER)
 
 
 class TreeFacts(NamedTuple):
-    """What an engine may rely on."""
+    """Facts about a tree that an engine may rely on."""
 
-    has_rightmost_sites: bool  # no active site is left of one that is not active
+    has_rightmost_sites: bool  # the active sites are always the rightmost ones
     has_no_dead_ends: bool  # every node has a son
 
 

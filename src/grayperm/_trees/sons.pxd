@@ -18,7 +18,7 @@ cdef struct Sons:
 
 
 cdef inline Sites sites_of(Sons order) noexcept nogil:
-    """For the inserter."""
+    """Return the order of sites in the form that the inserter takes."""
     return order.sites
 
 
@@ -35,22 +35,22 @@ cdef inline bint has_dead_ends(Sons order) noexcept nogil:
 
 
 cdef inline bint needs_parity(Sons order) noexcept nogil:
-    """A node's direction depends on how many nodes come before it in its level."""
+    """Return whether a node's direction depends on how many nodes precede it in its level."""
     return order.turning == BY_PARITY
 
 
 cdef inline bint needs_path(Sons order) noexcept nogil:
-    """A node's direction depends on its site and on its father's direction."""
+    """Return whether a node's direction depends on its site and its father's direction."""
     return order.turning == BY_PATH
 
 
 cdef inline bint son_is_backward(Sons order, int site, bint backward, bint is_odd) noexcept nogil:
-    """From its site among the active ones, its father's direction, and its place in its level."""
+    """Return a son's direction, from its active site, its father's direction and its parity."""
     return backward ^ (site != 0) if needs_path(order) else is_odd & needs_parity(order)
 
 
 cdef inline int site_of_son(Sons order, int son, int k, bint backward) noexcept nogil:
-    """Which of the k active sites a son takes."""
+    """Return which of the k active sites a son takes."""
     return in_turn(order.sites.of_son, son, k, backward)
 
 
@@ -61,7 +61,7 @@ cdef inline int son_at_site(Sons order, int site, int k, bint backward) noexcept
 cdef inline int take_site_from_left(
     Sons order, uint64_t* untaken, uint64_t active, int length, int son, bint backward
 ) noexcept nogil:
-    """As site_of_son, for a mask of sites counted from the left. The site leaves `untaken`."""
+    """Return a son's site, with sites counted from the left, and remove it from `untaken`."""
     cdef int site
     if takes_sites_in_order(order):
         site = lowest_bit(untaken[0]) if backward else highest_bit(untaken[0])
@@ -76,7 +76,7 @@ cdef inline int take_site_from_left(
 
 
 cdef inline void read_sites(const uint16_t* row, int n, uint16_t* sites) noexcept nogil:
-    """The site of each value, which is the number of smaller ones to its right."""
+    """Write the site that each value took, which is the number of smaller values to its right."""
     cdef uint64_t seen = 0
     cdef uint16_t smaller
     cdef int j, later

@@ -10,7 +10,7 @@ cdef enum:
     ROOT = 1
     PARITY_WORDS = MAX_N // 64 + 1
 
-# levels.py says what these hold.
+# levels.py describes these fields.
 cdef struct Level:
     const int64_t* starts
     const uint32_t* sons
@@ -23,13 +23,13 @@ cdef struct Level:
 
 cdef class Tree:
     cdef readonly int n
-    cdef readonly int words  # of a rank
+    cdef readonly int words  # the 64-bit words in a rank
     cdef readonly size_t nbytes
     cdef list arrays
     cdef Level* levels
     cdef Branching branching
-    cdef bint dead_sons  # as a Rule has it
-    cdef int mask_words  # of a line of survivors or of odd_sizes
+    cdef bint dead_sons  # an active site may have no son
+    cdef int mask_words  # the words in a row of `survivors` or of `odd_sizes`
     cdef uint64_t parity[PARITY_WORDS]
 
 
@@ -38,14 +38,14 @@ cdef class TreeWalker(BlockWalker):
     cdef const Level* levels
     cdef Sons order
     cdef int n
-    # By depth:
+    # These are indexed by depth.
     cdef uint32_t labels[MAX_N + 1]
     cdef uint16_t choices[MAX_N + 1]
     cdef uint16_t next_sons[MAX_N + 1]
     cdef uint16_t living_sons[MAX_N + 1]
     cdef bint backward[MAX_N + 1]
 
-    # What a kind of tree defines:
+    # Each kind of tree defines these.
     cdef void step_down(self, int m) noexcept nogil
     cdef void step_up(self, int m) noexcept nogil
     cdef void spell(self) noexcept nogil

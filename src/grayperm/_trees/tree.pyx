@@ -14,7 +14,10 @@ from .sons cimport needs_parity, needs_path, site_of_son, son_is_backward
 
 @cython.final
 cdef class Tree:
-    """Bit m of `parity` says that an odd number of nodes lie left of this tree on level m."""
+    """A tree, level by level.
+
+    Bit m of `parity` says that an odd number of nodes lie left of it on level m.
+    """
 
     def __init__(self, levels, Branching branching, parity=0, bint dead_sons=False):
         cdef Level* level
@@ -61,16 +64,19 @@ cdef class TreeWalker(BlockWalker):
         self.labels[0] = ROOT
 
     cdef void step_down(self, int m) noexcept nogil:
-        """Carry out the choice of level m."""
+        """Apply the choice of level m to the row."""
 
     cdef void step_up(self, int m) noexcept nogil:
-        """Undo it."""
+        """Undo the choice of level m."""
 
     cdef void spell(self) noexcept nogil:
-        """Carry out all the choices, from the root, and leave the result in `row`."""
+        """Apply all the choices from the root, and leave the result in `row`."""
 
     cdef void read_choices(self, const uint16_t* row) noexcept nogil:
-        """Set the choices that give a row. If it is not in the tree, one of them leads nowhere."""
+        """Set the choices that give a row.
+
+        If it is not in the tree, one of them is invalid or dead.
+        """
 
     cdef int children(self) noexcept nogil:
         cdef int m = self.depth, choice, living = self.living_sons[m]
@@ -84,7 +90,7 @@ cdef class TreeWalker(BlockWalker):
         return living
 
     cdef void descend(self, int child) noexcept nogil:
-        """The child is the first, or follows the one last taken."""
+        """Move to a child, which must be the first or follow the one last taken."""
         cdef int m = self.depth, son = self.next_sons[m] if child else 0, choice
         cdef const Level* level = &self.levels[m]
         cdef const uint32_t* sons = sons_of(level, self.labels[m])
@@ -116,7 +122,7 @@ cdef class TreeWalker(BlockWalker):
                 self.backward[m + d] ^= odd >> d & 1
 
     cdef void stand_at_choices(self) noexcept nogil:
-        """Go on from the row just spelled."""
+        """Set the walk's state so that it goes on from the row just built."""
         cdef const Level* level
         cdef int m, son, choice, k
         for m in range(self.n):

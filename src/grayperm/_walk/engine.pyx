@@ -27,7 +27,7 @@ cdef class Frontier:
         self.level, self.paths, self.directions, self.starts = level, paths, directions, starts
 
     cdef Py_ssize_t node_at(self, uint64_t rank) noexcept nogil:
-        """The last node that is known to start at or before a rank."""
+        """Return the last node that is known to start at or before a rank."""
         cdef Py_ssize_t low = 0, high = min(self.starts.shape[0], self.paths.shape[0]), middle
         while high - low > 1:
             middle = (low + high) // 2
@@ -41,9 +41,9 @@ cdef class Frontier:
 @cython.final
 cdef class Engine(GrandsonWalker):
     cdef bint at_node  # false before the first seek and after the last row
-    cdef uint64_t node_rank  # of the current node's first row
+    cdef uint64_t node_rank  # the rank of the current node's first row
     cdef int node_size
-    cdef int skipped  # of its rows, by a seek; or -1 once they are written
+    cdef int skipped  # the node's rows that a seek skipped; -1 once they are written
 
     cdef int next_block(self) except -1 nogil:
         cdef int rows = 0, skipped = max(0, self.skipped)
@@ -67,7 +67,7 @@ cdef class Engine(GrandsonWalker):
         return 0
 
     cdef int locate(self, Frontier frontier, uint64_t rank) except -1 nogil:
-        """Go to the node that has a rank. Return whether the list is that long."""
+        """Go to the node that holds a rank. Return whether the list is that long."""
         cdef Py_ssize_t node = frontier.node_at(rank)
         cdef uint64_t rows
         if not (self.at_node and frontier.starts[node] <= self.node_rank <= rank):
@@ -91,7 +91,10 @@ cdef class Engine(GrandsonWalker):
         return rank if found else self.node_rank
 
     def stand_at(self, const uint8_t[::1] path, uint64_t directions, int skipped):
-        """Go to a row below the node of level n - 2 on a path, whose rank is known elsewhere."""
+        """Go to the node of level n - 2 on a path, and skip some of its rows.
+
+        The caller knows the rank.
+        """
         self.jump(&path[0], self.bottom, directions)
         self.at_node, self.node_rank, self.skipped = True, 0, skipped
         self.inserter.first_line = self.inserter.end_line
@@ -143,7 +146,7 @@ cdef class Engine(GrandsonWalker):
     cdef Py_ssize_t find_path(
         self, const uint8_t[:, ::1] paths, Py_ssize_t low, Py_ssize_t high
     ) noexcept nogil:
-        """The first of the paths that does not sort before the current node's."""
+        """Return the first of the paths that does not sort before the current node's."""
         cdef Py_ssize_t middle
         while low < high:
             middle = (low + high) // 2
@@ -154,7 +157,7 @@ cdef class Engine(GrandsonWalker):
         return low
 
     cdef int find_grandson(self, int offset, const uint8_t* path) noexcept nogil:
-        """Step the inserter to the one at an offset or on a path, and return its offset."""
+        """Move the inserter to the grandson at an offset, or on a path. Return its offset."""
         cdef const Generation* sons = &self.generations[self.bottom]
         cdef int m = self.bottom, passed = 0, father, son, k, site
         cdef uint64_t untaken
@@ -175,7 +178,7 @@ cdef class Engine(GrandsonWalker):
         return passed
 
     def list_nodes(self, uint8_t[:, ::1] paths, uint64_t[::1] directions):
-        """Write the sites and directions of the nodes of level n - 2. Use a new engine."""
+        """Write the sites and directions of the nodes of level n - 2. The engine must be new."""
         cdef Py_ssize_t node = 0
         with nogil:
             while node < paths.shape[0] and self.walk(0, node > 0):
@@ -187,9 +190,11 @@ cdef class Engine(GrandsonWalker):
         self, Frontier frontier, Py_ssize_t first, Py_ssize_t end, uint64_t[::1] sizes,
         uint64_t[::1] turns, report, uint64_t interval,
     ):
-        """Count the rows below some frontier nodes, and the turns that those give lower levels.
+        """Count the rows below some frontier nodes, and how each flips the directions of lower
+        levels.
 
-        `report` is told the new rows about every `interval`, and may raise to end the work.
+        `report` gets the number of new rows about every `interval` rows. It may raise to end the
+        work.
         """
         cdef int level = frontier.level
         cdef uint64_t total = 0, reported = 0, before
@@ -214,7 +219,7 @@ cdef class Engine(GrandsonWalker):
 
 
 def read_paths(const uint16_t[:, ::1] rows, uint8_t[:, ::1] paths):
-    """For each value of a row, the site it took: the number of smaller entries to its left."""
+    """Write the site that each value took, which is the number of smaller values to its left."""
     cdef Py_ssize_t index, j, earlier
     cdef uint8_t smaller
     with nogil:

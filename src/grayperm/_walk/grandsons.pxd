@@ -6,7 +6,7 @@ from .masks cimport WIDE
 
 
 cdef class GrandsonWalker(MaskWalker):
-    cdef Generation generations[WIDE]  # by the length of their fathers
+    cdef Generation generations[WIDE]  # indexed by the length of their fathers
     cdef uint64_t[::1] space
     cdef bint from_left
 
@@ -17,5 +17,5 @@ cdef class GrandsonWalker(MaskWalker):
 
 
 cdef inline int numbered(GrandsonWalker walker, int m, int site) noexcept nogil:
-    """A site of a node of length m, as the inserter numbers it."""
+    """Convert a site of a node of length m to the inserter's numbering."""
     return site if walker.from_left else m - site

@@ -11,11 +11,11 @@ from .mask_walker cimport MaskWalker, son_mask
 import numpy as np
 
 cdef enum:
-    BLOCK_NODES = 256  # of the walk's last level, so that a sparse class gives its rows promptly
+    BLOCK_NODES = 256  # nodes of level n - 2 in a block, so that a sparse class gives rows soon
 
 
 cdef class GrandsonWalker(MaskWalker):
-    """A block's generations start at the root."""
+    """A walker whose blocks list their generations from the root down."""
 
     def write_as(self, bint reverse, bint complement, int lowest):
         super().write_as(reverse, complement, lowest)
@@ -68,7 +68,8 @@ cdef class GrandsonWalker(MaskWalker):
             append(&sons, father, site if from_left else m - site)
             sons.masks[sons.count] = mask if from_left else mirrored(order, mask, m + 1)
             sons.backward[sons.count] = turned != from_left
-            prefetch(<uintptr_t>self.inserter.to + 96 * sons.count)  # the matrix, meanwhile
+            # Fetch the matrix while the block is listed.
+            prefetch(<uintptr_t>self.inserter.to + 96 * sons.count)
             sons.count += mask != 0
             son += 1
         self.generations[m].count = sons.count
@@ -86,7 +87,7 @@ cdef inline void append(Generation* nodes, int father, int site) noexcept nogil:
 
 
 cdef inline uint64_t mirrored(Sons order, uint64_t mask, int length) noexcept nogil:
-    """A node's active sites, counted from the right."""
+    """Return a node's mask of active sites, counted from the right."""
     cdef uint64_t image = 0
     if has_rightmost_sites(order):
         return mask >> lowest_bit(mask)

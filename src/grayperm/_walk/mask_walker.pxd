@@ -12,14 +12,14 @@ cdef class MaskWalker(Walker):
     cdef int bottom
     cdef int depth
     cdef int unchanged
-    cdef Branching branching  # which holds the tables of `order`
+    cdef Branching branching  # keeps the tables of `order` alive
     cdef Sons order
     cdef uint64_t backward
     cdef uint8_t sites[WIDE]
     cdef uint8_t taken[WIDE]
     cdef uint64_t active[WIDE]
     cdef uint64_t untaken[WIDE]
-    # By depth. Lane 0 is at index 1, for inherit.
+    # These are indexed by depth. Lane 0 is at index 1, since `inherit` reads one lane before it.
     cdef uint16_t narrow_sons[16][17]
     cdef uint32_t middle_sons[32][33]
     cdef uint64_t wide_sons[WIDE][WIDE + 1]

@@ -20,16 +20,18 @@ from .masks cimport (
 
 from .._runtime.work import spend
 
-cdef enum:  # the work between two charges
+cdef enum:  # the least and the most work between two charges to the meter
     SOONEST = 100_000
     LATEST = 10_000_000
 
 
 cdef class MaskWalker(Walker):
-    """`sites[m]` leads from level m to the next, and bit m of `backward` is that node's direction.
+    """The state of a walk.
 
-    The first `unchanged` sites are as they were when a subclass last set it. `plans` are for the
-    patterns of lengths 3 to n; those of length 2 act through `first_sites`, the mask of (1).
+    `sites[m]` leads from level m to the next, and bit m of `backward` is that node's direction. The
+    first `unchanged` sites have not changed since a subclass last set that number. `plans` has the
+    searches for the patterns of lengths 3 to n. Patterns of length 2 act through `first_sites`, the
+    active sites of the permutation (1).
     """
 
     def __init__(self, int n, Branching branching, plans, int first_sites, bint inverse):
@@ -49,7 +51,7 @@ cdef class MaskWalker(Walker):
             self.compares_values |= self.first_step[t].remaining > 3
 
     def charge(self):
-        """Tell the meter of the work since it was last told."""
+        """Charge the meter for the work since the last charge."""
         owed, self.charged = self.work - self.charged, self.work
         spend(owed)
 
@@ -91,7 +93,7 @@ cdef class MaskWalker(Walker):
         return 0
 
     cdef int node_rows(self) noexcept nogil:
-        """The number of the current node's grandsons."""
+        """Return the number of the current node's grandsons."""
         if self.n <= NARROW:
             return count_grandsons(&self.narrow_sons[self.depth][1], self.depth + 1)
         if self.n <= MIDDLE:
@@ -101,7 +103,7 @@ cdef class MaskWalker(Walker):
 
 cdef inline int count_work(MaskWalker tree, Py_ssize_t work) except -1 nogil:
     tree.work += work
-    if tree.work > tree.due:  # ever more seldom, for taking the GIL can be slow
+    if tree.work > tree.due:  # at growing intervals, since taking the GIL can be slow
         tree.due = tree.work + min(max(tree.work // 4, <uint64_t>SOONEST), <uint64_t>LATEST)
         with gil:
             tree.charge()
@@ -167,7 +169,7 @@ cdef inline uint64_t active_sites_in(MaskWalker tree, Gap gap) noexcept nogil:
 cdef inline int place(
     MaskWalker tree, mask_t* sons, const SearchStep* step, int t, int position
 ) except -1 nogil:
-    """Put entry t of a pattern at a position, and forbid what the occurrences from there do."""
+    """Put entry t of a pattern at a position, and close the sites that its occurrences forbid."""
     cdef uint64_t second, top
     tree.entry_bits[2 + t] = bit(position)
     tree.bits_after[2 + t] = bit(position + 1)
@@ -193,7 +195,7 @@ cdef int extend(
             if count_bits(tree.smaller[tree.depth][previous]) <= step.remaining:
                 return 0
     if step.remaining == 0 and step.scan == EVERY_CANDIDATE:
-        # The last entry stands between the two to come, which therefore share its gap.
+        # The last entry stands between the two future maxima, so they share its gap.
         forbid_across(
             sons, <mask_t>candidates, <mask_t>active_sites_in(tree, step.gap), step.top_first,
             tree.depth + 1,

@@ -51,22 +51,23 @@ cdef inline int whole_vectors(const mask_t* kind, int lanes) noexcept nogil:
 
 
 cdef inline mask_t spread(mask_t mask, mask_t at) noexcept nogil:
-    """The mask with a 0 put in at a bit."""
+    """Return the mask with a 0 inserted at a bit."""
     return mask + (mask & <mask_t>(0 - at))
 
 
 cdef inline mask_t doubled(mask_t mask, mask_t at) noexcept nogil:
-    """The mask after an entry has split a site in two."""
+    """Return the mask after a new entry has split one site in two."""
     return spread(mask, at) + (mask & at)
 
 
 cdef inline void inherit(
     mask_t* sons, const mask_t* uncles, mask_t active, mask_t site, int lanes
 ) noexcept nogil:
-    """The masks of a node's sons, but for occurrences that use all three of the newest entries.
+    """Compute the masks of a node's sons, ignoring occurrences that use all three newest entries.
 
-    A grandson must be allowed without the son's maximum, which `active` tells, and without the
-    node's own, at `site`, which the node's brothers tell. uncles[-1] must be readable.
+    A grandson must be allowed without the son's maximum, which `active` tells. It must also be
+    allowed without the node's own maximum at `site`, which the node's brothers tell. uncles[-1]
+    must be readable.
     """
     cdef mask_t found[WIDE]
     cdef mask_t lane, left, uncle, split
@@ -100,7 +101,7 @@ cdef inline void forbid(
 cdef inline void forbid_across(
     mask_t* sons, mask_t entries, mask_t sites, bint top_first, int lanes
 ) noexcept nogil:
-    """In the sons at some sites, close those of them that lie beyond one of the entries."""
+    """In the sons at `sites`, close those of the same sites that lie beyond one of the entries."""
     cdef mask_t closed[WIDE]
     cdef mask_t lane, beyond
     cdef int i

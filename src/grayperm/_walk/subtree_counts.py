@@ -1,6 +1,6 @@
-"""What is known of a tree without a formula: the sizes of the subtrees below one shallow level.
+"""Counts the rows below each node of one shallow level, so that a walk can start from there.
 
-They are counted from the left, in threads, and only as far as it has been asked to.
+The subtrees are counted from the left, in threads, and only as far as needed.
 """
 
 from collections.abc import Callable
@@ -42,7 +42,7 @@ class SubtreeCounts:
 
     @lazy
     def nodes(self) -> LevelNodes:
-        """The nodes of a deep level that has no more than MAX_NODES."""
+        """The nodes of the deepest level found to have no more than MAX_NODES."""
         level, size, stride = 0, 1, 2
         while level < self._n - 2 and size:
             trial = min(level + stride, self._n - 2)
@@ -66,7 +66,7 @@ class SubtreeCounts:
         return keys[order], order
 
     def nodes_above(self, paths: Array) -> Array:
-        """For the path of each member, the index of its ancestor among the nodes."""
+        """Return, for the path of each member, the index of its ancestor among the nodes."""
         keys, order = self._sorted_paths
         found: Array = order[np.searchsorted(keys, as_keys(paths[:, : keys.itemsize]))]
         return found.astype(np.int64)
@@ -74,7 +74,7 @@ class SubtreeCounts:
     def extend(
         self, *, rows: int | None = None, nodes: int | None = None, workers: int | None = None
     ) -> Frontier:
-        """Count on until so many rows have been seen or so many nodes are done, or to the end."""
+        """Count on until `rows` rows are seen or `nodes` nodes are done; by default, to the end."""
         level, paths, directions = self.nodes
         known = self.frontier
         if known is FROM_THE_ROOT:
@@ -87,7 +87,7 @@ class SubtreeCounts:
         turns = np.zeros(len(paths) + 1, np.uint64)
         tallies: list[list[int]] = []
         interval = min(rows or _REPORT_ROWS, _REPORT_ROWS)
-        # Few pieces where subtrees are small, for each costs a turn in Python.
+        # Where subtrees are small, take many in a piece, since each piece has Python overhead.
         piece = max(1, len(paths) >> (self._n - level + 3))
 
         def seen() -> int:

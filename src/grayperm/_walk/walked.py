@@ -21,7 +21,7 @@ _ALL_ROWS = (1 << 64) - 1
 
 
 class Walked(Gradual, Unranking[kernel.Engine]):
-    """For n >= 2 and patterns of lengths 2 to n."""
+    """A list that is found by the walk. It needs n >= 2, and patterns of lengths 2 to n."""
 
     def __init__(self, n: int, basis: Classical, branching: Branching) -> None:
         super().__init__(n)
@@ -36,7 +36,10 @@ class Walked(Gradual, Unranking[kernel.Engine]):
 
     @lazy
     def _engines(self) -> Callable[..., kernel.Engine]:
-        """Makes one for a length. It does not refer to this object, so that no circle does."""
+        """A function that makes an engine for a length.
+
+        It holds no reference to `self`, to avoid a reference cycle.
+        """
         steps = compile_search((p for p in self.basis if len(p) > 2), top_two_to_come=True)
         first_sites = ((2, 1) not in self.basis) | ((1, 2) not in self.basis) << 1
         branching = self._branching
@@ -44,7 +47,9 @@ class Walked(Gradual, Unranking[kernel.Engine]):
 
     @lazy
     def _always_branches(self) -> bool:
-        """Each level is at least twice the last, in this tree and so in those of its images."""
+        """Whether each level is at least twice as large as the last, as is so if any image has
+        that.
+        """
         images = [symmetry.of_basis(self.basis) for symmetry in SYMMETRIES]
         return any(map(is_tame, images)) or any(map(is_right_justified, images))
 
@@ -60,7 +65,7 @@ class Walked(Gradual, Unranking[kernel.Engine]):
         return self._subtrees.rows_seen
 
     def count_at(self, length: int, limit: int = _ALL_ROWS) -> int:
-        """By one plain walk, for any length from 2."""
+        """Count the class at any length from 2, by one walk in this thread."""
         engine = self._engines(length)
         count = engine.seek(FROM_THE_ROOT, limit)
         engine.charge()
@@ -98,7 +103,8 @@ class Walked(Gradual, Unranking[kernel.Engine]):
             subtrees.extend(rows=rank and max(rank, 2 * subtrees.rows_seen), workers=workers)
 
     def share_before(self, members: Array) -> float:
-        """Of the subtrees that are not yet counted, and come before the last of these rows."""
+        """Return the share of all subtrees that are uncounted and precede the last of these rows.
+        """
         nodes = self._subtrees.nodes_above(paths_of(members))
         counted = len(self._subtrees.frontier.starts) - 1
         return max(0, int(nodes.max()) - counted) / len(self._subtrees.nodes.paths)

@@ -1,1 +1,1 @@
-"""Walkers, and what turns their blocks into bytes."""
+"""The walkers' common base, and the kernels that turn their blocks into bytes."""

@@ -5,10 +5,10 @@ from .encoder cimport Block
 from .walker cimport Walker
 
 cdef enum:
-    BLOCK_ROWS = 4096  # more spreads a block's fixed cost; fewer keeps the tables in cache
+    BLOCK_ROWS = 4096  # larger blocks spread their fixed cost; smaller ones stay in the cache
     MAX_TABLE_DEPTH = 32  # building a table takes a frame of the stack for each level
 
-# The head of something that is made from a shape's table, and freed with it.
+# The header of data that is derived from a shape's table, and freed with it.
 cdef struct Annex:
     Annex* next
 
@@ -16,9 +16,9 @@ cdef struct ShapeTable:
     uint64_t shape
     uint8_t* lines
     Annex* annexes
-    int visits  # by the shapes that would take this entry
+    int visits  # how often the shapes that hash to this entry were met
 
-# Steps in which the entry at a place moves on by one stride each, and the others keep their order.
+# A run of steps that each move one entry on by `stride`. The other entries keep their order.
 cdef struct Slide:
     int place
     int stride
@@ -35,7 +35,7 @@ cdef class BlockWalker(Walker):
     cdef uint8_t mover_of_position[MAX_LENGTH]
     cdef uint8_t mover_of_value[MAX_LENGTH]
 
-    # What a construction defines, all about the current node:
+    # A construction defines these. All concern the current node.
     cdef int children(self) noexcept nogil
     cdef void descend(self, int child) noexcept nogil
     cdef void ascend(self) noexcept nogil

@@ -15,8 +15,8 @@ from .walker cimport Walker
 
 cdef enum:
     FIRST_HASH_BITS = 11
-    SMALL_ROWS = 256  # such a table is built when first met, and whatever the budget
-    ROWS_PER_VISIT = 128  # a larger one, when its shape has been met often enough
+    SMALL_ROWS = 256  # a table this small is built at once, whatever the budget
+    ROWS_PER_VISIT = 128  # a larger table is built after one visit for this many rows
 
 MOST_ROWS = BLOCK_ROWS
 cdef uint64_t GOLDEN_RATIO = 0x9E3779B97F4A7C15ULL
@@ -45,7 +45,7 @@ cdef class BlockWalker(Walker):
         return self.inserter is None
 
     cdef int children(self) noexcept nogil:
-        """The number of children, which is 0 at a row."""
+        """Return the number of children, which is 0 at a row."""
         return 0
 
     cdef void descend(self, int child) noexcept nogil:
@@ -55,26 +55,28 @@ cdef class BlockWalker(Walker):
         """Move to the father from a node whose rows have all been listed."""
 
     cdef int block_rows(self) noexcept nogil:
-        """The number of rows below, or 0 past BLOCK_ROWS rows or MAX_WIDTH movers."""
+        """Return the number of rows below, or 0 past BLOCK_ROWS rows or MAX_WIDTH movers."""
         return 0
 
     cdef uint64_t shape(self) noexcept nogil:
-        """A key, never 0, that determines the table."""
+        """Return a nonzero key that determines the block's table."""
         return 0
 
     cdef void describe(self, Block* block) noexcept nogil:
         """Set the block's movers, from left to right where that is possible."""
 
     cdef void pass_over(self) noexcept nogil:
-        """Turn the directions below as a walk of the subtree would have."""
+        """Skip the subtree, and flip the directions below as a walk of it would have."""
 
     cdef bint slide(self, Slide* slide, int most) noexcept nogil:
-        """Take up to so many steps at once, if they are a slide from the current row. The walk
-        leaves rows to slides only with `may_slide`."""
+        """Take up to `most` steps at once, if they all move one entry by the same stride.
+
+        The walk leaves rows for this only if `may_move_in_runs` is set.
+        """
         return False
 
     cdef void start_at_leaf(self) noexcept nogil:
-        """Make the row just reached a block. What follows it is whole subtrees."""
+        """Make the row just reached a block of its own. Whole subtrees follow it."""
         single_row(&self.block)
 
     cdef int next_block(self) except -1 nogil:
@@ -98,7 +100,10 @@ cdef class BlockWalker(Walker):
         return 1
 
     cdef bint makes_a_block(self) noexcept nogil:
-        """Large tables have many shapes, so only those that keep coming back are built."""
+        """Return whether this node becomes a block.
+
+        Large blocks have many shapes, so we build tables only for the shapes that recur.
+        """
         cdef int rows = self.block_rows()
         cdef ShapeTable* table
         if rows <= SMALL_ROWS:
@@ -134,7 +139,9 @@ cdef class BlockWalker(Walker):
         return 0
 
     cdef int build_table(self, const Block* block, uint8_t* lines) except -1 nogil:
-        """A table is the subtree's rows, with movers for positions and values: encode them."""
+        """Build a shape's table by encoding the subtree's rows, with mover numbers as the positions
+        and the values.
+        """
         cdef uint16_t row[MAX_WIDTH]
         cdef uint8_t space[2 * (MAX_WIDTH + ROW_MARGIN)]
         cdef Layout layout = Layout(
@@ -166,14 +173,14 @@ cdef class BlockWalker(Walker):
         return 0
 
     cdef ShapeTable* find_table(self, uint64_t shape) noexcept nogil:
-        """The entry of this shape, or the empty one where it belongs."""
+        """Return the hash table's entry for a shape, or the empty entry where it belongs."""
         cdef size_t entry = (shape * GOLDEN_RATIO) >> (64 - self.hash_bits)
         while self.tables[entry].shape and self.tables[entry].shape != shape:
             entry = (entry + 1) & ((<size_t>1 << self.hash_bits) - 1)
         return &self.tables[entry]
 
     cdef uint8_t* add_table(self, uint64_t shape, size_t size) except NULL nogil:
-        """Room for a new shape's table. The entries may move."""
+        """Allocate a new shape's table. This may move the entries of the hash table."""
         cdef ShapeTable* table
         if 4 * self.table_count >= <size_t>1 << self.hash_bits:
             self.rehash(self.hash_bits + 1)

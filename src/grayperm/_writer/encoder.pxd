@@ -26,15 +26,15 @@ cdef extern from "shuffle.h" nogil:
     void stream_fence "gp_stream_fence"()
 
 cdef struct Block:
-    const uint16_t* row  # counted from 0, with the values in the movers in any order
+    const uint16_t* row  # values from 0; the movers may hold theirs in any order
     int length
     int width  # the number of movers
-    int choices  # the number of values, which is the width in a permutation
+    int choices  # the number of values that movers take; `width` for permutations
     uint16_t positions[MAX_WIDTH]
     uint16_t values[MAX_WIDTH]
-    const uint8_t* table  # lines of `width` bytes, then TABLE_MARGIN more
+    const uint8_t* table  # a line of `width` bytes for each row, then TABLE_MARGIN more
     int rows
-    uint64_t shape  # under which the walker keeps that table
+    uint64_t shape  # the key of that table in the walker
 
 # Entry v at position p is written as first_value + v * value_step, with its low byte at
 # first_byte + p * byte_step. For the inverse, p and v change places.
@@ -44,7 +44,7 @@ cdef struct Layout:
     int value_step
     int first_byte
     int byte_step
-    int high_byte  # from the low byte to the next, or 0 where one byte holds every value
+    int high_byte  # the offset of the high byte from the low, or 0 if values fit a byte
     bint vectorised
 
 cdef struct Encoder:

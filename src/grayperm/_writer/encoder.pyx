@@ -16,7 +16,7 @@ from libc.string cimport memcpy, memset
 cdef void open_encoder(
     Encoder* encoder, Layout layout, uint8_t* to, int row_bytes, uint8_t* space
 ) noexcept nogil:
-    """Start to write rows at an address. `space` has 2 * (row_bytes + ROW_MARGIN) bytes."""
+    """Start to write rows at `to`. `space` must have 2 * (row_bytes + ROW_MARGIN) bytes."""
     memset(encoder, 0, sizeof(Encoder))
     encoder.layout = layout
     encoder.layout.vectorised &= not layout.high_byte

@@ -7,42 +7,43 @@
 #include "shuffle.h"
 #include "sites.h"
 
-#define GP_AHEAD 4096 /* bytes of the output that are prefetched */
-#define GP_BROOD 32   /* the unit in which the shuffles of broods are kept */
+#define GP_AHEAD 4096 /* how many bytes ahead the output is prefetched */
+#define GP_BROOD 32   /* the shuffles of broods are stored in units of this many bytes */
 
 /* Nodes of one level. Each is its father with a new maximum at a site. */
 typedef struct {
     uint16_t *fathers;
     uint8_t *sites;
-    uint64_t *masks; /* of each node's own active sites */
+    uint64_t *masks; /* each node's own active sites */
     uint8_t *backward;
     int count;
 } gp_generation;
 
-/* How one level's maximum goes into the rows. Its place is (site ^ flip) + base. */
+/* How one level's maximum is inserted into the rows. Its position is (site ^ flip) + base. */
 typedef struct {
     int flip;
     int base;
-    int column; /* where an inverse holds that place; otherwise -1 */
-    int value;  /* of the maximum */
-    int bytes;  /* of a row that may change */
+    int column; /* for an inverse, the column that holds that position; otherwise -1 */
+    int value;  /* the value of the maximum */
+    int bytes;  /* how many bytes of a row may change */
 } gp_insertion;
 
-/* All the sons of a short row are one shuffle of it, which its mask and direction name. */
+/* A brood is all the sons of one father. For short rows it is one shuffle of the father's row,
+ * which depends only on his mask and direction. */
 typedef struct {
     int n;
     gp_sites sites;
-    int usual_bytes;  /* that are written for every father, so that the loop's end is foreseen */
-    uint16_t *places; /* in `shuffles`, by mask and direction; 0 until it is built */
+    int usual_bytes;  /* bytes written for every father, so that the loop is predictable */
+    uint16_t *places; /* offsets into `shuffles`, by mask and direction; 0 until built */
     uint8_t *shuffles;
-    uint8_t columns[GP_GROUP * GP_GROUP + GP_BROOD]; /* of each byte of a brood */
+    uint8_t columns[GP_GROUP * GP_GROUP + GP_BROOD]; /* the column of each byte in a brood */
 } gp_broods;
 
-/* The rows below a node, as they would be below the identity. */
+/* A placed table: the rows below a node, if the node were the identity. */
 typedef struct {
     const uint8_t *lines;
     size_t bytes;
-    uint64_t shape; /* which names it, with the node's mask */
+    uint64_t shape; /* with the node's mask, the key of the table */
 } gp_placed;
 
 #ifdef GP_BYTES
@@ -53,7 +54,8 @@ typedef struct {
 #define GP_256(byte) GP_64(byte), GP_64(byte), GP_64(byte), GP_64(byte)
 static const uint8_t gp_step[] = {GP_256(0), GP_256(0xFF)};
 
-/* A vector of a son's row, from its father's there and one entry to the left, each ^ value. */
+/* Make one vector of a son's row. `row` is the father's vector at `at`, and `left` the one that
+ * starts an entry earlier. Both are XORed with `value`. */
 GP_INLINE gp_vector gp_inserted(gp_vector row, gp_vector left, gp_vector value, int place, int at) {
     const uint8_t *from_place = gp_step + 256 - place + at;
     row = gp_xor(gp_unless(gp_load(from_place), row), gp_and(gp_load(from_place - 1), left));
@@ -89,7 +91,8 @@ GP_INLINE void gp_insert_bytes(uint8_t *to, size_t stride, const uint8_t *rows, 
     }
 }
 
-/* A short row holds the values to come in order, so `moves` has a shuffle for each site. */
+/* Insert into short rows. They already hold the later values in order, so `moves` has one shuffle
+ * for each site. */
 GP_INLINE void gp_insert_short(uint8_t *to, size_t stride, const uint8_t *rows, gp_generation sons,
                                const uint8_t *moves) {
     const size_t count = (size_t)sons.count;
@@ -119,7 +122,8 @@ static inline GP_TARGET void gp_insert(uint8_t *to, size_t stride, const uint8_t
     }
 }
 
-/* For an inverse, a brood's table has the place of each byte's maximum. */
+/* Write broods of short rows. For an inverse, a brood's table holds the position of the maximum,
+ * for each byte. */
 GP_INLINE int gp_short_broods(uint8_t **out, const uint8_t *rows, gp_generation fathers, int father,
                               const gp_broods *broods, int column) {
     const size_t n = (size_t)broods->n, usual = (size_t)broods->usual_bytes;
@@ -187,8 +191,8 @@ GP_INLINE void gp_long_broods_of(uint8_t *to, const uint8_t *rows, gp_generation
     else gp_long_broods(to, rows, fathers, n, how, bytes, in_order, 0);
 }
 
-/* Write the sons of the fathers from one on, and move *to past them if they are short. Return the
- * first father whose shuffle is still to be built, or their count. */
+/* Write the sons of the fathers from `first` on. For short rows, move *to past them. Return the
+ * first father whose shuffle is not built yet, or the number of fathers. */
 static inline GP_TARGET int gp_write_broods(uint8_t **to, const uint8_t *rows,
                                             const gp_generation *fathers, int first,
                                             const gp_broods *broods, const gp_insertion *how) {
@@ -200,8 +204,8 @@ static inline GP_TARGET int gp_write_broods(uint8_t **to, const uint8_t *rows,
     return fathers->count;
 }
 
-/* A table picks from its node's row. Whole cache lines are written, the first with the bytes that
- * stand before `to`, and each waits in registers until a table has filled it. */
+/* Write rows by letting each table pick from its node's row. Only whole cache lines are stored: the
+ * first includes the bytes before `to`, and each waits in registers until it is full. */
 GP_INLINE void gp_pick_by_tables(uint8_t *to, const uint8_t *rows, size_t stride,
                                  const gp_placed *tables, int count, const uint8_t *root,
                                  const uint8_t *to_come, int groups, int streaming) {
@@ -233,7 +237,8 @@ GP_INLINE void gp_pick_by_tables(uint8_t *to, const uint8_t *rows, size_t stride
     for (int part = 0; part < GP_PARTS; part++) gp_store(to + part * GP_BYTES, line[part]);
 }
 
-/* An inverse holds places, so there the node's row picks from each line of the table. */
+/* Write inverse rows. These hold positions, so here the node's row picks from each line of the
+ * table. */
 GP_INLINE void gp_pick_from_tables(uint8_t *to, const uint8_t *rows, size_t stride,
                                    const gp_placed *tables, int count, const uint8_t *root,
                                    const uint8_t *to_come, int groups, int n, int base) {
@@ -256,7 +261,8 @@ GP_INLINE void gp_pick_from_tables(uint8_t *to, const uint8_t *rows, size_t stri
     }
 }
 
-/* `root` has the values that are `to_come`. `base` is that of an inverse, and otherwise -1. */
+/* Write the rows of some placed tables. `to_come` marks the entries that are taken from `root`.
+ * `base` is the lowest value for an inverse, and otherwise -1. */
 static inline GP_TARGET void gp_write_tables(uint8_t *to, const uint8_t *rows, size_t stride,
                                              const gp_placed *tables, int count, int n,
                                              const uint8_t *root, const uint8_t *to_come, int base,
@@ -271,8 +277,8 @@ static inline GP_TARGET void gp_write_tables(uint8_t *to, const uint8_t *rows, s
 #undef GP_WITH
 }
 
-/* Write whole aligned vectors of a matrix whose entries are `item` bytes, from one byte for each.
- * `to` is `phase` bytes into an entry. */
+/* Widen bytes to entries of `item` bytes, in whole aligned vectors. `to` is `phase` bytes into an
+ * entry. */
 static inline GP_TARGET void gp_widen(uint8_t *to, size_t vectors, const uint8_t *from, int item,
                                       int phase, int streaming) {
     uint8_t lanes[GP_BYTES];

@@ -34,7 +34,7 @@ cdef extern from "inserter.h" nogil:
 cdef enum:
     MAX_SITES = 256
     BLOCK_BYTES = 512 << 10
-    MARGIN = 320  # around what vectors read and write
+    MARGIN = 320  # spare bytes around the buffers, for vectors to read and write
 
 
 @cython.final
@@ -44,7 +44,7 @@ cdef class Inserter:
     cdef int most_rows
     cdef size_t nbytes
     cdef Insertion insertions[MAX_SITES]
-    cdef uint8_t moves[16][16][16]  # for a short row, by its length and the site
+    cdef uint8_t moves[16][16][16]  # for short rows: a shuffle for each length and site
     cdef Broods broods
     cdef int shuffles_end
     cdef int shuffles_room
@@ -52,17 +52,17 @@ cdef class Inserter:
     cdef uint8_t* memory
     cdef uint8_t* ancestors
     cdef uint8_t* generations[2]
-    cdef const uint8_t* rows  # of the latest generation
+    cdef const uint8_t* rows  # the rows of the latest generation
     cdef uint8_t* lines
-    cdef int first_line  # those from here on are still to be written
+    cdef int first_line  # the lines from here on are still to be written
     cdef int end_line
 
     cdef uint8_t path[MAX_SITES]  # the site that each ancestor's son takes
-    cdef int spelled  # the ancestors that are up to date
+    cdef int spelled  # how many ancestors are up to date
 
     cdef uint8_t* matrix
     cdef uint8_t* to
-    cdef Py_ssize_t room  # in rows
+    cdef Py_ssize_t room  # the rows that still fit in the matrix
     cdef int item_bytes
     cdef bint streaming
 

@@ -34,16 +34,18 @@ cdef extern from "inserter.h" nogil:
     void widen_by_vectors "gp_widen"(uint8_t*, size_t, const uint8_t*, int, int, bint)
 
 cdef enum:
-    MAX_SHUFFLES = 1 << 20  # bytes; when they are full, they are begun again
+    MAX_SHUFFLES = 1 << 20  # bytes; when the buffer is full, it is emptied
 
 cdef bint little_endian = sys.byteorder == "little"
 
 
 @cython.final
 cdef class Inserter:
-    """A site is numbered by the entries right of it, or with `from_left` by those left of it.
+    """Builds rows by inserting maxima.
 
-    A block has at most `most_rows`, which is enough for a node's sons, and to n = 64 its grandsons.
+    A site's number is the count of entries right of it, or with `from_left` left of it. A block has
+    at most `most_rows` rows. That is enough for one node's sons, and up to n = 64 for its
+    grandsons.
     """
 
     cdef set_up(
@@ -54,7 +56,7 @@ cdef class Inserter:
         self.broods.sites = sites
         self.stride = GROUP if n <= GROUP else (n + 2 * GROUP - 1) // (2 * GROUP) * (2 * GROUP)
         self.most_rows = max(BLOCK_BYTES // self.stride, n * n if n <= 64 else 0)
-        if n < 8:  # which keeps small calls quick
+        if n < 8:  # small buffers keep small calls quick
             self.most_rows = 1 << 2 * n if n < 6 else 5040 + n * n
         cdef size_t block = self.most_rows * self.stride + MARGIN, path = (n + 1) * self.stride
         self.nbytes = 3 * MARGIN + path + 3 * block
@@ -82,7 +84,7 @@ cdef class Inserter:
     cdef void open(
         self, uint8_t* to, Py_ssize_t rows, int item_bytes, bint streaming
     ) noexcept nogil:
-        """Begin a matrix, with the rows that did not fit in the last."""
+        """Begin a matrix. Its first rows are those that did not fit in the last one."""
         self.to, self.room, self.item_bytes, self.streaming = to, rows, item_bytes, streaming
         self.matrix = to
         self.flush()
@@ -101,7 +103,10 @@ cdef class Inserter:
         return self.rows
 
     cdef void add_generation(self, int m, const Generation* sons) noexcept nogil:
-        """The sons of the latest generation, whose length is m. Whole rows are written."""
+        """Build the sons of the latest generation, whose length is m.
+
+        Finished rows go to the matrix.
+        """
         cdef uint8_t* to = self.generations[m & 1]
         if m + 1 == self.n:
             to = room_for(self, sons.count, False)
@@ -112,7 +117,10 @@ cdef class Inserter:
             self.rows = to
 
     cdef void write_tables(self, int m, const Placed* tables, int count, int rows) noexcept nogil:
-        """Write the rows below the latest generation, whose length is m. It needs vectors."""
+        """Write the rows below the latest generation, whose length is m.
+
+        It needs the vector path.
+        """
         cdef uint8_t to_come[64]
         cdef uint8_t* to = room_for(self, rows, self.to - self.matrix < 64)
         cdef int inverse_base = self.insertions[0].column, later
@@ -128,7 +136,7 @@ cdef class Inserter:
         hand_over(self, to, rows, 0)
 
     cdef void write_broods(self, const Generation* fathers, int rows, int skipped) noexcept nogil:
-        """Write the sons of the latest generation, but for the first few."""
+        """Write the sons of the latest generation, leaving out the first `skipped`."""
         cdef const Insertion* how = &self.insertions[self.n - 1]
         cdef uint8_t* start = room_for(self, rows, skipped > 0)
         cdef uint8_t* to = start
@@ -153,12 +161,12 @@ cdef class Inserter:
         hand_over(self, start, rows, skipped)
 
     cdef void hold_row(self) noexcept nogil:
-        """Make the row of the whole path the next to be written."""
+        """Queue the row at the end of the current path as the next to be written."""
         memcpy(self.lines, self.start_at(self.n), self.n)
         self.first_line, self.end_line = 0, 1
 
     cdef void flush(self) noexcept nogil:
-        """Copy what fits of the lines into the matrix, in its dtype."""
+        """Copy as many queued rows as fit into the matrix, widened to its dtype."""
         cdef Py_ssize_t rows = min(self.room, self.end_line - self.first_line)
         cdef const uint8_t* entries = self.lines + self.first_line * self.n
         cdef int item = self.item_bytes
@@ -178,7 +186,9 @@ cdef class Inserter:
 
 
 cdef inline uint8_t* room_for(Inserter self, int rows, bint apart) noexcept nogil:
-    """The matrix itself, if it is of bytes and what is written past the rows stays inside it."""
+    """Return where to write some rows: the matrix itself if it holds bytes and has a margin after
+    them, and otherwise the queue.
+    """
     cdef bint fits = (self.room - rows) * self.n >= MARGIN
     return self.to if fits and self.item_bytes == 1 and not apart else self.lines
 
@@ -226,7 +236,7 @@ cdef inline void insert_one(
 cdef inline void widen(
     uint8_t* to, Py_ssize_t first, Py_ssize_t end, const uint8_t* entries, int item
 ) noexcept nogil:
-    """Write some bytes of a matrix, whose entries have `item` bytes each."""
+    """Write the bytes from `first` to `end` of a matrix whose entries have `item` bytes."""
     cdef Py_ssize_t low = 0 if little_endian else item - 1, entry
     if item == 1:
         memcpy(to + first, entries + first, end - first)

@@ -8,25 +8,25 @@ from .walker cimport Walker
 cdef struct TableKey:
     uint64_t shape
     uint64_t mask
-    uint32_t start  # or 0
+    uint32_t start  # where the table starts; 0 for an empty entry
 
 
 @cython.final
 cdef class PlacedTables:
     cdef Inserter maker
-    cdef Buffer tables  # of a block
+    cdef Buffer tables  # the tables of the current block
     cdef uint8_t[::1] memory
     cdef TableKey* entries
     cdef int entry_bits
     cdef size_t entries_left
-    cdef size_t wanted  # the bytes of a table, on average and at most
-    cdef int height  # of the latest nodes
+    cdef size_t wanted  # the largest average size of a table, in bytes
+    cdef int height  # the levels below the latest nodes
     cdef size_t room
     cdef size_t used
     cdef size_t spare_used
-    cdef size_t served  # the bytes that were asked for, since it was last empty
-    cdef size_t owed  # for the tables that were made and not kept
-    cdef size_t pause  # bytes that are to be written without it
+    cdef size_t served  # the bytes asked for since the cache was last emptied
+    cdef size_t owed  # the bytes of the tables that were made and not kept
+    cdef size_t pause  # the bytes to write before the cache is tried again
     cdef size_t next_pause
 
     cdef bint is_worth_trying(self, size_t size) noexcept nogil

@@ -1,8 +1,8 @@
-"""Keeps the tables of an insertion tree's nodes, for as long as they come back often enough.
+"""A cache of placed tables: the rows below a node of an insertion tree, were it the identity.
 
-A table is the rows below the identity, were that the node. It is made when it is first met. Once
-the room is full, one that is missing is made for its block alone. When too many are, the rest are
-dropped. It begins again as before if they have paid, or else with lower nodes, or after a pause.
+A table is made when it is first needed. Once the cache is full, a missing table is made for its
+block alone. After too many such misses the cache is emptied. If it has paid for itself, it starts
+again as before. Otherwise it tries lower nodes, or pauses.
 """
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
@@ -15,16 +15,19 @@ from .walker cimport Walker
 
 import numpy as np
 
-TABLE_BYTES = 12_000  # on average, at most: more spreads a node's fixed cost, and fewer come back
+TABLE_BYTES = 12_000  # larger tables spread a node's fixed cost, but recur less often
 
 cdef enum:
     BYTES_PER_ENTRY = 512  # half of the entries stay empty
-    PAID = 8  # times its room, that it must have served
-    MISS_COST = 3  # so a third of the bytes may be missing
+    PAID = 8  # the cache has paid once it has served this many times its size
+    MISS_COST = 3  # so up to a third of the bytes may be misses
 
 
 cdef Inserter maker_for(Walker walker):
-    """A table takes from the symmetry only what decides the places of the maxima."""
+    """Return the inserter that makes tables.
+
+    It takes only that part of the symmetry which decides where the maxima go.
+    """
     cdef Inserter maker = Inserter()
     cdef bint inverse = walker.inverse
     maker.set_up(
@@ -38,13 +41,13 @@ cdef Inserter maker_for(Walker walker):
 cdef class PlacedTables:
     def __init__(self):
         self.wanted = TABLE_BYTES
-        self.pause = 16 * TABLE_BYTES  # which keeps small calls quick
+        self.pause = 16 * TABLE_BYTES  # a first pause keeps small calls quick
 
     def __dealloc__(self):
         free(self.tables.data)
 
     cdef bint is_worth_trying(self, size_t size) noexcept nogil:
-        """For a block of so many bytes."""
+        """Return whether to use the cache for a block of `size` bytes."""
         if self.owed > self.room // 4 + BLOCK_BYTES:
             if self.served >= PAID * self.room:
                 self.next_pause = 0
@@ -61,7 +64,7 @@ cdef class PlacedTables:
         return True
 
     cdef Placed* open(self, Walker walker, int height, int nodes) except NULL nogil:
-        """Begin a block, and return where its tables are to be listed."""
+        """Begin a block, and return the array in which its tables are to be listed."""
         cdef size_t budget = walker.table_room
         if budget != self.room or self.entries == NULL:
             with gil:
@@ -81,7 +84,10 @@ cdef class PlacedTables:
         return <Placed*>self.tables.data
 
     cdef bint is_to_make(self, Placed* table, uint64_t mask) noexcept nogil:
-        """Find a table of a known size. If it is new, leave the maker ready to write it."""
+        """Look up a table whose size is set.
+
+        If it is missing, prepare the maker and return True.
+        """
         cdef uint64_t shape = table.shape
         cdef size_t at = home_of(self, shape, mask), start = self.used + self.spare_used
         cdef TableKey* entry = self.entries + at

@@ -10,23 +10,23 @@
 
 #include "vector.h"
 
-#define GP_MAX_WIDTH 112    /* so that one byte can index the lines of two rows */
-#define GP_ROW_MARGIN 64    /* writable after `fixed` and `source` */
-#define GP_TABLE_MARGIN 512 /* readable after a table */
+#define GP_MAX_WIDTH 112    /* so that one byte can index the table's lines for two rows */
+#define GP_ROW_MARGIN 64    /* writable bytes after `fixed` and `source` */
+#define GP_TABLE_MARGIN 512 /* readable bytes after a table */
 #define GP_CACHE_LINE 64
 #define GP_LEAD 256 /* how far ahead a table is prefetched */
 
 typedef struct {
     int row_bytes;
-    int width;   /* of a line of the table */
+    int width;   /* the bytes in a line of the table */
     int choices; /* the number of values */
     int spacing; /* if the sources ascend, the least distance between two; otherwise 0 */
     uint8_t *fixed;
     uint8_t *source;
     uint8_t values[GP_MAX_WIDTH];
-    int streaming; /* past the cache */
+    int streaming; /* whether stores bypass the cache */
     uint8_t *to;
-    size_t held; /* bytes for `to` that wait in `carry` for the rest of their cache line */
+    size_t held; /* bytes that wait in `carry` until their cache line is full */
     uint8_t carry[2 * GP_CACHE_LINE];
 } gp_shuffle;
 
@@ -34,25 +34,26 @@ typedef struct {
 
 #define GP_PARTS (GP_CACHE_LINE / GP_BYTES)
 
-/* The sizes that the loops depend on. They are unrolled where these are literal. */
+/* The sizes that the loops depend on. Where these are constants, the loops are unrolled. */
 typedef struct {
     int row_bytes;
     int width;
-    int groups;  /* of values */
-    int windows; /* consecutive groups of the table that hold all that a vector needs */
+    int groups;  /* groups of 16 values */
+    int windows; /* consecutive groups of the table that one vector needs */
 } gp_sizes;
 
-/* Where a vector of the output starts: at a byte of a row, whose line is so far into the table. */
+/* Where a vector of the output starts: its byte within a row, and the offset of that row's line in
+ * the table. */
 typedef struct {
     int byte;
     int line;
 } gp_place;
 
-/* How to make a vector of the output. But for the offset, it depends only on place.byte. */
+/* How to make one vector of the output. All but the offset depends only on place.byte. */
 typedef struct {
     gp_vector fixed;
     gp_vector indices[GP_GROUP]; /* for each window */
-    ptrdiff_t offset;            /* of the first window in the table */
+    ptrdiff_t offset;            /* where the first window starts in the table */
 } gp_recipe;
 
 GP_INLINE gp_place gp_place_at(gp_sizes sizes, int offset) {
@@ -99,10 +100,10 @@ GP_INLINE void gp_put(uint8_t *to, gp_vector bytes, int streaming) {
 
 /* Write cache lines, from an offset into the block's output.
  *
- * After a period of at most 64 rows, the cache lines meet the rows in the same way again. So the
- * output is taken in stretches of a few periods, and in each, a line's recipes stay in registers
- * while they serve that line of every period. The processor cannot foresee that order, so the
- * table is prefetched, and stores through the cache prefetch the next stretch. */
+ * After a period of at most 64 rows, the cache lines align with the rows in the same way again. So
+ * we take a few periods at a time, and write the same line of every period while its indices stay
+ * in registers. The processor cannot predict that order. So we prefetch the table, and unless we
+ * are streaming also the next few periods of the output. */
 GP_INLINE void gp_write_lines(const gp_shuffle *shuffle, const uint8_t *table, gp_sizes sizes,
                               int offset, uint8_t *to, int lines, int streaming) {
     const gp_place start = gp_place_at(sizes, offset), distance = gp_place_at(sizes, GP_BYTES);
@@ -164,7 +165,8 @@ GP_INLINE void gp_write_block(gp_shuffle *shuffle, const uint8_t *table, int row
     shuffle->held = (size_t)(bytes - tail);
 }
 
-/* Continue `fixed` and `source` into the rows that a vector can cross into, and count those. */
+/* Extend `fixed` and `source` over the further rows that one vector can reach. Return the number of
+ * those rows. */
 GP_INLINE int gp_repeat_row(gp_shuffle *shuffle) {
     const gp_vector fixed = gp_load(shuffle->fixed);
     gp_vector source = gp_load(shuffle->source);
@@ -177,7 +179,7 @@ GP_INLINE int gp_repeat_row(gp_shuffle *shuffle) {
     return rows;
 }
 
-/* How many consecutive bytes of the table one vector may need. */
+/* Return how many consecutive bytes of the table one vector may need. */
 GP_INLINE int gp_reach(const gp_shuffle *shuffle, int crossed) {
     if (!shuffle->spacing) return (1 + crossed) * shuffle->width;
     const int in_rows = (GP_BYTES + shuffle->row_bytes - 1) / shuffle->row_bytes * shuffle->width;
@@ -185,7 +187,7 @@ GP_INLINE int gp_reach(const gp_shuffle *shuffle, int crossed) {
     return in_rows < in_vector ? in_rows : in_vector;
 }
 
-/* More windows than needed do no harm, so a few literal numbers serve nearly every block. */
+/* Spare windows do no harm, so a few constant numbers of them serve nearly every block. */
 GP_INLINE void gp_unroll(gp_shuffle *shuffle, const uint8_t *table, int rows, int groups,
                          int windows) {
     if (windows <= 1) gp_write_block(shuffle, table, rows, groups, 1);
@@ -196,7 +198,7 @@ GP_INLINE void gp_unroll(gp_shuffle *shuffle, const uint8_t *table, int rows, in
     else gp_write_block(shuffle, table, rows, groups, groups == 1 ? 4 : 6);
 }
 
-/* Append a row for each line of the table. The last few bytes stay held. */
+/* Append a row for each line of the table. The last few bytes stay in `carry`. */
 static inline GP_TARGET void gp_shuffle_rows(gp_shuffle *shuffle, const uint8_t *table, int rows) {
     const int windows = (gp_reach(shuffle, gp_repeat_row(shuffle)) + GP_GROUP - 1) / GP_GROUP;
     const int groups = shuffle->choices ? (shuffle->choices + GP_GROUP - 1) / GP_GROUP : 1;

@@ -9,13 +9,14 @@ typedef struct {
     int rightmost;          /* every mask of active sites is a run of the lowest bits */
 } gp_sites;
 
-/* A table has a line for each number of sons from 1, forward and then backward. */
+/* Look up a son in a table that has, for each k from 1, k entries forward and then k backward. */
 static inline int gp_in_turn(const uint16_t *table, int son, int k, int backward) {
     if (table) return table[k * (k - 1 + backward) + son];
-    return son ^ ((son ^ (k - 1 - son)) & -backward); /* the direction is a toss of a coin */
+    /* no branch, since the direction is unpredictable */
+    return son ^ ((son ^ (k - 1 - son)) & -backward);
 }
 
-/* The bit of the next son, of k. `untaken` begins as the mask of active sites. */
+/* Return the site of the next of k sons. `untaken` starts as the mask of active sites. */
 static inline int gp_take_site(gp_sites sites, uint64_t *untaken, int son, int k, int backward) {
     if (sites.of_son) {
         int choice = gp_in_turn(sites.of_son, son, k, backward);

@@ -6,7 +6,7 @@
 
 #include "tiles.h"
 
-#define GP_COLUMN_LINE 64  /* of the cache */
+#define GP_COLUMN_LINE 64  /* the bytes in a cache line */
 #define GP_COLUMN_LEAD 256 /* how far ahead a column is prefetched */
 
 #ifdef GP_BYTES
@@ -26,7 +26,7 @@ GP_INLINE void gp_store_widened(uint8_t *to, gp_vector column, size_t item_bytes
     if (item_bytes == 8) GP_STORE_AS(uint64_t)
 }
 
-/* Up to a group of columns, down all the rows: the processor can follow so many streams. */
+/* Transpose up to 16 columns over all the rows. The processor can follow that many streams. */
 GP_INLINE void gp_transpose_group(uint8_t *to, ptrdiff_t stride, size_t item_bytes,
                                   const uint8_t *rows, size_t count, size_t n, int columns) {
     for (size_t row = 0; row < count; row += GP_BYTES) {
@@ -41,7 +41,7 @@ GP_INLINE void gp_transpose_group(uint8_t *to, ptrdiff_t stride, size_t item_byt
     }
 }
 
-/* Transpose whole tiles that lie within `readable` bytes. Return the rows that are done. */
+/* Transpose the whole tiles that lie within `readable` bytes. Return how many rows are done. */
 static inline GP_TARGET size_t gp_transpose(uint8_t *to, ptrdiff_t stride, int item_bytes,
                                             const uint8_t *rows, size_t count, int n,
                                             size_t readable) {

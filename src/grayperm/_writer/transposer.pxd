@@ -2,7 +2,7 @@ from libc.stdint cimport uint8_t
 
 cdef struct Matrix:
     uint8_t* first
-    Py_ssize_t stride  # in bytes, from a row to the next, or from a column to the next
+    Py_ssize_t stride  # the bytes from one row, or one column, to the next
     int item_bytes
 
 

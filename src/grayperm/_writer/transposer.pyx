@@ -26,7 +26,7 @@ ctypedef fused Wide:
 cdef inline void copy_column(
     uint8_t* to, Wide entry, const Narrow* entries, Py_ssize_t n, Py_ssize_t count
 ) noexcept nogil:
-    """`entry` only names the type. A user's `out` may not be aligned."""
+    """Copy one column. `entry` only selects the type. memcpy allows for an unaligned `out`."""
     cdef Py_ssize_t row
     for row in range(count):
         entry = <Wide>entries[row * n]
@@ -51,7 +51,7 @@ cdef void one_by_one(Matrix columns, const Narrow* rows, int n, Py_ssize_t count
 cdef void transpose(
     Matrix columns, Matrix rows, Py_ssize_t count, size_t readable
 ) noexcept nogil:
-    """The rows lie end to end. A vector may read past them, within `readable` bytes."""
+    """Transpose contiguous rows. A vector may read past them, within `readable` bytes."""
     cdef int n = <int>(rows.stride // rows.item_bytes)
     cdef Py_ssize_t done = 0
     if rows.item_bytes == 2:
@@ -66,7 +66,7 @@ cdef void transpose(
 
 
 def to_columns(rows, out):
-    """From a C-contiguous matrix, to one of its shape whose columns are each contiguous."""
+    """Copy a C-contiguous matrix into one of the same shape whose columns are contiguous."""
     if not rows.size:
         return
     cdef const uint8_t[:, ::1] given = rows.view(np.uint8)

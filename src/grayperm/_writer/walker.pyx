@@ -1,15 +1,15 @@
-"""The cursor that every construction offers to the writer."""
+"""The base class of the kernels that run through a list and hand blocks to the writer."""
 from .inserter cimport Inserter
 from .sites cimport Sites
 
 
 cdef class Walker:
-    """A place in a list, from which it hands out blocks. One thread uses it at a time.
+    """A position in a list, from which it hands out blocks. One thread uses it at a time.
 
-    `block` is what is left of the current block, and `rank` is that of its first row. With
-    `inverse`, the tables are those of the inverse rows. The tables that it keeps take
-    `table_bytes`, which stays near `table_budget`; placed tables stay within `table_room`. One with
-    an `inserter` hands its blocks to that.
+    `block` is the rest of the current block, and `rank` is the rank of its first row. With
+    `inverse`, the tables describe the inverse rows. The block tables take `table_bytes`, which
+    stays near `table_budget`. Placed tables stay within `table_room`. A walker that has an
+    `inserter` hands its blocks to that instead.
     """
 
     def __init__(self, int length, bint inverse):
@@ -18,7 +18,7 @@ cdef class Walker:
         self.block.length = length
 
     def write_as(self, bint reverse, bint complement, int lowest):
-        """The rest of the symmetry, and the base. They are set before the first block."""
+        """Set the rest of the symmetry, and the base. Call this before the first block."""
         self.reverse, self.complement, self.lowest = reverse, complement, lowest
 
     cdef use_inserter(self, Sites sites, bint from_left):

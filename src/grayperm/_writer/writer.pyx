@@ -17,14 +17,14 @@ import numpy as np
 
 cdef enum:
     MAX_ROW_BYTES = 8 * MAX_N
-    TILE_BYTES = 1 << 17  # of the rows that wait in the cache to become columns
+    TILE_BYTES = 1 << 17  # the size of the buffer in which rows wait to become columns
 
 cdef bint little_endian = sys.byteorder == "little"
 STREAMING_PAYS = streaming_pays()
 
 
 cdef Py_ssize_t emit(Walker walker, Encoder* encoder, Py_ssize_t rows) except -1 nogil:
-    """Write so many rows, or those that are left. Return how many."""
+    """Write `rows` rows, or as many as are left. Return how many were written."""
     cdef Block* block = &walker.block
     cdef Py_ssize_t done = 0
     cdef int run
@@ -41,7 +41,7 @@ cdef Py_ssize_t emit(Walker walker, Encoder* encoder, Py_ssize_t rows) except -1
 cdef Py_ssize_t insert(
     Walker walker, uint8_t* to, Py_ssize_t rows, int item_bytes, bint streaming
 ) except -1 nogil:
-    """As `emit`, for a walker with an inserter."""
+    """Do what `emit` does, for a walker with an inserter."""
     cdef Py_ssize_t room = rows
     walker.inserter.open(to, rows, item_bytes, streaming)
     while walker.inserter.room and walker.next_block():
@@ -87,7 +87,7 @@ def fill(Walker walker, out, bint streaming):
 
 
 def fill_columns(Walker walker, out):
-    """As `fill`, where each column is contiguous. The rows pass through a tile, as narrow ones."""
+    """Fill a matrix whose columns are contiguous. The rows pass through a narrow buffer."""
     cdef int length = walker.block.length, wide = out.itemsize
     cdef int narrow = 1 if walker.lowest + length <= 256 or wide == 1 else 2
     cdef Py_ssize_t total = len(out), done = 0, wanted = 0, came = 0

@@ -1,1 +1,1 @@
-"""A whole rule, derived level by level from a recipe."""
+"""Derives a whole rule, level by level."""

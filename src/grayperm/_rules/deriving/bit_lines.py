@@ -19,5 +19,5 @@ def words_of(bits: Array, count: int) -> Array:
 
 
 def gathered(entries: Array, mask: Any) -> Array:
-    """With those at the places of a mask moved to the front."""
+    """Move the entries that a mask selects to the front."""
     return np.take_along_axis(entries, np.argsort(~mask, -1, kind="stable"), -1)

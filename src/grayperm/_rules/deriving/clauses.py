@@ -1,7 +1,7 @@
-"""Conditions, as a rule sees them: whether some gauges have reached some values.
+"""Conditions as a rule sees them: whether certain totals have reached certain values.
 
-A gauge counts the occurrences of patterns, or adds up a statistic. It never falls along a path, so
-each node knows bounds on where it will end.
+A total counts the occurrences of patterns, or adds up a statistic. It never falls along a path, so
+each node has a lower and an upper bound on its final value.
 """
 
 from collections.abc import Sequence
@@ -16,12 +16,15 @@ class Literal(NamedTuple):
     is_reached: bool
 
 
-# Each clause must have a term whose literals all hold.
+# A row meets these if every clause has a term whose literals all hold.
 Clauses: TypeAlias = tuple[tuple[tuple[Literal, ...], ...], ...]
 
 
 def may_hold(clauses: Clauses, lows: Sequence[Any], highs: Sequence[Any]) -> Any:
-    """For arrays or numbers that bound each gauge. Where they meet, this is exact."""
+    """Return whether the clauses can hold, given bounds on each total as arrays or numbers.
+
+    The answer is exact where the bounds are equal.
+    """
 
     def may(literal: Literal) -> Any:
         gauge, value, is_reached = literal

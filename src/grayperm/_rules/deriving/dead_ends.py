@@ -12,7 +12,7 @@ from ..._trees.levels import DEAD
 
 
 def dead_ends(edge_counts: Array, sons: Array, labels: int) -> Array:
-    """For each label, whether it is known to be one. Only the first have their edges yet."""
+    """Return which labels are known dead ends. Only the first `len(edge_counts)` have edges yet."""
     closing, closed = sons[::4], np.repeat(np.arange(len(edge_counts)), edge_counts // 4)
     dead: Array = np.arange(labels) == DEAD
     while True:

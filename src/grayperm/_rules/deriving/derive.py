@@ -17,10 +17,10 @@ from ..stepping.threats import Threats
 from .clauses import Clauses, may_hold
 from .dead_ends import dead_ends
 
-Nodes = TypeVar("Nodes")  # the different ones of a level, from the dead one on
-_FIRST_CHECK = 64  # labels, from which dead ends are worth looking for
+Nodes = TypeVar("Nodes")  # the distinct nodes of a level; the dead one comes first
+_FIRST_CHECK = 64  # dead ends are looked for once there are this many labels
 _CHECK_STEP = 1.5
-_MOST_SLOTS = 251  # MAX_CHOICES of steps.pyx; each has four edges
+_MOST_SLOTS = 251  # MAX_CHOICES of steps.pyx; each slot has four edges
 
 
 class Rule(NamedTuple):
@@ -28,12 +28,15 @@ class Rule(NamedTuple):
     levels: list[Edges]
     leaves: Array  # bool: which labels of the last level are rows
     finite: bool = False  # every level has the same edges, at any length
-    dead_sons: bool = False  # a site of an insertion tree may have no son, for a mesh pattern
-    occurrences: tuple[Array, ...] = ()  # for each set of patterns, in each of those labels
+    dead_sons: bool = False  # a mesh pattern may leave an active site without a son
+    occurrences: tuple[Array, ...] = ()  # for each set of patterns, the count in each last label
 
 
 class Derivation(ABC, Generic[Nodes]):
-    """The work on one rule for the length n. With `sites` it notes which survive, as rows need."""
+    """The derivation of one rule for the length n.
+
+    With `sites` it also records the sites that stay active, which rows need.
+    """
 
     def __init__(self, tree: TreeKind, clauses: Clauses, n: int, sites: bool) -> None:
         assert n <= costs.LONGEST_DERIVED or tree == TreeKind.SLOT
@@ -47,20 +50,20 @@ class Derivation(ABC, Generic[Nodes]):
 
     @abstractmethod
     def sons(self, nodes: Nodes, m: int) -> tuple[Edges, Nodes]:
-        """The edges from some nodes of level m, and the nodes that they lead to."""
+        """Return the edges from some nodes of level m, and the nodes that they lead to."""
 
     @abstractmethod
     def only(self, nodes: Nodes, node: int) -> Nodes: ...
 
     @abstractmethod
     def _ending(self, nodes: Nodes) -> tuple[Array, tuple[Array, ...]]:
-        """The leaves and the occurrences of a rule."""
+        """Return which nodes of the last level are rows, and their occurrences."""
 
     def _first_levels(self, top: Nodes, depth: int) -> tuple[list[Edges], Nodes, bool]:
         return [], top, False
 
     def rule(self, top: Nodes | None = None, depth: int = 0) -> Rule:
-        """Of the whole tree, or below a node."""
+        """Derive the rule of the whole tree, or of the subtree below `top`."""
         with progress_bar(total=self._n - depth, unit=" levels", miniters=0) as self._bar:
             levels, nodes, finite = self._first_levels(self.root() if top is None else top, depth)
             for m in range(depth + len(levels), self._n):
@@ -82,7 +85,10 @@ class Derivation(ABC, Generic[Nodes]):
 
 
 class PlainDerivation(Derivation[Packed]):
-    """A node is one label. With `every_length`, label 1 of level m is the root for n - m."""
+    """A derivation whose nodes are single labels.
+
+    With `every_length`, label 1 of level m is the root for the length n - m.
+    """
 
     def __init__(
         self,
@@ -120,9 +126,9 @@ class PlainDerivation(Derivation[Packed]):
         return leaves, found
 
     def _first_levels(self, top: Packed, depth: int) -> tuple[list[Edges], Packed, bool]:
-        """The levels that share one numbering, so that each label is done once.
+        """Derive the first levels with one shared numbering, so that each label is expanded once.
 
-        A label of a slot tree has the same sons on every level. So has one of an insertion tree,
+        In a slot tree, a label has the same sons on every level. In an insertion tree that holds
         until a threat can need more entries than are left.
         """
         n, threats = self._n, self._expansion.threats
@@ -142,12 +148,12 @@ class PlainDerivation(Derivation[Packed]):
                 dead = dead_ends(_edge_counts(parts), _sons(parts), labels.count)[counts[-2] :]
                 wanted = np.repeat(~dead, np.diff(self._expansion.starts(fathers))).view(np.uint8)
             parts.append(self._expand(fathers, labels, left, wanted))
-        if end == n and not threats.allowance:  # only their choices matter now
+        if end == n and not threats.allowance:  # only the numbers of choices matter now
             nodes = Packed(labels.choices(), np.arange(labels.count + 1))
         else:
             nodes = Packed(*labels.since(0))
         left = n - depth - len(parts)
-        # Nothing was cut off for want of entries, if enough were still left at the end.
+        # The rule is finite if no new label came, and none was dropped for lack of entries.
         finite = labels.count == counts[-1] and left > max(longest, int(nodes.choices().max()))
         del labels
         counts += counts[-1:] * (end - depth - len(parts))
@@ -163,7 +169,7 @@ def _sons(parts: list[Edges]) -> Array:
 
 
 def _joined(parts: list[Edges], counts: list[int]) -> list[Edges]:
-    """Levels that each have all the labels of those before, and so the same edges."""
+    """Join the steps into levels that share one array of edges. Each has all earlier labels."""
     size = sum(array.nbytes for part in parts for array in part)
     memory.require(size)
     work.hold(2 * size)

@@ -1,7 +1,7 @@
-"""Tells a prefix tree where its entries lie from the diagonal.
+"""Tracks which side of the diagonal the entries of a prefix tree lie on.
 
-The mark is a mask of the values from the position up, with a bit for each that is used. As many
-values below the position are then unused.
+The mark has a bit for each value from the current position up, which is set if the value is used.
+The same number of values below the position are then unused.
 """
 from libc.stdint cimport int8_t, int64_t, uint64_t
 
@@ -9,7 +9,7 @@ from ..._runtime.bits cimport count_bits
 
 
 def advance(uint64_t[:, :] masks, const int64_t[::1] choices, int8_t[::1] sides):
-    """Take a choice for each mask. Its side is the sign of value - position."""
+    """Apply a choice to each mask, and write its side: the sign of value - position."""
     cdef Py_ssize_t edge, word, words = masks.shape[1]
     cdef int64_t above
     cdef uint64_t unused

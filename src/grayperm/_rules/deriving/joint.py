@@ -1,6 +1,6 @@
-"""A rule whose nodes are several things at once: a label for each set of patterns, and more.
+"""A rule whose nodes combine a label for each set of patterns with further words.
 
-A label that dies has passed its allowance, and only the clauses say whether its node dies with it.
+A label dies when it passes its allowance. The clauses decide whether its node dies too.
 """
 
 from collections.abc import Sequence
@@ -22,12 +22,12 @@ AnyExpansion: TypeAlias = Expansion | PricedExpansion
 
 class Joint(NamedTuple):
     labels: list[Packed]
-    # Of uint64: for each node, the number of each of its labels, and then its other words.
+    # uint64: for each node, the number of each of its labels, and then its other words.
     lines: Array
 
 
 class JointDerivation(Derivation[Joint]):
-    """A node is a label of each expansion, and then `words` of the subclass's own."""
+    """A derivation whose nodes have a label of each expansion, then `words` words of a subclass."""
 
     def __init__(
         self,
@@ -69,7 +69,7 @@ class JointDerivation(Derivation[Joint]):
     def _numbered(
         self, total: int, kept: dict[int, tuple[Array, Array]], width: int
     ) -> tuple[Array, Array]:
-        """The son of each edge, and the different lines."""
+        """Number the distinct nodes. Return the son of each edge, and the nodes."""
         different, sons = Labels(), np.zeros(total, np.uint32)
         for first in sorted(kept):
             edges, lines = kept.pop(first)

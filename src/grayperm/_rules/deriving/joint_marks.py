@@ -16,11 +16,11 @@ from .clauses import Clauses, may_hold
 from .joint import Joint, JointDerivation
 from .marks import Marks
 
-_PIECE = 1 << 16  # edges, whose temporaries stay in the cache
+_PIECE = 1 << 16  # edges at a time, so that temporary arrays stay in the cache
 
 
 class JointMarks(JointDerivation):
-    """The first label must live, and gives the choices."""
+    """A joint derivation with marks. The first label gives the choices, so it must stay alive."""
 
     def __init__(
         self,
@@ -35,8 +35,10 @@ class JointMarks(JointDerivation):
         self._marks, self._workers = marks, workers
 
     def _living(self, lines: Array, certain: Sequence[Array], left: int) -> Array:
-        """The lines that may meet the clauses. `certain` has the occurrences of the first labels,
-        and nothing is known yet of the others."""
+        """Return the indices of the nodes that may still meet the clauses.
+
+        `certain` has the occurrences of the first few labels. Nothing is known yet of the others.
+        """
         k, numbers = len(self._expansions), lines.view(np.int64).T
         lows: list[Any] = [each[own] for each, own in zip(certain, numbers, strict=False)]
         highs: list[Any] = [1 << 62] * k if left or len(lows) < k else lows
@@ -46,7 +48,7 @@ class JointMarks(JointDerivation):
         return np.flatnonzero(np.broadcast_to(verdicts, len(lines)))
 
     def sons(self, nodes: Joint, m: int) -> tuple[Edges, Joint]:
-        """The marks go first, and then each label, so that none is made for a node that is dead."""
+        """Advance the marks first and then each label, so that no label is made for a dead node."""
         k, left, numbers = len(nodes.labels), self._n - m - 1, nodes.lines.view(np.int64).T
         label_starts = [e.starts(p) for e, p in zip(self._expansions, nodes.labels, strict=True)]
         counts = np.diff(label_starts[0])[numbers[0]]
@@ -56,7 +58,8 @@ class JointMarks(JointDerivation):
         work.spend(marking)
         memory.require(total * line_bytes)
         sides = np.empty(total, np.int8) if self._marks.with_sides else NO_MASKS
-        kept: dict[int, tuple[Array, Array]] = {}  # edges, and the lines of their sons
+        # For each piece, its living edges and their sons.
+        kept: dict[int, tuple[Array, Array]] = {}
 
         def advance(pieces: Pieces) -> None:
             for first, end in pieces:
@@ -82,7 +85,7 @@ class JointMarks(JointDerivation):
             for _, lines in kept.values():
                 wanted[lines.view(np.int64)[:, at]] = True
             sons = expansion.expand(nodes.labels[at], found, left, wanted[:-1], self._bar).sons
-            sons = np.append(sons, np.uint32(DEAD))  # for the edge -1
+            sons = np.append(sons, np.uint32(DEAD))  # index -1 stands for a dead label's edge
             labels.append(Packed(*found.since(0)))
             certain.append(expansion.occurrences(labels[at]))
             for first, (edges, lines) in kept.items():
@@ -90,7 +93,7 @@ class JointMarks(JointDerivation):
                 if at in (0, k - 1):
                     alive = self._living(lines, certain, left)
                     kept[first] = edges[alive], lines.take(alive, axis=0)
-        if self._marks.every_length:  # the root comes first, as the son of no edge
+        if self._marks.every_length:  # the new root comes first, under an extra edge
             kept[-1] = np.array([total]), self._root_lines()[ROOT:]
         sons, lines = self._numbered(total + 1, kept, nodes.lines.shape[1])
         sons = sons[:total]

@@ -1,7 +1,7 @@
-"""The insertion tree under several upper bounds, each of which has active sites of its own.
+"""The insertion tree under several upper bounds, each of which has its own active sites.
 
-A node has a mask for each label, over the places at which some label has a site. Its own sites are
-the places at which the labels that have one there meet the clauses.
+A node keeps a mask for each label, over the places where any label has a site. The node's own
+active sites are the places where the labels that have a site there meet the clauses.
 """
 
 from collections.abc import Sequence
@@ -47,7 +47,10 @@ class JointSites(JointDerivation):
         return root
 
     def _active(self, masks: Array) -> Any:
-        """From bits by node, label and place. A label without a site would pass its bound there."""
+        """Return the active sites, from bits indexed by node, label and place.
+
+        A label without a site at some place would pass its bound there.
+        """
         ends = [np.where(own, 0, 1 << 62) for own in masks.swapaxes(0, 1)]
         return may_hold(self._clauses, ends, ends) & masks.any(axis=1)
 

@@ -13,15 +13,16 @@ from . import diagonal
 
 class Tally(NamedTuple):
     reader: Reader
-    cap: int  # past which its total no longer matters
-    most_gain: Callable[[int, int], int]  # from the entries that are left, and n
+    cap: int  # the total stops here, since larger values are all alike
+    # A bound on the rest of the sum, from the entries left and n.
+    most_gain: Callable[[int, int], int]
 
 
 class Marks:
-    """A node has a word for each tally, with its mark and total, and then the diagonal's.
+    """The marks of a node: a word for each sum, with its mark and total, then the diagonal's mask.
 
-    With `every_length`, paths begin at every level, and a last word has 0 for a root, and below
-    it 1 and 2 in turn.
+    With `every_length`, paths begin on every level. A last word is then 0 at a root, and alternates
+    between 1 and 2 below it.
     """
 
     def __init__(
@@ -33,7 +34,7 @@ class Marks:
         self.words = self._sides.stop + every_length
 
     def advance(self, marks: Array, edges: Array, edge_counts: Array, m: int) -> Array:
-        """Change each line of marks by its edge. Return the sides."""
+        """Advance each row of marks along its edge, and return the sides of the diagonal."""
         sides = np.empty(len(marks) * self.with_sides, np.int8)
         if self.with_sides:
             diagonal.advance(marks[:, self._sides], edges, sides)
@@ -51,7 +52,7 @@ class Marks:
         return sides
 
     def bounds(self, marks: Array, left: int) -> tuple[list[Array], list[Array]]:
-        """On where each total will end."""
+        """Return a lower and an upper bound on each final total."""
         lows = list(marks.view(np.int64).T[: len(self._tallies)] >> MARK_BITS)
         gains = (tally.most_gain(left, self._n) for tally in self._tallies)
         return lows, [low + gain for low, gain in zip(lows, gains, strict=True)]

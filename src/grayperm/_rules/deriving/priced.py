@@ -1,7 +1,7 @@
 """The labels of an insertion tree under an upper bound on a statistic.
 
-A site's price is what a new maximum there adds to the statistic. A label is how much may still be
-added, and the prices of the sites that are within that. No other site is ever taken again.
+A site's price is what a new maximum there adds to the statistic. A label holds the remaining
+budget, and the prices of the sites within it. A dearer site can never be taken again.
 """
 
 from typing import Any
@@ -16,12 +16,12 @@ from ..stepping.labels import Labels
 from .bit_lines import gathered, words_of
 from .marks import Tally
 
-_NO_SITE = 255  # no price is as high, for no row is as long
+_NO_SITE = 255  # higher than any price, since rows are shorter than this
 _HEAD, _SPARE, _PRICES = range(3)  # the words of a label; prices take a byte each
 
 
 class PricedExpansion:
-    """As an Expansion, for a tally."""
+    """Does the work of an Expansion for a capped sum."""
 
     def __init__(self, tally: Tally, mask_words: int, n: int) -> None:
         self._read, self._most = tally.reader.read, tally.cap - 1
@@ -42,7 +42,7 @@ class PricedExpansion:
         return numbers
 
     def _parts(self, labels: Packed) -> tuple[Array, Array]:
-        """The spares and the prices of the living ones."""
+        """Return the remaining budgets and the prices of the living labels."""
         lines = labels.words[labels.places[1] :].reshape(-1, self._words)
         return lines[:, _SPARE].astype(np.int64), lines[:, _PRICES:].view(np.uint8)
 

@@ -1,4 +1,4 @@
-"""All that a rule is derived from, as a value."""
+"""The specification of a rule: all that it is derived from, as a value."""
 
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -20,23 +20,23 @@ if TYPE_CHECKING:
 
 
 class Recipe(NamedTuple):
-    """It serves any length. The gauges are the allowances and tallies."""
+    """What a rule is derived from, at any length. Its totals are the allowances, then the sums."""
 
     view: View
-    allowances: tuple[tuple[Basis, int], ...]  # patterns as the tree reads them, and how many
+    allowances: tuple[tuple[Basis, int], ...]  # oriented patterns, and how often they may occur
     tallies: "tuple[Tally, ...]" = ()
     clauses: Clauses = ()
-    # For each quantity that was asked for, its reader, or the allowances that add up to it.
+    # For each quantity asked for: its accumulator, or the allowances that add up to it.
     readings: tuple[Reader | list[int], ...] = ()
 
     @property
     def is_plain(self) -> bool:
-        """A node is one label."""
+        """Whether a node is a single label."""
         return len(self.allowances) == 1 and not (self.tallies or self._with_sides)
 
     @property
     def serves_every_length(self) -> bool:
-        """One rule gives the counts of all the lengths up to its own."""
+        """Whether one rule gives the counts of all lengths up to its own."""
         if self.view.tree == TreeKind.INSERTION:
             return self.is_plain and not self.allowances[0][1]
         return not any(tally.reader.needs_depth for tally in self.tallies)
@@ -69,7 +69,7 @@ class Recipe(NamedTuple):
 
     @property
     def key(self) -> tuple[object, ...]:
-        """The same for rules that are the same work."""
+        """A key that is equal for rules that take the same work."""
         return self.view.tree, self.allowances, tuple(t[:2] for t in self.tallies), self.clauses
 
     @property

@@ -1,4 +1,4 @@
-"""The ways to look at a class: one of the trees, under a symmetry. Their rules differ vastly."""
+"""Views: a kind of tree under a symmetry. The rules of one class's views differ vastly in size."""
 
 from typing import NamedTuple
 
@@ -14,14 +14,14 @@ _BY_VALUES_LEFTWARD = INVERSE.then(COMPLEMENT)
 
 class View(NamedTuple):
     tree: TreeKind
-    symmetry: Symmetry = IDENTITY  # from the tree's rows to the class's
+    symmetry: Symmetry = IDENTITY  # takes the tree's rows to the class's
 
     def __str__(self) -> str:
         image = "" if self.symmetry == IDENTITY else f" under {self.symmetry.name}"
         return f"the {self.tree.name.lower()} tree{image}"
 
     def reading(self, basis: Basis) -> Basis | None:
-        """The patterns as the tree reads them, or None if the class is not its last level."""
+        """Return the patterns as the tree meets them, or None if the tree cannot give the class."""
         canonical = self.symmetry.undone().of_basis(basis)
         if self.tree == TreeKind.PREFIX:
             return canonical
@@ -39,5 +39,7 @@ class View(NamedTuple):
         return None
 
     def mirrored(self, reading: Basis) -> Basis:
-        """The reading whose rule only numbers its choices from the opposite end."""
+        """Return the patterns whose rule is the same but for numbering its choices from the other
+        end.
+        """
         return reading if self.tree == TreeKind.INVOLUTION else COMPLEMENT.of_basis(reading)

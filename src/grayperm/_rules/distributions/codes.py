@@ -1,4 +1,4 @@
-"""The rows of a class as the paths of a graph, and the sum of x^statistic over them."""
+"""The rows of a class as the paths of a graph, with the sum of x^statistic over them."""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from ..listing import sums
 from ..listing.derived import root_size, sizes_upward
 from . import polynomials
 
-_SIDES = 3  # where they are known, an arc's letter is 3 * choice + side + 1
+_SIDES = 3  # if sides are known, an edge's letter is 3 * choice + side + 1
 
 
 class _Arcs(NamedTuple):
@@ -26,7 +26,7 @@ class _Arcs(NamedTuple):
 
 
 class _Polynomials(NamedTuple):
-    """One for each label and mark of a level, as polynomials.pyx has them."""
+    """A polynomial for each label and mark of a level, in the form that polynomials.pyx takes."""
 
     degrees: Array
     origins: Array
@@ -34,7 +34,7 @@ class _Polynomials(NamedTuple):
 
 
 class Codes:
-    """A path starts at any label of the first level."""
+    """A layered graph whose paths are the rows. A path starts at any label of the first level."""
 
     def __init__(
         self,
@@ -43,7 +43,7 @@ class Codes:
         with_sides: bool = False,
         occurrences: tuple[Array, ...] = (),
     ) -> None:
-        self.occurrences = occurrences  # as the rule has them
+        self.occurrences = occurrences  # as in Rule
         self.length, self._steps = len(steps), steps
         self._words, self._with_sides = words_for(count), with_sides
         self._term_work = costs.added_term(count)
@@ -53,8 +53,9 @@ class Codes:
     def tally(
         self, readers: Sequence[tuple[Reader, int]], first_mark: int = 0, ends: Array | None = None
     ) -> Array:
-        """Entry k is the number of paths in which the weighted sum of what is read is k. `ends` has
-        what each last label adds to that."""
+        """Return an array whose entry k counts the paths on which the weighted accumulators sum to
+        k. `ends` has a further term for each last label.
+        """
         last_sons = self._steps[-1].sons
         shifts, kinds = np.zeros(1, np.int64), np.zeros_like(last_sons)
         if ends is not None and len(last_sons):
@@ -69,9 +70,9 @@ class Codes:
             for m, arcs in enumerate(self._steps):
                 letters = np.arange(int(arcs.letters.max(initial=0)) + 1)[:, None]
                 next_marks, gains, marks = self._moves(readers, marks, letters, m)
-                if m + 1 == self.length:  # the paths that add the same meet
+                if m + 1 == self.length:  # merge the last labels that add the same term
                     arcs, next_marks[:] = arcs._replace(sons=kinds.astype(np.uint32)), 0
-                # Where levels share their numbers, a father may be nobody's son.
+                # Where levels share their numbering, a label may have no incoming edge.
                 fathers = [following.fathers for following in self._steps[m + 1 : m + 2]]
                 labels = max(int(each.max(initial=0)) for each in [arcs.sons, *fathers]) + 1
                 level = self._advance(level, arcs, labels, next_marks, gains)
@@ -87,8 +88,11 @@ class Codes:
     def _moves(
         self, readers: Sequence[tuple[Reader, int]], marks: Array, letters: Array, m: int
     ) -> tuple[Array, Array, Array]:
-        """`marks` has a column of the readers' marks for each state. Return, by letter and state,
-        the next state and the gain, and then the next columns."""
+        """Tabulate one step of the accumulators.
+
+        `marks` has a column of marks for each state. Return the next state and the gain, both by
+        letter and state, and then the columns of the next states.
+        """
         choices, sides = divmod(letters, _SIDES) if self._with_sides else (letters, letters)
         following = np.empty((len(readers), len(letters), marks.shape[1]), np.int32)
         gains = np.zeros(following.shape[1:], np.int32)
@@ -129,7 +133,7 @@ def _are_living(sizes: Array) -> Array:
 
 
 def of_rule(rule: Rule) -> Codes:
-    """Only the arcs that lead to rows are kept."""
+    """Return the graph of a rule, keeping only the edges that lead to rows."""
     steps, sizes = [], sizes_upward(rule)
     living_below = _are_living(next(sizes))
     with_sides = any(level.sides.size for level in rule.levels)
@@ -146,8 +150,11 @@ def of_rule(rule: Rule) -> Codes:
 
 
 def of_succession(chi: Array, n: int, count: int) -> Codes:
-    """Where the sites are the rightmost, the choices from a leaf up to the root are a Lehmer code,
-    as in a prefix tree: that of the inverse, reversed and complemented."""
+    """Return the graph of a succession function.
+
+    Its active sites are the rightmost, so the choices from a leaf up to the root are a Lehmer code,
+    as in a prefix tree. It is the code of the row's inverse, reversed and complemented.
+    """
     sites, choices = np.tril_indices(len(chi), -1)
     arcs = chi[sites, choices].astype(np.uint32), choices.astype(np.uint16), sites.astype(np.uint32)
     ends = np.searchsorted(sites, np.arange(n, 0, -1), "right")  # level m has at most m + 1 sites

@@ -10,7 +10,7 @@ def find_degrees(
     const int32_t[:, ::1] next_marks, const int32_t[:, ::1] gains,
     const int32_t[:, :, ::1] degrees, int32_t[:, :, ::1] next_degrees,
 ):
-    """Each state has a lowest degree and one past its highest. Return the terms to be added."""
+    """Write each next state's range of degrees. Return the number of terms to be added."""
     cdef Watch watch = Watch(0, 0)
     cdef Py_ssize_t arc, label, mark
     cdef const int32_t* span
@@ -38,7 +38,7 @@ def add_terms(
     const int32_t[:, :, ::1] degrees, const int64_t[:, ::1] origins, const uint64_t[:, ::1] terms,
     const int64_t[:, ::1] next_origins, uint64_t[:, ::1] next_terms,
 ):
-    """The coefficient of degree d in a state is terms[origin + d]."""
+    """Add each polynomial to its sons'. A state's coefficient of degree d is terms[origin + d]."""
     cdef int words = <int>terms.shape[1]
     cdef Watch watch = Watch(0, 0)
     cdef Py_ssize_t arc, mark, low, count, j

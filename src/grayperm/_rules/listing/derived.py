@@ -26,11 +26,11 @@ _WALKERS = {
     TreeKind.SLOT: ("slot_walker", "SlotWalker"),
     TreeKind.INVOLUTION: ("involution_walker", "InvolutionWalker"),
 }
-_EDGE_BITS = 10  # a label has fewer than 1,024
+_EDGE_BITS = 10  # a label has fewer than 1,024 edges
 
 
 def sizes_upward(rule: Rule) -> Iterator[Array]:
-    """For each level from the last, the rows below each label."""
+    """Yield the number of rows below each label, from the last level up."""
     sizes = rule.leaves.astype(np.uint64)[:, None]
     yield sizes
     word_work = costs.SUMMED_WORD * costs.words_in_a_size(len(rule.levels))
@@ -51,9 +51,10 @@ def root_size(sizes: Array) -> int:
 
 
 def _merged(edges: Edges, stand_ins: Array | None, sizes: Array) -> tuple[Edges, Array | None]:
-    """Where a label names a block's table, small labels whose sons are alike can share one.
+    """Merge small labels whose sons are alike, so that they share one block table.
 
-    `stand_ins` gives the label that stands for each of the next level, and the result for this one.
+    `representatives` maps each label of the next level to the one that replaces it. The second
+    result is the same map for this level.
     """
     if stand_ins is not None:
         edges = edges._replace(sons=stand_ins[edges.sons])
@@ -70,7 +71,10 @@ def _merged(edges: Edges, stand_ins: Array | None, sizes: Array) -> tuple[Edges,
 
 
 class Derived(SizedTree):
-    """With `blocks` it is made ready to write runs of rows, and not only single ones."""
+    """A list from a derived rule.
+
+    With `blocks` it is prepared for runs of rows, not just single ones.
+    """
 
     def __init__(
         self, rule: Rule, branching: Branching, parity: int = 0, blocks: bool = True

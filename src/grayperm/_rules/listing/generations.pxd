@@ -13,35 +13,35 @@ from ..._trees.tree cimport Level, choices_of
 from ..._writer.inserter cimport MAX_SITES, Generation
 
 cdef enum:
-    FEW_SONS = 16  # are listed in one step
-    RUN = 1024  # of edges, which stay in the cache
+    FEW_SONS = 16  # up to this many sons are listed in one step
+    RUN = 1024  # edges at a time, so that they stay in the cache
 
 cdef struct Nodes:
     Generation of
     uint32_t* labels
 
-cdef struct Deposits:  # for a processor without the instruction
+cdef struct Deposits:  # tables that stand in for the pdep instruction
     uint8_t placed[256][256]  # by mask and bits
     uint8_t in_byte[256]
 
 cdef struct LevelView:  # what is the same for all the nodes of a level
     const Level* level
     Sons order
-    const uint8_t* choices  # of the sons in turn, by their number and the direction
-    const Deposits* deposits  # or NULL
-    int words  # of a mask
-    bint first_is_backward  # where the order turns by parity
+    const uint8_t* choices  # the choice of each son, by the number of sons and the direction
+    const Deposits* deposits  # NULL if pdep is used
+    int words  # the words in a mask
+    bint first_is_backward  # used if the order turns by parity
     bint is_last  # the sons' labels are not needed
     bint dead_ends
 
 
 cdef inline uint64_t deposit(uint64_t bits, uint64_t mask, const Deposits* table) noexcept nogil:
-    """The low bits, placed in order at the set bits of a mask."""
+    """Return the low bits of `bits`, placed in order at the set bits of a mask."""
     if table == NULL:
         return deposit_at_once(bits, mask)
     cdef uint64_t placed = 0
     cdef int shift = 0
-    while shift < 16 or mask:  # two bytes at least, so that short rows foresee the end
+    while shift < 16 or mask:  # at least two bytes, so that short rows have a predictable loop
         placed |= <uint64_t>table.placed[mask & 255][bits & 255] << shift
         bits, mask, shift = bits >> table.in_byte[mask & 255], mask >> 8, shift + 8
     return placed
@@ -51,7 +51,7 @@ cdef inline void split(
     uint64_t* son, const uint64_t* father, int site, const uint64_t* survivors, int words,
     const Deposits* table,
 ) noexcept nogil:
-    """The chosen site becomes two, and those that do not survive are gone."""
+    """Write a son's mask: the chosen site becomes two, and only the survivors stay."""
     cdef uint64_t bit = <uint64_t>1 << (site & 63), doubled, bits, carry = 0
     cdef int word, used = 0
     for word in range(words):
@@ -79,7 +79,7 @@ cdef inline int site_of_choice(
 
 
 cdef inline int choice_at_site(const uint64_t* mask, int site) noexcept nogil:
-    """Or more than any node has, if the site is not active."""
+    """Return the choice that takes a site. If the site is not active, return MAX_SITES."""
     cdef int word, choice = count_bits(mask[site >> 6] << 1 << (63 - (site & 63)))
     for word in range(site >> 6):
         choice += count_bits(mask[word])
@@ -87,8 +87,11 @@ cdef inline int choice_at_site(const uint64_t* mask, int site) noexcept nogil:
 
 
 cdef inline int list_sons(Nodes sons, Nodes fathers, LevelView view) noexcept nogil:
-    """Those that have rows, in order. No loop here ends with a father's sons, for the processor
-    could not foresee that."""
+    """List the sons that have rows, in order.
+
+    No loop here depends on a father's number of sons, since the processor could not predict its
+    end.
+    """
     cdef uint16_t of_father[RUN + MAX_SITES]
     cdef uint8_t choices[RUN + MAX_SITES]
     cdef int count = 0, father = 0, edges, k, son
@@ -115,7 +118,7 @@ cdef inline int list_sons(Nodes sons, Nodes fathers, LevelView view) noexcept no
             edges = keep_living(fathers, of_father, choices, edges, view.level)
         if view.words > 1 or view.deposits:
             follow(sons, count, fathers, of_father, choices, edges, view, False, False)
-        elif has_rightmost_sites(view.order):  # the usual cases are compiled apart
+        elif has_rightmost_sites(view.order):  # the compiler specialises the usual cases
             follow(sons, count, fathers, of_father, choices, edges, view, True, True)
         else:
             follow(sons, count, fathers, of_father, choices, edges, view, True, False)

@@ -23,10 +23,11 @@ from .generations cimport (
 import numpy as np
 
 cdef enum:
-    FEWEST_USES = 6  # of a table, on average, in a whole list
-    FEWEST_BYTES = 256  # below which two broods are sooner made than a table is found
+    FEWEST_USES = 6  # a table must be used this often on average, over a whole list
+    FEWEST_BYTES = 256  # for fewer bytes, making the broods is quicker than finding a table
 
-cdef double ENDLESS = 1e11  # bytes of a list that is written only in parts, each with a few shapes
+# A list of more bytes is only written in ranges, each with few shapes.
+cdef double ENDLESS = 1e11
 
 cdef Deposits DEPOSITS
 
@@ -56,15 +57,18 @@ cdef inline Nodes only(Nodes nodes, int node) noexcept nogil:
 
 @cython.final
 cdef class InsertionWalker(TreeWalker):
-    """`masks[m]` has the active sites of the ancestor of length m, counted from the right."""
+    """Walks an insertion tree.
+
+    `masks[m]` has the active sites of the ancestor of length m, counted from the right.
+    """
 
     cdef uint64_t[:, ::1] masks
     cdef Nodes generations[4]  # two for a block, and two for a table
     cdef uint64_t[:, ::1] space
     cdef uint8_t choices_in_turn[FEW_SONS + 1][2][FEW_SONS]
     cdef PlacedTables placed
-    cdef double shapes[64]  # by level: how many there are at least
-    cdef double most_bytes  # that all tables may take and still pay
+    cdef double shapes[64]  # for each level, a lower bound on its number of shapes
+    cdef double most_bytes  # the most that all tables may take and still save time
 
     def __init__(self, Tree tree, bint inverse):
         super().__init__(tree, inverse)
@@ -171,7 +175,7 @@ cdef class InsertionWalker(TreeWalker):
         return 0
 
     cdef inline bint has_tables(self, int m, size_t size, bint may_be_less) noexcept nogil:
-        """Whether those of a level, of so many bytes each, promise to pay."""
+        """Return whether tables of `size` bytes each are likely to save time on level m."""
         if size > self.placed.wanted if may_be_less else size < FEWEST_BYTES:
             return False
         return self.shapes[m] * size <= min(self.most_bytes, 1.2 * self.table_room)

@@ -1,7 +1,7 @@
 """Involutions in lexicographic order: choice v pairs the smallest free index with the v-th.
 
-The rows below a label rearrange the free indices in a way that depends on nothing else, so the
-label is the shape of a block.
+How the rows below a node rearrange the free indices depends only on its label. So the label is the
+shape of a block.
 """
 cimport cython
 from libc.stdint cimport uint16_t, uint64_t
@@ -50,7 +50,7 @@ cdef class InvolutionWalker(TreeWalker):
         cdef int m = 0, first, other
         for first in range(self.n):
             if row[row[first]] != first:
-                self.choices[0] = MAX_N  # which no node has
+                self.choices[0] = MAX_N  # an invalid choice at any node
                 return
         for first in range(self.n):
             if row[first] >= first:

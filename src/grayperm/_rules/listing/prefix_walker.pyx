@@ -1,7 +1,7 @@
 """Lexicographic order: the prefix tree, where choice v takes the v-th smallest unused value.
 
-The rows below a label rearrange the unused values in a way that depends on nothing else, so the
-label is the shape of a block.
+How the rows below a node rearrange the unused values depends only on its label. So the label is the
+shape of a block.
 """
 cimport cython
 from libc.stdint cimport uint16_t, uint64_t
@@ -30,7 +30,7 @@ cdef class PrefixWalker(TreeWalker):
             entry += 1
 
     cdef void spell(self) noexcept nogil:
-        """The choices are the row's Lehmer code."""
+        """Build the row from its choices, which are its Lehmer code."""
         cdef uint16_t value
         cdef int m, later
         for m in reversed(range(self.n)):

@@ -1,4 +1,4 @@
-"""Spells the rows of the slot tree, which serves samples only: it has no order, and no blocks."""
+"""Builds rows of the slot tree. That tree serves only samples, so it has no order and no blocks."""
 cimport cython
 from libc.stdint cimport uint16_t
 from libc.string cimport memmove
@@ -10,7 +10,10 @@ from ..._trees.tree cimport TreeWalker
 @cython.final
 cdef class SlotWalker(TreeWalker):
     cdef void spell(self) noexcept nogil:
-        """The entries are a linked list from n, and a slot is named by the entry on its left."""
+        """Build the row as a linked list with the head n.
+
+        A slot is known by the entry on its left.
+        """
         cdef uint16_t following[MAX_N + 1]
         cdef uint16_t slots[MAX_N + 2]
         cdef int count = 1, m, v, keeps_left, keeps_right, entry = self.n

@@ -1,7 +1,7 @@
-"""A list whose whole rule is out of reach, as the rules of one small subtree after another.
+"""A list whose whole rule is out of reach, made from the rules of one small subtree after another.
 
-Each section is a tree of full height with one path down to its subtree, so the walkers and the
-rank loops take it as they take a whole rule.
+Each section is a tree of full height, with a single path down to its subtree. So walkers and rank
+loops treat it like a whole rule.
 """
 
 import math
@@ -27,8 +27,8 @@ _FIRST_HEIGHT = 9
 
 class _Son(NamedTuple):
     choice: int
-    label: Any  # as its derivation has a node
-    edges: Edges  # the father's, with every other choice dead
+    label: Any  # the node, in its derivation's form
+    edges: Edges  # the father's edges, with every other choice dead
 
 
 class _Node(NamedTuple):
@@ -41,10 +41,10 @@ class _Node(NamedTuple):
 
 
 class _Place(NamedTuple):
-    """A section is the subtree of this node."""
+    """Where a section starts: it is the subtree of this node."""
 
     node: _Node
-    parity: int  # as a Tree has it
+    parity: int  # as in Tree
 
 
 class SubtreeRules(InSections):
@@ -57,7 +57,7 @@ class SubtreeRules(InSections):
     ) -> None:
         super().__init__(n, costs.WAIT_FOR_A_FIRST_ROW)
         self._tree, self._derivation, self._branching = tree, derivation, branching
-        self._height = _FIRST_HEIGHT  # of the tallest subtree that is worth a try
+        self._height = _FIRST_HEIGHT  # the height of the tallest subtree that is worth a try
 
     def rank(self, rows: Array) -> Array:
         ranks, missing = np.zeros(len(rows), object), np.arange(len(rows))
@@ -71,13 +71,14 @@ class SubtreeRules(InSections):
             missing, passed = missing[~inside], passed + section.work
             if len(missing):
                 if passed > costs.LONGEST_SEARCH / 2:
-                    # Each level between this section and the fork has more than doubled the work.
+                    # Each level between this section and the common ancestor at least doubles the
+                    # work.
                     work.expect(passed * 2.0 ** (depth - depths.min() - 1))
                 section = self._holding(section.end)
         return ranks.astype(rank_dtype(ranks.max() + 1))
 
     def _shared_depths(self, section: Section, rows: Array) -> Array:
-        """For each row, the depth of its last ancestor that is also that of the section."""
+        """Return, for each row, the depth of its last common ancestor with the section."""
         ours = section.part.rows_at(np.zeros(1, np.uint64))
         differs, depths = rows != ours, np.arange(self.length + 1)
         if self._tree == TreeKind.INVOLUTION:
@@ -92,7 +93,10 @@ class SubtreeRules(InSections):
         return depths[np.where(differs.any(axis=1), differs.argmax(axis=1), self.length)]
 
     def _open(self, start: Start | None) -> Section:
-        """The first section below a node: all of it if that is little work."""
+        """Make the first section below a node.
+
+        It is the whole subtree if that takes little work.
+        """
         if start is None:
             no_edges = Edges(np.zeros(0, np.int64), np.zeros(0, np.uint32))
             root = _Node(None, 0, _Son(0, self._derivation().root(), no_edges), False, False, [])

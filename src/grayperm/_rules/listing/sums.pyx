@@ -1,4 +1,4 @@
-"""Sums over the sons of each label, which is how sizes rise from the leaves."""
+"""Sums over the sons of each label, which carry the sizes from the leaves up to the root."""
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from ..._runtime.interrupts cimport Watch, tick
@@ -7,14 +7,17 @@ from ..._runtime.words cimport MAX_WORDS, add
 import numpy as np
 
 cdef enum:
-    MOST_EDGES = 1024  # of a label
+    MOST_EDGES = 1024  # the most edges of one label
 
 
 cdef inline void add_wide(
     uint64_t* total, int words, const uint64_t* sizes, int son_words, const uint32_t* sons,
     int64_t first, int64_t end,
 ) noexcept nogil:
-    """The carries are counted apart, so that no word waits for the one before."""
+    """Add up sizes of several words.
+
+    Carries are counted apart, so that no word waits for another.
+    """
     cdef uint64_t carries[MAX_WORDS + 1]
     cdef const uint64_t* living[MOST_EDGES]
     cdef uint64_t term, low, carry
@@ -38,7 +41,10 @@ def add_sons(
     const int64_t[::1] starts, const uint32_t[::1] sons, const uint64_t[:, ::1] below,
     int most_edges, uint64_t[:, ::1] sums,
 ):
-    """A label with more edges than that has no rows. Return the edges that were followed."""
+    """Add up the sizes of each label's sons, and return the number of edges followed.
+
+    A label with more than `most_edges` edges has no rows.
+    """
     cdef int words = <int>sums.shape[1], son_words = <int>below.shape[1]
     cdef Watch watch = Watch(0, 0)
     cdef Py_ssize_t label, edge, followed = 0
@@ -64,7 +70,7 @@ def living_edges(
     const int64_t[::1] starts, const uint32_t[::1] sons, const uint8_t[::1] living,
     const uint8_t[::1] living_below,
 ):
-    """The fathers, choices and sons of the edges that lead to rows."""
+    """Return the fathers, choices and sons of the edges that lead to rows."""
     cdef Py_ssize_t label, edge, count = 1
     for label in range(living.shape[0]):
         count += living[label] * (starts[label + 1] - starts[label])
@@ -85,7 +91,7 @@ def find_odd_sizes(
     const int64_t[::1] starts, const uint32_t[::1] sons, const uint64_t[:, ::1] below,
     uint64_t[:, ::1] odd,
 ):
-    """A label has one node on its own level, and d levels down those that its sons have."""
+    """Write the parities of each label's nodes by depth: 1 for itself, then those of its sons."""
     cdef Py_ssize_t label, edge, word
     cdef uint64_t bits, carry
     with nogil:

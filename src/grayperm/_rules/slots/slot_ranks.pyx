@@ -1,5 +1,7 @@
-"""Ranks in an insertion tree whose sizes come from the slot tree. They go as in _trees/ranks.pyx,
-but each node's sons are found on the way."""
+"""Ranks in an insertion tree whose sizes come from the slot tree.
+
+They are found as in _trees/ranks.pyx, but each node's sons are derived on the way down.
+"""
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memmove, memset
 
@@ -11,7 +13,7 @@ from .slot_sizes cimport SlotSizes, size_of
 from ..stepping.steps cimport KILLED_WORDS
 
 cdef enum:
-    MOST_WORDS = 26  # of 250!
+    MOST_WORDS = 26  # enough for 250!
 
 cdef struct Node:
     uint32_t state
@@ -20,8 +22,8 @@ cdef struct Node:
     int choices
     uint32_t sons[TOP]
     uint64_t survivors[TOP][KILLED_WORDS]
-    uint8_t sites[TOP + 1]  # the active ones, from the right
-    uint8_t backward[TOP + 1]  # by level; below the node, for its first descendant there
+    uint8_t sites[TOP + 1]  # the active sites, from the right
+    uint8_t backward[TOP + 1]  # by level; below the node, that of its first descendant there
     uint16_t row[TOP]
 
 
@@ -38,7 +40,8 @@ cdef inline const uint64_t* size_of_son(SlotSizes sizes, Node* node, int choice)
 
 
 cdef inline void pass_son(SlotSizes sizes, Sons order, Node* node, int choice) noexcept nogil:
-    """Each level below turns by the parity of the son's nodes on it."""
+    """Skip a son: each level below flips its direction if the son has an odd number of nodes there.
+    """
     cdef int down
     for down in range(node.height if needs_parity(order) else 0):
         node.backward[node.depth + 1 + down] ^= size_of(sizes, node.sons[choice], down)[0] & 1
@@ -64,7 +67,7 @@ cdef int descend(SlotSizes sizes, Sons order, Node* node, int choice) except -1 
 cdef int go_to(
     SlotSizes sizes, Sons order, Node* node, int n, uint64_t* rank, int depth
 ) except -1 nogil:
-    """Go down to the node that holds a rank, and leave the rank within that node."""
+    """Go down to the node of some depth that holds a rank. `rank` becomes the rank within it."""
     cdef const uint64_t* size
     cdef int son, choice = 0
     start(sizes, node, n)
@@ -89,7 +92,10 @@ def count(SlotSizes sizes, int n, uint64_t[::1] out):
 
 
 def locate(SlotSizes sizes, Branching order, int n, uint64_t[::1] rank, uint16_t[::1] ancestor):
-    """Write the ancestor that has that length, and return the directions, a bit for each level."""
+    """Write the ancestor of a rank that is as long as `ancestor`.
+
+    Return a direction bit for each level.
+    """
     cdef Node node
     cdef int depth = <int>ancestor.shape[0], m
     with nogil:
@@ -114,7 +120,7 @@ def unrank(SlotSizes sizes, Branching order, const uint64_t[:, ::1] ranks, uint1
 
 
 def rank(SlotSizes sizes, Branching order, const uint16_t[:, ::1] members, uint64_t[:, ::1] ranks):
-    """The ranks are 0 before."""
+    """Add each member's rank to `ranks`, which must start at 0."""
     cdef uint16_t sites[TOP]
     cdef const uint64_t* size
     cdef int n = <int>members.shape[1], son, choice = 0

@@ -1,9 +1,11 @@
 """The size of any node of an insertion tree, from the labels of the slot tree (docs/rules.md).
 
-A state is a label whose first sites are optional, and whose others are slots. Its size for some
-entries to come is the number of ways to place them that leave no slot empty. With every site
-optional it is a node of the insertion tree, and with none a label of the slot tree. Sizes are found
-when they are first asked for, and kept. An error leaves all that was found before it.
+A state is a label whose first sites are optional, and whose other sites are slots. Its size, for
+some number of entries to come, counts the ways to place them that leave no slot empty. If every
+site is optional, the state is a node of the insertion tree. If none is, it is a label of the slot
+tree.
+
+Sizes are found when first needed, and kept. They stay valid after an error.
 """
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
@@ -19,14 +21,14 @@ from ..stepping.steps cimport KILLED_WORDS, Steps
 from ..._trees.tree_kind import TreeKind
 
 cdef enum:
-    ANY_NUMBER = 1 << 20  # of entries to come, so that a label serves for all
+    ANY_NUMBER = 1 << 20  # used as the number of entries to come, so that a label serves any
     LOOK_UP_WORK = 100
     REPORTED_WORK = 1_000_000
 
 
 @cython.final
 cdef class SlotSizes:
-    """For the threats of an insertion tree with a classical basis. One thread uses it at a time."""
+    """The sizes for one classical basis. One thread uses it at a time."""
 
     def __init__(self, threats, int words):
         self.threats, self.words, self.labels = threats, words, Labels()
@@ -43,8 +45,10 @@ cdef class SlotSizes:
         free(self.key.data)
 
     def begin(self, report):
-        """Before each use, for an error may have left a step half taken. `report` is told the new
-        work and the labels, every so often."""
+        """Start a use, with fresh steppers, since an error may have left a step half done.
+
+        `report` regularly gets the new work and the number of labels.
+        """
         self.report = report
         self.insertion_steps = Steps(self.threats)
         self.slot_steps = Steps(self.threats._replace(tree=TreeKind.SLOT))
@@ -70,7 +74,10 @@ cdef class SlotSizes:
         return self.labels.number(key, hash_of(key))
 
     cdef int unpack(self, Steps steps, uint32_t number) except -1 nogil:
-        """From a copy, for the labels move as they grow."""
+        """Unpack a label into a stepper.
+
+        It works on a copy, since the stored labels move as they grow.
+        """
         self.work += steps.work
         steps.work = steps.ticked = steps.son_count = steps.sons_words = 0
         if self.work > REPORTED_WORK:
@@ -88,7 +95,7 @@ cdef class SlotSizes:
     cdef int insertion_sons(
         self, uint32_t number, uint32_t* sons, uint64_t* survivors
     ) except -1 nogil:
-        """Return their number. Each has KILLED_WORDS of survivors."""
+        """Write a node's sons, each with KILLED_WORDS words of survivors. Return their number."""
         self.unpack(self.insertion_steps, number)
         self.insertion_steps.take_edges(0, ANY_NUMBER, NULL, survivors, KILLED_WORDS)
         cdef const uint64_t* son = <const uint64_t*>self.insertion_steps.sons.data
@@ -99,7 +106,7 @@ cdef class SlotSizes:
         return choices
 
     cdef int find(self, uint32_t number, int entries) except -1 nogil:
-        """Find a state's sizes, for up to so many entries."""
+        """Find a state's sizes, for up to `entries` entries."""
         cdef State state = state_at(self, number)[0]
         cdef int spare = entries - state.slots, placed = not state.optional
         cdef size_t edge
@@ -114,8 +121,11 @@ cdef class SlotSizes:
 
 
 cdef int expand(SlotSizes self, uint32_t number, int kinds) except -1 nogil:
-    """An optional site is dropped, or becomes a slot. Where none is left, an entry is placed: one
-    that keeps no slot is needed at once, and each slot kept needs an entry to spare."""
+    """Find a state's edges.
+
+    An optional site is either dropped or made a slot. If there is none, an entry is placed. Edges
+    that keep no slot are always needed, but each kept slot needs one spare entry.
+    """
     cdef State state = state_at(self, number)[0]
     cdef uint8_t wanted[4 * TOP]
     cdef int edge, optional = max(0, state.optional - 1)
@@ -157,7 +167,7 @@ cdef int add_up(SlotSizes self, State* state, int known) except -1 nogil:
     state.sizes, state.room, sizes = start, room, sizes + start
     memset(sizes + state.known * words, 0, (known - state.known) * words * sizeof(uint64_t))
     if not (state.slots or state.optional):
-        sizes[0] = 1  # a row is whole
+        sizes[0] = 1  # a finished row
     for edge in range(state.edges, state.edges + state.edge_count):
         son = (<uint32_t*>self.edges.data)[edge]
         first = max(state.known, state_at(self, son).slots + placed - state.slots)

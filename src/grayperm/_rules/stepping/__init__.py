@@ -1,1 +1,1 @@
-"""One step of a rule: from a label and a choice, the label of the son."""
+"""One step of a rule: from a label and a choice to the label of the son."""

@@ -13,13 +13,13 @@ from ..._runtime.types import Classical, Pattern
 from ..._trees.tree_kind import TreeKind
 from .threats import LONGEST_COVERED, Threats
 
-LONGEST_PATTERN = 127  # whose intervals a threat can hold
+LONGEST_PATTERN = 127  # a threat has no room for the intervals of a longer pattern
 
 
 class _Kind(NamedTuple):
     length: int
     standing: bool
-    rest: Pattern  # from 0
+    rest: Pattern  # with values from 0
 
 
 def _part(rest: Pattern, positions: tuple[int, ...]) -> _Kind:
@@ -34,7 +34,8 @@ def _without(rest: Pattern, position: int) -> _Kind:
 def compile_boxes(patterns: Classical) -> Threats:
     longest = max(map(len, patterns), default=0)
     wholes = [_Kind(len(p), True, tuple(value - 1 for value in p)) for p in patterns]
-    shorter: dict[_Kind, list[_Kind]] = {}  # without the leftmost entry, and without the lowest
+    # Each kind without its leftmost entry, and without its lowest.
+    shorter: dict[_Kind, list[_Kind]] = {}
     waiting = wholes.copy()
     while waiting:
         if (kind := waiting.pop()).length and kind not in shorter:

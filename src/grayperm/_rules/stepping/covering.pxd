@@ -1,4 +1,4 @@
-# The normal form of the threats of one kind: nothing covers one or can widen it, and they ascend.
+# Puts the threats of one kind in normal form: sorted, with none that another covers or can widen.
 from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memmove
 
@@ -8,15 +8,16 @@ from .pairs cimport Pairs, forbids_all
 
 cdef struct ThreatSet:
     uint64_t* words
-    size_t settled  # words, of the first few, which are in normal form but for their order
+    size_t settled  # the words at the start that are in normal form, but unsorted
     size_t end
-    int size  # of a threat, in entries
+    int size  # the entries in a threat
     bint may_widen
     bint strict
 
 
 cdef inline uint64_t lanes_beyond(uint64_t ours, uint64_t other) noexcept nogil:
-    """A bit for each entry whose interval is not within the other's, and so has a smaller byte."""
+    """Return a bit for each entry whose interval is not within the other's: it has a smaller byte.
+    """
     cdef uint64_t tops = 0x8080808080808080ULL
     cdef uint64_t smaller = ~ours & other | ~(ours ^ other) & ~((ours | tops) - (other & ~tops))
     return (smaller | smaller >> 8) & 0x0080008000800080ULL
@@ -25,7 +26,10 @@ cdef inline uint64_t lanes_beyond(uint64_t ours, uint64_t other) noexcept nogil:
 cdef inline bint has_looser(
     const uint64_t* threat, const uint64_t* other, const uint64_t* end, int width
 ) noexcept nogil:
-    """Whether one of the others has no byte larger: subtracting it borrows none."""
+    """Return whether one of the others covers a threat.
+
+    It does if subtracting it borrows in no byte.
+    """
     cdef uint64_t borrows
     cdef int j
     while other < end:
@@ -42,7 +46,7 @@ cdef inline bint has_looser(
 cdef inline uint64_t widened(
     const ThreatSet* threats, uint64_t ours, uint64_t other, uint64_t beyond
 ) noexcept nogil:
-    """If the other holds all our intervals but one, and touches that, ours takes their union."""
+    """Widen our threat if the other holds all our intervals but one, and touches that one."""
     cdef int entry = lowest_bit(beyond) // 16
     cdef Interval own = interval_of(&ours, entry), beside = interval_of(&other, entry)
     if beyond & (beyond - 1) or own.low > beside.high or beside.low > own.high:
@@ -71,10 +75,10 @@ cdef inline void drop_by_pairs(
     ThreatSet* threats, size_t first, const int32_t* entries, const Pairs* pairs, int side,
     int words, int width,
 ) noexcept nogil:
-    """Those from `first` on in which two entries, wherever they fall, are a forbidden pair."""
+    """Drop the threats from `first` on in which two entries always form a forbidden pair."""
     cdef const uint64_t* threat = threats.words + threats.end
     cdef unsigned lower = entries[0], upper = entries[1]
-    if width == 1:  # which tells the compiler the word
+    if width == 1:  # tells the compiler that there is one word
         lower, upper = lower % LANES, upper % LANES
     while threat > threats.words + first:
         threat -= width
@@ -85,7 +89,7 @@ cdef inline void drop_by_pairs(
 cdef inline uint64_t part_of(
     uint64_t* part, const uint64_t* threat, const int32_t* entries, int size
 ) noexcept nogil:
-    """Pack some of its entries. Return the first word."""
+    """Pack some entries of a threat, and return the first word."""
     cdef uint64_t word = 0
     cdef unsigned entry
     for entry in reversed(range(<unsigned>size)):
@@ -98,7 +102,8 @@ cdef inline void drop_by_others(
     ThreatSet* threats, size_t first, const int32_t* entries, int size, const uint64_t* others,
     const uint64_t* end, int width,
 ) noexcept nogil:
-    """Those from `first` on in which some entries lie within a threat of another kind."""
+    """Drop the threats from `first` on in which some entries lie within a threat of another kind.
+    """
     cdef uint64_t part[MAX_THREAT_WORDS]
     cdef const uint64_t* threat = threats.words + threats.end
     cdef uint64_t word
@@ -113,7 +118,7 @@ cdef inline void drop_by_others(
 
 
 cdef inline bint settle_next(ThreatSet* threats, int width) noexcept nogil:
-    """Hold the first threat that is not settled against those that are. Return whether it stays."""
+    """Compare the first unsettled threat with the settled ones. Return whether it stays."""
     cdef uint64_t ours[MAX_THREAT_WORDS]
     cdef uint64_t* words = threats.words
     cdef uint64_t beyond, short_of, wider
@@ -134,13 +139,14 @@ cdef inline bint settle_next(ThreatSet* threats, int width) noexcept nogil:
             copy(words + at, words + hole, width)
             copy(words + hole + width, words + end, width)
             continue
-        if width == 1 and threats.may_widen and beyond & short_of:  # one entry's are staggered
+        # Some entry's two intervals overlap partly.
+        if width == 1 and threats.may_widen and beyond & short_of:
             wider = widened(threats, ours[0], words[at], beyond)
             if wider != ours[0]:
                 ours[0], at = wider, 0
                 continue
             wider = widened(threats, words[at], ours[0], short_of)
-            if wider != words[at]:  # it must be settled again
+            if wider != words[at]:  # the widened threat must be settled again
                 hole -= 1
                 words[at], words[hole + 1] = words[hole], wider
                 continue
@@ -158,7 +164,7 @@ cdef inline bint sorts_before(const uint64_t* a, const uint64_t* b, int width) n
 
 
 cdef inline void sort(uint64_t* words, size_t end, int width) noexcept nogil:
-    """Shell's, which is a plain insertion sort for the few threats of most labels."""
+    """Sort by Shell's method. For the few threats of most labels it is a plain insertion sort."""
     cdef uint64_t threat[MAX_THREAT_WORDS]
     cdef size_t gap = width, next_at, at
     while 16 * gap < end:

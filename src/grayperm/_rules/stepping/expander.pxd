@@ -12,14 +12,14 @@ cdef enum:  # work, in rough nanoseconds
 cdef struct ThreatGroup:  # a father's threats of one kind
     int kind
     size_t count
-    const uint64_t* words  # NULL for one that stands in every label
-    const Interval* threats  # the same, unpacked: each is followed by the next after a stride
+    const uint64_t* words  # NULL for a threat that stands in every label
+    const Interval* threats  # the same threats unpacked, `stride` intervals apart
 
-cdef struct Draft:  # a son's threats of one kind
-    const uint64_t* old  # those that stood together in the father, and are only renumbered
+cdef struct Draft:  # a son's threats of one kind, before the normal form
+    const uint64_t* old  # the father's threats that are only renumbered
     uint32_t old_words
-    uint32_t latest_new  # a place among the candidates, where each follows the place of another
-    uint32_t first  # in the son, once they are written
+    uint32_t latest_new  # the head of a linked list among the candidates
+    uint32_t first  # their words in the son, once they are written
     uint32_t end
     bint any_new
 
@@ -29,7 +29,7 @@ cdef class Expander:
     cdef uint64_t most_work
     cdef uint64_t ticked
     cdef int tree
-    cdef int ways  # to take one choice
+    cdef int ways  # the edges for each choice
     cdef const int32_t[:, ::1] table
     cdef const int32_t[::1] code
     cdef const int32_t[::1] standing
@@ -38,13 +38,13 @@ cdef class Expander:
     cdef Watch watch
 
     cdef const uint64_t* label
-    cdef size_t weighted_words  # at its end, which hold the standing threats too
+    cdef size_t weighted_words  # the words at the label's end that hold weighted threats
     cdef Buffer groups
     cdef size_t group_count
-    cdef Buffer father  # each threat is its kind and whether it stands, and then its intervals
+    cdef Buffer father  # for each threat: its kind, whether it stands, and its intervals
     cdef size_t threats
     cdef int stride
-    cdef int most_words  # of a stored threat
+    cdef int most_words  # the most words in a stored threat
     cdef Buffer corners
     cdef size_t corner_count
     cdef int father_sides
@@ -55,7 +55,7 @@ cdef class Expander:
     cdef uint64_t* drafted  # a bit for each kind
     cdef Buffer candidates
     cdef size_t candidate_words
-    cdef size_t candidate_room  # in words, for what the father's threats can give
+    cdef size_t candidate_room  # in words: a bound on what the father's threats can give
     cdef size_t old_words
 
     cdef Buffer sons
@@ -73,7 +73,7 @@ cdef class Expander:
 
 
 cdef inline int is_spent(Expander self) except -1 nogil:
-    """Whether the work has passed its bound. Ctrl-C lands here."""
+    """Return whether the work has passed its budget. Ctrl-C is checked here."""
     tick(&self.watch, self.work - self.ticked)
     self.ticked = self.work
     return self.work > self.most_work

@@ -1,7 +1,7 @@
-"""What the steps of all trees share: a label is unpacked, and its sons are put in normal form.
+"""The part of a step that all trees share: unpacking a label, and putting its sons in normal form.
 
-After its head, a label has a section for each kind of threat in it: a word with the kind and the
-section's length, and then the threats. The masks of pairs come first.
+After its head, a label has a group for each kind of threat in it: a word with the kind and the
+group's length, and then the threats. The masks of pairs come first.
 """
 from libc.stdint cimport UINT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
@@ -52,7 +52,7 @@ cdef class Expander:
         free(self.edges.data)
 
     def root(self, int n):
-        """The label of the empty permutation, with n entries to come."""
+        """Return the label of the empty permutation, with n entries to come."""
         cdef Interval intervals[TOP]
         cdef int choices = n > 0 if self.tree in (INSERTION, SLOT) else n, j
         cdef uint64_t[::1] words = np.empty(1 + len(self.at_root) * (1 + self.most_words), "u8")
@@ -73,10 +73,10 @@ cdef class Expander:
         self, const uint64_t[::1] words, const int64_t[::1] starts, int left,
         const uint8_t[::1] wanted, uint64_t[:, ::1] survivors, uint64_t most_work,
     ):
-        """Take the edges of some labels, after which `left` entries are to come.
+        """Find the sons of some labels. After the step, `left` entries are still to come.
 
-        `wanted` and `survivors` are empty, or have a line for each edge. Past `most_work` this
-        gives up.
+        `wanted` and `survivors` are empty, or have a row for each edge. Past `most_work` this gives
+        up.
         """
         cdef Py_ssize_t index, done = 0
         cdef int edges
@@ -97,7 +97,7 @@ cdef class Expander:
                     break
 
     def number_sons(self, Labels labels, uint32_t[::1] numbers):
-        """The edges that lead to no row are left as they are."""
+        """Write the number of each edge's son. Edges that lead to no row are left unchanged."""
         cdef const uint64_t* son = <const uint64_t*>self.sons.data
         cdef const uint64_t* hashes = <const uint64_t*>self.hashes.data
         cdef const uint32_t* edges = <const uint32_t*>self.edges.data
@@ -110,7 +110,9 @@ cdef class Expander:
                 son += words_in(son)
 
     cdef int unpack(self, const uint64_t* label) except -1 nogil:
-        """Lay out the father's corners and threats, followed by the standing ones."""
+        """Unpack the father's corners and threats, followed by the threats that stand in every
+        label.
+        """
         cdef const uint64_t* at = label + 1
         cdef const uint64_t* end = label + words_in(label) - self.weighted_words
         cdef size_t most = words_in(label) + self.standing.shape[0], moves = 0, words, j
@@ -142,7 +144,7 @@ cdef class Expander:
         self, size_t first_edge, int left, const unsigned char* wanted, uint64_t* survivors,
         int words,
     ) except -1 nogil:
-        """Keep each living son of the unpacked label. A kind of tree defines it."""
+        """Keep each living son of the unpacked label. Each kind of tree defines this."""
         return 0
 
     cdef uint64_t* room_for_son(self, size_t words) except NULL nogil:
@@ -150,7 +152,7 @@ cdef class Expander:
         return <uint64_t*>self.sons.data + self.sons_words
 
     cdef uint64_t* make_son(self, int choices) except NULL nogil:
-        """The label that has the pairs and the drafted threats. It is not yet kept."""
+        """Build the label that has the pairs and the pending threats. `keep_son` then keeps it."""
         cdef size_t pair_words = 2 * (1 + self.pairs.lines * self.pairs.words), used = 1, word
         cdef uint64_t* son = self.room_for_son(
             1 + pair_words + self.candidate_words + 2 * self.old_words
@@ -167,7 +169,7 @@ cdef class Expander:
             while kinds:
                 kind, kinds = <int>(64 * word) + lowest_bit(kinds), kinds & (kinds - 1)
                 width = width_of(self.program.kinds + kind)
-                if width == 1:  # the usual width is compiled apart
+                if width == 1:  # the compiler specialises the usual width
                     used = write_threats(self, kind, son, used, 1)
                 else:
                     used = write_threats(self, kind, son, used, width)
@@ -202,7 +204,7 @@ cdef inline uint64_t section_of(int kind, size_t words) noexcept nogil:
 cdef inline size_t add_group(
     Expander self, int number, const uint64_t* words, size_t length
 ) noexcept nogil:
-    """Return a bound on the threats that these can give a son."""
+    """Unpack the threats of one kind. Return a bound on the threats that they can give a son."""
     cdef const Kind* kind = self.program.kinds + number
     cdef Interval* threat = <Interval*>self.father.data + self.threats * self.stride
     cdef int width = width_of(kind), j
@@ -236,7 +238,7 @@ cdef inline size_t write_pairs(Expander self, int side, int kind, uint64_t* sect
 cdef inline size_t write_threats(
     Expander self, int number, uint64_t* son, size_t used, int width
 ) noexcept nogil:
-    """Append the section of one kind, if any of its threats is left. Return the label's length."""
+    """Append the threats of one kind, if any are left. Return the label's new length."""
     cdef const Kind* kind = self.program.kinds + number
     cdef const uint64_t* candidates = <const uint64_t*>self.candidates.data
     cdef Draft* draft = self.drafts + number
@@ -263,9 +265,10 @@ cdef inline size_t write_threats(
 cdef inline void drop_covered(
     Expander self, const Kind* kind, ThreatSet* kept, const uint64_t* son, int width
 ) noexcept nogil:
-    """By the pairs, and by the threats of shorter kinds. The rest keep their order.
+    """Drop the threats that the pairs, or the threats of shorter kinds, cover. The rest keep their
+    order.
 
-    An old threat stood beside the others in the father, so only what is new can cover it.
+    An old threat was not covered in the father, so only something new can cover it.
     """
     cdef const int32_t* cover = self.program.code + kind.covers
     cdef const Draft* other

@@ -18,29 +18,29 @@ from .steps import Steps
 from .threats import Threats
 
 EVERY_EDGE = np.zeros(0, np.uint8)
-_PIECE_WORDS = 1 << 14  # of the sons that a thread holds at one time
+_PIECE_WORDS = 1 << 14  # the words of sons that a thread holds at one time
 _PIECES_PER_THREAD = 2
 
 
 class Edges(NamedTuple):
-    """As in a Level."""
+    """The edges of one level. The fields are as in Level."""
 
     starts: Array
     sons: Array
     survivors: Array = NO_MASKS
-    sides: Array = NO_MASKS  # int8: of the diagonal, if the marks tell that
+    sides: Array = NO_MASKS  # int8: each edge's side of the diagonal, if marks track it
 
     @property
     def nbytes(self) -> int:
-        """With the sizes that will be summed over them."""
+        """The bytes of the edges, and of the sizes that will be summed over them."""
         return 3 * self.starts.nbytes + self.sons.nbytes + self.survivors.nbytes + self.sides.nbytes
 
 
 class Packed(NamedTuple):
-    """Different labels, from the dead one on."""
+    """Distinct labels in one array. The dead label comes first."""
 
     words: Array
-    places: Array  # where each starts, and the last ends
+    places: Array  # where each label starts, and where the last ends
 
     @classmethod
     def of_one(cls, label: Array) -> "Packed":
@@ -62,7 +62,10 @@ def share_among(
 
 
 class Expansion:
-    """For the threats of one set of patterns. With `mask_words` it notes the sites that survive."""
+    """Expands the labels of one set of patterns.
+
+    With `mask_words` it records the surviving sites.
+    """
 
     def __init__(self, threats: Threats, mask_words: int, workers: int | None) -> None:
         self.threats, self._mask_words, self._workers = threats, mask_words, workers
@@ -83,7 +86,10 @@ class Expansion:
         return self._idle[0].root(n)
 
     def occurrences(self, labels: Packed) -> Array:
-        """Those that each label is certain of. The dead one is past its allowance."""
+        """Return the occurrences that each label is certain to have.
+
+        The dead label is past its allowance.
+        """
         found = np.full(len(labels.places) - 1, self.threats.allowance, np.int64)
         if self.threats.allowance:  # weighted_steps.pyx has the layout
             has_spare = labels.words[labels.places[:-1]].astype(np.int32) < 0
@@ -97,7 +103,10 @@ class Expansion:
         return starts * self.threats.ways
 
     def expand(self, fathers: Packed, labels: Labels, left: int, wanted: Array, bar: Any) -> Edges:
-        """Number the sons of some labels, after which `left` entries are to come."""
+        """Find and number the sons of some labels.
+
+        After the step, `left` entries are still to come.
+        """
         words, places, starts = fathers.words, fathers.places, self.starts(fathers)
         total, edges = len(places) - 1, int(starts[-1])
         memory.require(edges * (4 + 8 * self._mask_words))

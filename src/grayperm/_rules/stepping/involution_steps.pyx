@@ -48,7 +48,7 @@ cdef class InvolutionSteps(Expander):
         return 0
 
     cdef int step(self, int v) except -1 nogil:
-        """Make the son, if it lives."""
+        """Make the son of choice v. Return whether it lives."""
         cdef Interval* threats = <Interval*>self.placed[0].data
         cdef Py_ssize_t count = self.place(
             <Interval*>self.father.data, self.threats, POSITIONS, v, threats
@@ -67,7 +67,7 @@ cdef class InvolutionSteps(Expander):
             if self.program.kinds[threat.low].needed == 1 and (
                 threat[1].high - threat[1].low + threat[2].high - threat[2].low > free_indices
             ):
-                return False  # its positions cannot all take other values
+                return False  # its positions cannot all avoid its values
         for t in range(count):
             threat = threats + t * self.stride
             if not threat.high:
@@ -87,9 +87,10 @@ cdef class InvolutionSteps(Expander):
     cdef Py_ssize_t place(
         self, const Interval* threats, Py_ssize_t count, int axis, int v, Interval* out
     ) noexcept nogil:
-        """A point takes the first free index of one axis, and the v-th of the other.
+        """Place a point at the first free index of one axis, and the v-th of the other.
 
-        Write what becomes of the threats, and return their number, or -1 if one comes true.
+        Write the threats that result. Return their number, or -1 if the point completes an
+        occurrence.
         """
         cdef Interval* to = out
         cdef const Interval* threat
@@ -117,7 +118,10 @@ cdef class InvolutionSteps(Expander):
 cdef inline bint moved(
     const Interval* threat, int k, int axis, int v, int matched, Interval* to
 ) noexcept nogil:
-    """`matched` is the point's entry on the other axis, or -1. Return whether a threat is left."""
+    """Write a threat after a point is placed, and return whether it is still possible.
+
+    `matched` is the entry that the point takes on the other axis, or -1.
+    """
     cdef int rest = k - (matched >= 0), j, low, high
     cdef const Interval* along = threat + axis * k + (matched >= 0)
     cdef const Interval* across = threat + (1 - axis) * k

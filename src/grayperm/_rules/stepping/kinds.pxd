@@ -1,7 +1,7 @@
-# The kinds of threat that threats.py compiles, and the move from one threat to another.
+# The kinds of threat that threats.py compiles, and the moves from one threat to another.
 #
-# A stored threat has a 16-bit lane for each entry: the two ends of its interval, the upper one
-# counted from 255. So a threat is covered by one with no byte larger.
+# A stored threat has a 16-bit lane for each entry. It holds the two ends of the entry's interval,
+# with the upper end counted down from 255. So one threat covers another if it has no larger byte.
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
 cdef enum:
@@ -9,17 +9,17 @@ cdef enum:
 
 cdef enum:
     TOP = 255
-    LANES = 4  # in a word
+    LANES = 4  # lanes in a word
     MAX_THREAT_WORDS = 64
-    VECTOR = 16  # tables of cuts are filled in whole ones
+    VECTOR = 16  # tables of cuts are filled this many at a time
 
-# From `fatal` on, the fields are places in the code.
+# From `fatal` on, the fields are offsets into the code.
 cdef struct Kind:
     int32_t size
     int32_t needed
     int32_t next  # the entry that must come first
     int32_t fatal  # the moves to a threat that may be certain
-    int32_t stored  # the moves to one that a label may hold
+    int32_t stored  # the moves to a threat that a label may hold
     int32_t bands  # pairs of entries between which nothing may pass now
     int32_t covers  # other kinds, each followed by the entries to compare with it
     int32_t end
@@ -30,14 +30,14 @@ cdef struct Move:  # followed by a Source for each entry
 
 cdef struct Source:
     int32_t entry
-    int32_t above  # all ones, if it lies above the new entry
-    int32_t not_below  # likewise, but in 16 bits
-    int32_t needed  # otherwise it is matched, and its interval is a cut
+    int32_t above  # all ones if it lies above the new entry
+    int32_t not_below  # 16 ones unless it lies below the new entry
+    int32_t needed  # if 0, the entry is matched already, and its interval is a cut
 
 cdef struct Program:
     const Kind* kinds
     const int32_t* code
-    int rising  # the kinds 12 and 21, which are kept as masks; or -1
+    int rising  # the kinds 12 and 21, which are kept as masks; -1 if absent
     int falling
     bint strict  # a choice takes one entry only
 
@@ -47,7 +47,7 @@ cdef struct Interval:
 
 cdef struct Choice:
     int v
-    uint8_t renumbered[TOP + VECTOR]  # each cut, with v doubled, as the son has it
+    uint8_t renumbered[TOP + VECTOR]  # the son's number for each cut, after v is doubled
 
 
 cdef inline int width_of(const Kind* kind) noexcept nogil:
@@ -59,7 +59,8 @@ cdef inline bint is_pair(const Program* program, int kind) noexcept nogil:
 
 
 cdef inline bint is_unshaded(const Kind* kind) noexcept nogil:
-    """For the next step, at least: a choice can let it pass in one way only."""
+    """Return whether no shading affects the next step, so that a choice can pass in only one way.
+    """
     return kind.bands == kind.covers and kind.size == kind.needed
 
 
@@ -121,7 +122,8 @@ cdef inline bint make(
 cdef inline bint is_certain(
     const Program* program, const Kind* kind, const Interval* threat, int choices
 ) noexcept nogil:
-    """Whether whatever could fall in the shading would complete the occurrence instead."""
+    """Return whether any entry that could fall in the shading would complete the occurrence itself.
+    """
     cdef Interval last = threat[kind.next] if kind.needed else Interval(0, 0)
     cdef int band, low, high
     for band in range(kind.bands, kind.covers, 2):

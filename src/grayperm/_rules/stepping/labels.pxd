@@ -1,12 +1,13 @@
-# A label is a head word, with its number of choices in the lowest byte and its length in words
-# above that, followed by its threats (expander.pyx). The bit above its length is the step's own.
+# A label is a head word and then its threats (expander.pyx). The head has the number of choices in
+# its lowest byte, and the label's length in words above that. The next bit is free for a stepper's
+# use.
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from ..._runtime.buffers cimport Buffer
 
 cdef enum:
     MAX_LABEL_WORDS = 0x7FFFFF
-    BATCH = 32  # of look-ups
+    BATCH = 32  # look-ups that are prefetched together
 
 
 cdef inline uint64_t head_of(int choices, size_t words) noexcept nogil:
@@ -22,7 +23,7 @@ cdef inline size_t words_in(const uint64_t* label) noexcept nogil:
 
 
 cdef inline uint64_t hash_of(const uint64_t* label) noexcept nogil:
-    """Its top bits are the best. No product waits for another."""
+    """Hash a label. The top bits are the best mixed. The products are independent, for speed."""
     cdef uint64_t mixed = <uint32_t>label[0], word
     cdef size_t j
     for j in range(1, words_in(label)):

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..._runtime.memory import PastALimit, require
 
-# A bucket holds where its label starts, under the top of its hash, which also says where the bucket
-# belongs. A stored head holds the label's number in its upper half, so that a look-up touches two
-# cache lines.
+# A bucket holds the top bits of a label's hash, which also give its home bucket, and below them the
+# label's offset. A stored head has the label's number in its upper half. So a look-up touches only
+# two cache lines.
 cdef uint64_t START = (<uint64_t>1 << 36) - 1
 
 
@@ -22,7 +22,7 @@ cdef inline size_t home_of(uint64_t hashed, int bucket_bits) noexcept nogil:
 
 @cython.final
 cdef class Labels:
-    """It begins with the dead label, which is 0. One thread uses it at a time."""
+    """A hash table of labels. Number 0 is the dead label. One thread uses it at a time."""
 
     def __init__(self):
         reserve(&self.words, sizeof(uint64_t))
@@ -60,13 +60,13 @@ cdef class Labels:
                     numbers[first + j] = <uint32_t>self.number(&lines[first + j, 0], hashes[j])
 
     def choices(self):
-        """The number that each label has."""
+        """Return each label's number of choices."""
         cdef int64_t* starts = <int64_t*>self.starts.data
         words = np.asarray(<uint64_t[:self.used]>self.words.data)
         return words[np.asarray(<int64_t[:self.count]>starts)].astype(np.uint8)
 
     def since(self, size_t first):
-        """A copy of the labels from a number on: their words, and where each starts and ends."""
+        """Return a copy of the labels from number `first` on: their words, and their boundaries."""
         cdef int64_t* starts = <int64_t*>self.starts.data
         require(self.nbytes)
         words = np.asarray(<uint64_t[:self.used]>self.words.data)[starts[first]:]

@@ -1,9 +1,9 @@
-# ThreatSet of two entries, kept as the set of pairs of choices that they forbid (docs/rules.md).
+# Threats of two entries are kept as the set of pairs of choices that they forbid (docs/rules.md).
 #
-# Each choice has two masks of those from itself up: the partners that may not come after it, for
-# 12, and those that may not come before it, for 21. The bits below a choice mean nothing.
+# Each choice has two masks over the choices from itself up. One has the partners that may not come
+# after it, for 12. The other has those that may not come before it, for 21. Lower bits are ignored.
 #
-# A label holds only the masks that differ from the one before: the bits that differ, with the
+# A label stores only the masks that differ from the one before, as the differing bits with the
 # choice in the top byte. So a set has one form, and a simple set is short at any length.
 from libc.stdint cimport uint8_t, uint16_t, uint64_t
 from libc.string cimport memset
@@ -18,8 +18,8 @@ cdef enum:
     MAX_MASK_WORDS = 5
     CHOICE_SHIFT = 56
 
-# The set is the sum, modulo 2, of the quadrants above its corners. A corner is two cuts, so a
-# step renumbers it as it does any threat, and no mask has to be gathered.
+# The set of pairs is the sum, modulo 2, of the quadrants above some corners. A corner is two cuts,
+# so a step renumbers it like any threat, and no mask has to be compacted.
 cdef struct Corner:
     uint8_t side
     uint8_t lower
@@ -30,12 +30,13 @@ cdef struct Box:
     Interval lower
     Interval upper
 
-# With masks of several words, choices that no cut parts share a line. Otherwise each has its own.
+# If masks have several words, the choices between two cuts share one line of masks. Otherwise each
+# choice has its own.
 cdef struct Pairs:
     int choices
     int words
     int lines
-    int sides  # a bit for each that may have a pair
+    int sides  # a bit for RISING and for FALLING, set if it may have a pair
     bint strict
     uint8_t line_of[TOP + 1]
     uint8_t first_of[TOP + 1]
@@ -88,9 +89,9 @@ cdef inline size_t read_corners(
 cdef inline void find_kills(
     uint64_t* kills, const Corner* corners, size_t count, int choices, int words
 ) noexcept nogil:
-    """For each choice v a mask, with v doubled, of those that an entry there would kill.
+    """Write, for each choice v, the mask of choices that an entry there would kill, with v doubled.
 
-    They stand at every other place, and the places between are used up.
+    The masks stand at every second place of `kills`. The places between are scratch space.
     """
     cdef uint64_t right, left
     cdef Corner corner
@@ -147,7 +148,7 @@ cdef inline void fill_masks(
     Pairs* pairs, const Corner* corners, size_t count, const uint16_t* passed, const Box* boxes,
     size_t new, int words,
 ) noexcept nogil:
-    """The father's corners, at the cuts that they have `passed` to, and the new boxes."""
+    """Fill the son's masks from the father's corners, renumbered by `passed`, and the new boxes."""
     cdef uint64_t* masks
     cdef uint64_t bits, rising, falling
     cdef size_t j
@@ -180,7 +181,7 @@ cdef inline void fill_masks(
 cdef inline size_t write_masks(
     const Pairs* pairs, int side, uint64_t* stored, int words
 ) noexcept nogil:
-    """Return the number of words."""
+    """Store the masks of one side in a label, and return the number of words."""
     cdef const uint64_t* mask = pairs.masks + side * words
     cdef uint64_t before[MAX_MASK_WORDS]
     cdef uint64_t change, any_change
@@ -209,7 +210,7 @@ cdef inline bint forbids_all(
     cdef uint64_t wanted
     word = 0 if words == 1 else last // 64
     if not pairs.masks[(2 * line + side) * words + word] >> last % 64 & 1:
-        return False  # the pair that lies furthest apart is mostly enough to tell
+        return False  # the pair that lies furthest apart usually decides
     while first < lower.high:
         for word in range(words):
             wanted = bits_between(max(upper.low, first + pairs.strict), upper.high, word, words)
@@ -221,9 +222,12 @@ cdef inline bint forbids_all(
 
 
 cdef inline bint has_a_circle(const Pairs* pairs, int first) noexcept nogil:
-    """The choices from the first on all get entries, so a pair says which waits for the other.
-    Peel off those that wait for none. It may go over the masks once for each choice, so it takes
-    those of one word only."""
+    """Return whether the forbidden pairs leave no order in which to fill the choices from `first`
+    on.
+
+    All of those get entries, so each pair says that one waits for the other. We peel off those that
+    wait for none. That can take a pass for each choice, so it is done only for masks of one word.
+    """
     cdef uint64_t waiting = bits_between(first, pairs.choices, 0, 1), before = 0
     cdef uint64_t rest, held, bit, waits
     cdef const uint64_t* masks

@@ -12,17 +12,18 @@ cdef enum:
 
 
 cdef class Steps(Expander):
-    cdef int fewest_needed  # by a threat that a label may hold
-    cdef bint has_other_fatal  # than the pairs
+    cdef int fewest_needed  # the fewest entries that a stored threat needs
+    cdef bint has_other_fatal  # some threat other than a pair may be fatal
     cdef int kill_words
     cdef uint64_t kills[(TOP + 1) * 2 * KILLED_WORDS]
     cdef Choice choice
-    cdef uint16_t passed[TOP + 1]  # each of the father's cuts in the son, and if it has MERGED
+    # The son's number for each of the father's cuts, with the flag MERGED.
+    cdef uint16_t passed[TOP + 1]
     cdef int taken  # the choice that gets an entry, or -1
-    cdef int optional  # the first choices of the son, which need get no entry
+    cdef int optional  # how many first choices of the son need no entry
     cdef bint is_unmoved  # every cut is where it was
     cdef Buffer boxes
-    cdef size_t given_boxes  # the first few, which are there before the father's threats move
+    cdef size_t given_boxes  # boxes that were added before the father's threats moved
     cdef Buffer renumbered
 
     cdef int step(self, int v, int keeps, int left, uint64_t* killed) except -1 nogil

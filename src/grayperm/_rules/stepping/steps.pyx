@@ -27,7 +27,7 @@ from ..._runtime.memory import PastALimit
 
 cdef enum:
     MAX_CHOICES = 251  # a byte holds every cut, with the doubled choice
-    MERGED = 0x100  # with the cut above
+    MERGED = 0x100  # this cut and the one above it have become one
 
 cdef uint64_t NO_SITES[KILLED_WORDS]
 
@@ -89,7 +89,10 @@ cdef class Steps(Expander):
         return 0
 
     cdef int step(self, int v, int keeps, int left, uint64_t* killed) except -1 nogil:
-        """Make the son, if it lives. In an insertion tree, add to the sites that are `killed`."""
+        """Make the son, and return whether it lives.
+
+        In an insertion tree, add to the `killed` sites.
+        """
         cdef int choices = choices_in(self.label), word
         cdef int remaining = choices - 1 + (keeps & KEEPS_LEFT) + (keeps >> 1)
         if self.tree == SLOT and remaining > left:
@@ -116,8 +119,10 @@ cdef class Steps(Expander):
         return True
 
     cdef int decide(self, int v, int left) except -1 nogil:
-        """With no new entry, keep two sons: without the choice v, and with it as a slot. The
-        choices before it are optional."""
+        """Keep two sons that have no new entry: one without the choice v, and one with v as a slot.
+
+        The choices before v stay optional.
+        """
         cdef int keeps
         self.taken, self.optional = -1, v
         for keeps in range(KEEPS_LEFT + 1):
@@ -128,7 +133,7 @@ cdef class Steps(Expander):
         return 0
 
     cdef int inherit(self, int choices, int left) except -1 nogil:
-        """Make the son, if it lives, whose cuts are as the choice has renumbered them."""
+        """Make the son from the renumbered cuts, and return whether it lives."""
         self.work += SON_WORK + choices
         if left >= 2 and not find_pairs(self, choices):
             return False
@@ -143,12 +148,12 @@ cdef class Steps(Expander):
         find_threats(self, left)
 
     cdef bint pay(self, int choices, uint64_t* killed) noexcept nogil:
-        """As `survives`, for the threats that have weights."""
+        """Charge for the threats that have weights, and return whether the son lives."""
         return True
 
 
 cdef inline int closed_halves(Steps self, int v) noexcept nogil:
-    """Those of v that may not be kept; or -1 if an entry there would kill another choice."""
+    """Return which halves of v cannot be kept, or -1 if an entry at v would kill another choice."""
     cdef const uint64_t* kills = self.kills + 2 * v * self.kill_words
     cdef int word
     if self.kill_words == 1:
@@ -160,7 +165,7 @@ cdef inline int closed_halves(Steps self, int v) noexcept nogil:
 
 
 cdef inline void renumber(Steps self, int v, int keeps, const uint64_t* killed) noexcept nogil:
-    """The choices that go are the killed ones, and the halves of v that are not kept."""
+    """Renumber the cuts, without the killed choices and the halves of v that are not kept."""
     cdef uint64_t kept[KILLED_WORDS]
     cdef uint8_t* renumbered = self.choice.renumbered
     cdef int cuts = choices_in(self.label) + 3, first = 0, word
@@ -179,7 +184,7 @@ cdef inline void renumber(Steps self, int v, int keeps, const uint64_t* killed) 
 cdef inline void pass_cuts(
     uint16_t* passed, const uint8_t* renumbered, uint8_t first, uint8_t v
 ) noexcept nogil:
-    """For a vector of the father's cuts. The compiler makes one step of it."""
+    """Renumber one vector of the father's cuts. The compiler vectorises the loop."""
     cdef uint16_t found[VECTOR]
     cdef uint8_t cut = first, ours, above
     cdef int j
@@ -192,7 +197,10 @@ cdef inline void pass_cuts(
 
 
 cdef inline bint survives(Steps self, int choices, uint64_t* killed) noexcept nogil:
-    """Find the threats that are now certain. Those of one entry kill the son, or sites."""
+    """Find the threats that are now certain, and return whether the son lives.
+
+    In an insertion tree, a threat of one entry kills only its sites.
+    """
     cdef Interval moved[TOP]
     cdef const ThreatGroup* group
     cdef const Interval* threat
@@ -227,7 +235,7 @@ cdef inline bint survives(Steps self, int choices, uint64_t* killed) noexcept no
 
 
 cdef inline bint find_pairs(Steps self, int choices) noexcept nogil:
-    """Fill the son's masks. Return whether every choice that must can still get an entry."""
+    """Fill the son's masks. Return whether every choice that needs an entry can still get one."""
     cdef const Corner* corners = <const Corner*>self.corners.data
     cdef Box* boxes = <Box*>self.boxes.data
     cdef const ThreatGroup* group
@@ -241,7 +249,7 @@ cdef inline bint find_pairs(Steps self, int choices) noexcept nogil:
     for g in range(self.group_count):
         group = <const ThreatGroup*>self.groups.data + g
         kind = self.program.kinds + group.kind
-        move = move_at(&self.program, kind.stored)  # the match comes first
+        move = move_at(&self.program, kind.stored)  # the matching move is stored first
         if kind.needed != 3 or not is_pair(&self.program, move.kind):
             continue
         side = FALLING if move.kind == self.program.falling else RISING
@@ -268,7 +276,7 @@ cdef inline bint find_pairs(Steps self, int choices) noexcept nogil:
 
 
 cdef inline void find_threats(Steps self, int left) noexcept nogil:
-    """Draft what every other move leaves."""
+    """Collect the son's threats, other than the pairs."""
     cdef Interval moved[TOP]
     cdef const ThreatGroup* group
     cdef const Interval* threat
@@ -298,7 +306,10 @@ cdef inline void find_threats(Steps self, int left) noexcept nogil:
 
 
 cdef inline void let_pass(Steps self, const ThreatGroup* group, const Move* move) noexcept nogil:
-    """Renumber some threats. Only one with a cut that has merged can be empty, or new."""
+    """Renumber threats that the new entry passes by.
+
+    Only one with a merged cut can be empty or new.
+    """
     cdef Interval moved[TOP]
     cdef int size = self.program.kinds[group.kind].size, width = (size + LANES - 1) // LANES
     cdef Draft* draft = draft_of(self, group.kind)

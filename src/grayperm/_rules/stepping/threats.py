@@ -1,7 +1,7 @@
-"""The kinds of threat that a basis gives, and the moves between them, as kinds.pxd reads them.
+"""Compiles a basis into kinds of threat and the moves between them, as kinds.pxd reads them.
 
-A threat is what an occurrence that has begun still needs (docs/rules.md). Patterns come here as the
-tree reads them: an entry for each step, whose value says where it falls among the choices.
+A threat is what a begun occurrence still needs (docs/rules.md). Patterns arrive oriented for the
+tree: an entry for each step, whose value says where it falls among the choices.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,22 +17,22 @@ from ..._trees.tree_kind import TreeKind
 
 MOST_ALLOWED = 1 << 30  # a weight has 32 bits
 LONGEST_WEIGHTED = 200
-LONGEST_COVERED = 7  # a longer rest has too many parts to try
+LONGEST_COVERED = 7  # a longer rest has too many subsequences to try
 _EDGE = -1
 
-Band = tuple[int, int]  # between two tracked entries, or an _EDGE
+Band = tuple[int, int]  # shading between two tracked entries, or up to an _EDGE
 
 
 class Kind(NamedTuple):
-    """It tracks the rest of a pattern, and the matched entries that its shading still refers to.
+    """A kind of threat: the rest of a pattern, and the matched entries that its shading refers to.
 
-    Those are numbered in the order of their values. Patterns with the same rest share a kind.
+    These tracked entries are numbered by value. Patterns with the same rest share a kind.
     """
 
     size: int
-    rest: tuple[int, ...]  # in the order in which they must come
+    rest: tuple[int, ...]  # the entries still needed, in the order in which they must come
     bands: tuple[tuple[Band, ...], ...]  # the shading before each of the rest, and after the last
-    standing: bool = False  # in every label, and so stored in none
+    standing: bool = False  # it holds in every label, and so is not stored
 
     @property
     def shaded(self) -> bool:
@@ -40,7 +40,7 @@ class Kind(NamedTuple):
 
     @property
     def fatal(self) -> bool:
-        """Whether it may be certain to come true."""
+        """Whether a threat of this kind can be certain to become an occurrence."""
         return not self.rest or (len(self.rest) == 1 and not self.bands[-1])
 
 
@@ -50,12 +50,12 @@ class Threats(NamedTuple):
     code: Array
     standing: Array
     at_root: Array  # the kinds that the root's label holds
-    longest: int  # of the patterns
-    most_entries: int  # in any threat
-    most_stored: int  # in one that a label may hold
-    pairs: tuple[int, int] = (-1, -1)  # the kinds 12 and 21, where there are such
+    longest: int  # the length of the longest pattern
+    most_entries: int  # the most entries in any threat
+    most_stored: int  # the most entries in a threat that a label may hold
+    pairs: tuple[int, int] = (-1, -1)  # the numbers of the kinds 12 and 21, or -1
     classical: bool = True
-    allowance: int = 0  # of occurrences
+    allowance: int = 0  # how many occurrences a row may have
 
     @property
     def ways(self) -> int:
@@ -77,7 +77,8 @@ def _whole(pattern: AnyPattern, tree: TreeKind) -> Kind:
 
 
 def _after_match(kind: Kind) -> tuple[Kind, list[int]]:
-    """The kind that is left when the next entry has come, and the entries that it keeps."""
+    """Return the kind that is left once the next entry is matched, and the entries that it keeps.
+    """
     ends = {end for column in kind.bands[1:] for band in column for end in band}
     kept = sorted({*kind.rest[1:], *ends} - {_EDGE})
     number = {entry: at for at, entry in enumerate(kept)} | {_EDGE: _EDGE}
@@ -86,8 +87,11 @@ def _after_match(kind: Kind) -> tuple[Kind, list[int]]:
 
 
 def _moves(kind: Kind) -> Iterator[tuple[Kind, bool, list[int], int, int]]:
-    """The new kind, whether the choice is matched, the entries kept, the highest of them that is
-    now below the choice and the lowest that is above it."""
+    """Yield the moves from a kind.
+
+    Each is the new kind, whether the choice is matched, the entries kept, the highest entry below
+    the choice, and the lowest entry above it.
+    """
     if not kind.rest:
         return
     shorter, kept = _after_match(kind)
@@ -103,7 +107,7 @@ def _moves(kind: Kind) -> Iterator[tuple[Kind, bool, list[int], int, int]]:
 
 @lru_cache(maxsize=1024)  # bases share most of their kinds
 def _parts(kind: Kind) -> list[tuple[Kind, list[int]]]:
-    """Each kind without shading whose rest is part of this one's, and the entries of that part."""
+    """Return each unshaded kind whose rest is a subsequence of this one's, with its entries."""
     sizes = range(2, len(kind.rest) + kind.shaded) if len(kind.rest) <= LONGEST_COVERED else ()
     parts = ((part, sorted(part)) for size in sizes for part in combinations(kind.rest, size))
     return [
@@ -113,7 +117,7 @@ def _parts(kind: Kind) -> list[tuple[Kind, list[int]]]:
 
 
 def _source(entry: int, below: int, above: int, needed: bool) -> list[int]:
-    """A Source of kinds.pxd, whose comparisons are masks."""
+    """Return a Source of kinds.pxd. Its comparisons are stored as masks."""
     lies_above = -1 if entry >= above else 0
     not_below = 0xFFFF if entry > below else 0
     return [entry, lies_above, not_below, needed]
@@ -123,7 +127,7 @@ def compile_threats(patterns: Sequence[AnyPattern], tree: TreeKind, allowance: i
     wholes = list(dict.fromkeys(_whole(pattern, tree) for pattern in patterns))
     moves = {}
     pairs = [Kind(2, rest, ((),) * 3) for rest in [(0, 1), (1, 0)]]
-    for kind in wholes + pairs * (allowance > 0):  # a price can become either
+    for kind in wholes + pairs * (allowance > 0):  # a slot that is too dear forbids both pairs
         while kind not in moves:
             moves[kind] = list(_moves(kind))
             kind = moves[kind][0][0] if kind.rest else kind

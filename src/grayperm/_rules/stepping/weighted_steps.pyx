@@ -1,10 +1,12 @@
-"""The step under an allowance of occurrences (docs/rules.md).
+"""The step of a rule that allows some occurrences (docs/rules.md).
 
-A threat that the *spare* can still afford has a weight, and a threat of one entry is a price on its
-choices. Any other is fatal, and is left to Steps. So a label with nothing to spare is one of Steps.
+A label's spare is the number of occurrences that it may still add. A threat that the spare can
+afford has a weight, and if it has one entry it is a price on its choices. Any other threat is
+fatal, and is left to Steps.
 
-Otherwise its own bit is set, and it ends with the weighted threats, each after a word with its kind
-and weight; a word for each choice that has a price; and one with their numbers and the spare.
+So a label with nothing to spare is a plain label of Steps. Any other has the bit HAS_SPARE, and
+ends with: its weighted threats, each after a word with its kind and weight; a word for each choice
+that has a price; and a word with the counts of those and the spare.
 """
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
@@ -34,12 +36,12 @@ cdef class WeightedSteps(Steps):
     cdef int64_t allowance
     cdef int64_t spare
     cdef int64_t prices[TOP + 1]
-    cdef Buffer weighted  # each is its kind and weight, and then its intervals
+    cdef Buffer weighted  # for each: its kind and weight, and then its intervals
     cdef size_t weighted_count
 
     cdef int64_t son_spare
     cdef int64_t son_prices[TOP + 1]
-    cdef Buffer records  # of the son: each is a kind, a threat padded with zeros, and a weight
+    cdef Buffer records  # the son's threats: a kind, the intervals padded with zeros, a weight
     cdef size_t record_count
     cdef int record_words
 
@@ -52,7 +54,7 @@ cdef class WeightedSteps(Steps):
         free(self.records.data)
 
     def root(self, int n):
-        """Each section of the plain one has one threat, and so reads as a weight of 1."""
+        """Return the root. Each group of the plain root has one threat, which gets the weight 1."""
         plain = super().root(n)
         cdef uint64_t[::1] words = np.append(plain, np.uint64(self.allowance))
         cdef size_t at = 1, end = len(plain)
@@ -89,8 +91,11 @@ cdef class WeightedSteps(Steps):
         return 0
 
     cdef bint pay(self, int choices, uint64_t* killed) noexcept nogil:
-        """For the occurrences that are now certain. In a slot tree, or a prefix tree, each choice
-        will get an entry, so a price is paid ahead."""
+        """Charge for the occurrences that are now certain, and return whether the son lives.
+
+        In a slot tree or a prefix tree every choice will get an entry, so its price is paid in
+        advance.
+        """
         cdef const unsigned char* renumbered = self.choice.renumbered
         cdef int v = self.taken, c, kept = 0
         self.son_spare = self.spare
@@ -138,7 +143,7 @@ cdef class WeightedSteps(Steps):
 cdef inline size_t add_weighted(
     WeightedSteps self, int number, int weight, const uint64_t* words
 ) noexcept nogil:
-    """Return a bound on the threats that it can give a son."""
+    """Unpack one weighted threat. Return a bound on the threats that it can give a son."""
     cdef const Kind* kind = self.program.kinds + number
     cdef Interval* threat = <Interval*>self.weighted.data + self.weighted_count * self.stride
     cdef int j
@@ -191,7 +196,7 @@ cdef inline uint64_t* record_at(WeightedSteps self, size_t t) noexcept nogil:
 
 
 cdef inline uint64_t* weight_of(WeightedSteps self, uint64_t* record) noexcept nogil:
-    """Its upper half says that the threat is fatal."""
+    """Return the address of a record's weight. Its upper half is set if the threat is fatal."""
     return record + self.record_words - 1
 
 
@@ -200,7 +205,7 @@ cdef inline bint is_fatal(WeightedSteps self, uint64_t* record) noexcept nogil:
 
 
 cdef inline void move_weighted(WeightedSteps self, int left) noexcept nogil:
-    """List the son's threats in order. Equal ones add their weights."""
+    """List the son's threats in order, merging equal ones by adding their weights."""
     cdef Interval moved[TOP]
     cdef const Interval* threat
     cdef const Move* move
@@ -232,7 +237,8 @@ cdef inline void move_weighted(WeightedSteps self, int left) noexcept nogil:
 cdef inline int64_t weight_over(
     WeightedSteps self, const uint64_t* part, uint64_t kind, size_t end
 ) noexcept nogil:
-    """Of those of a kind, among the first few, that hold these intervals."""
+    """Add up the weights of the first `end` threats that have this kind and hold these intervals.
+    """
     cdef int width = width_of(self.program.kinds + kind)
     cdef uint64_t* other
     cdef int64_t weight = 0
@@ -254,8 +260,11 @@ cdef inline void give_box(
 
 
 cdef inline void find_fatal(WeightedSteps self, int choices) noexcept nogil:
-    """A threat that comes true brings along all that cover it. And a slot whose price is past the
-    spare takes no second entry, neither a higher nor a lower."""
+    """Mark the threats that the spare cannot afford.
+
+    A threat that becomes an occurrence also completes all that cover it. And a slot whose price
+    exceeds the spare can take no second entry, higher or lower.
+    """
     cdef uint64_t part[MAX_THREAT_WORDS]
     cdef const int32_t* cover
     cdef const Kind* kind
@@ -269,7 +278,7 @@ cdef inline void find_fatal(WeightedSteps self, int choices) noexcept nogil:
     for t in range(self.record_count if total > self.son_spare else 0):
         record = record_at(self, t)
         kind, weight = self.program.kinds + record[0], weight_of(self, record)[0]
-        if weight <= self.son_spare:  # a looser one of its kind sorts before it
+        if weight <= self.son_spare:  # a looser threat of the same kind sorts before it
             weight += weight_over(self, record + 1, record[0], t)
         cover = self.program.code + kind.covers
         while weight <= self.son_spare and cover < self.program.code + kind.end:
@@ -291,7 +300,7 @@ cdef inline void find_fatal(WeightedSteps self, int choices) noexcept nogil:
 cdef inline bint is_forbidden(
     WeightedSteps self, const uint64_t* part, int number, const uint64_t* son, int sides
 ) noexcept nogil:
-    """Whether a fatal threat of the son holds these intervals of a kind."""
+    """Return whether a fatal threat of the son holds these intervals of a kind."""
     cdef const uint64_t* at = son + 1
     cdef int side = FALLING if number == self.program.falling else RISING
     self.work += MOVE_WORK // 2
@@ -307,7 +316,8 @@ cdef inline bint is_forbidden(
 
 
 cdef inline int append_weights(WeightedSteps self, int choices, int sides) except -1 nogil:
-    """To the son that has just been made, leaving out what its fatal threats rule out."""
+    """Append the weighted threats to the son just made, except those that its fatal ones rule out.
+    """
     cdef uint64_t part[MAX_THREAT_WORDS]
     cdef size_t plain = words_in(self.room_for_son(1)), used = plain, priced = 0, t
     cdef uint64_t* son = self.room_for_son(plain + self.record_count * self.record_words + TOP)
