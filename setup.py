@@ -5,57 +5,79 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import Cython
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 SOURCE = Path("src")
 HEADERS = sorted(SOURCE.rglob("*.h"))
-# Cython's memoryview code, compiled once instead of into every kernel.
+# Cython's own helper code, compiled once instead of into every kernel.
 RUNTIME = "grayperm._runtime._cyutility"
 
-bounds_checks = os.environ.get("GRAYPERM_BOUNDS_CHECKS") == "1"
+BOUNDS_CHECKS = os.environ.get("GRAYPERM_BOUNDS_CHECKS") == "1"
 # Free-threaded Python has no stable ABI. GRAYPERM_ABI3=0 is for measuring what the ABI costs.
-abi3 = not sysconfig.get_config_var("Py_GIL_DISABLED") and os.environ.get("GRAYPERM_ABI3") != "0"
+ABI3 = not sysconfig.get_config_var("Py_GIL_DISABLED") and os.environ.get("GRAYPERM_ABI3") != "0"
+C_FOLDER = Path("build", "checked" if BOUNDS_CHECKS else "cython", Cython.__version__)
 
 
-def extension(name: str, source: Path) -> Extension:
+def extension(name: str, source: Path, optimisation: str = "-O3") -> Extension:
     return Extension(
         name,
         [source.as_posix()],
         include_dirs=sorted({header.parent.as_posix() for header in HEADERS}),
         depends=[header.as_posix() for header in HEADERS],
-        define_macros=[("Py_LIMITED_API", "0x030B0000")] if abi3 else [],
-        py_limited_api=abi3,
+        define_macros=[("Py_LIMITED_API", "0x030B0000")] if ABI3 else [],
+        py_limited_api=ABI3,
         # Some Pythons are built with -O2, at which gcc leaves the plain loops unvectorised.
-        extra_compile_args=[] if sys.platform == "win32" or bounds_checks else ["-O3", "-g0"],
+        extra_compile_args=(
+            [] if sys.platform == "win32" or BOUNDS_CHECKS else [optimisation, "-g0"]
+        ),
     )
 
 
-build_dir = Path("build", "checked" if bounds_checks else "cython")
-build_dir.mkdir(parents=True, exist_ok=True)
-kernels = [
-    extension(".".join(pyx.relative_to(SOURCE).with_suffix("").parts), pyx)
-    for pyx in sorted(SOURCE.rglob("*.pyx"))
-]
+def kernel(pyx: Path) -> Extension:
+    """Return the extension of a .pyx file, which starts from its C if that is up to date.
 
-setup(
-    ext_modules=cythonize(
-        [*kernels, extension(RUNTIME, build_dir / "_cyutility.c")],
-        build_dir=build_dir.as_posix(),
+    Cython would translate it again after every `pip install`, because pip's fresh copy of Cython
+    is newer than the C.
+    """
+    c_file = C_FOLDER / pyx.with_suffix(".c")
+    edited = max(path.stat().st_mtime for path in [pyx, *SOURCE.rglob("*.pxd")])
+    is_current = c_file.exists() and c_file.stat().st_mtime > edited
+    name = ".".join(pyx.relative_to(SOURCE).with_suffix("").parts)
+    return extension(name, c_file if is_current else pyx)
+
+
+def extensions() -> list[Extension]:
+    C_FOLDER.mkdir(parents=True, exist_ok=True)
+    runtime = extension(RUNTIME, C_FOLDER / "_cyutility.c", "-O1")
+    # Cython writes the runtime's C whenever it is given that extension.
+    has_runtime = Path(runtime.sources[0]).exists()
+    translated = cythonize(
+        [*map(kernel, sorted(SOURCE.rglob("*.pyx"))), *[runtime] * (not has_runtime)],
+        nthreads=os.cpu_count(),
+        build_dir=C_FOLDER.as_posix(),
         include_path=["src"],
         shared_utility_qualified_name=RUNTIME,
         compiler_directives={
             "language_level": 3,
-            "boundscheck": bounds_checks,
-            "initializedcheck": bounds_checks,
+            "boundscheck": BOUNDS_CHECKS,
+            "initializedcheck": BOUNDS_CHECKS,
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,
+            "binding": False,  # plain builtin functions need far less start-up code
             "freethreading_compatible": True,
         },
-    ),
-    options={
-        "build_ext": {"parallel": os.cpu_count()},
-        "bdist_wheel": {"py_limited_api": "cp311"} if abi3 else {},
-    },
-)
+    )
+    return translated + [runtime] * has_runtime
+
+
+if __name__ == "__main__":  # Cython's worker processes may import this file
+    setup(
+        ext_modules=extensions(),
+        options={
+            "build_ext": {"parallel": os.cpu_count()},
+            "bdist_wheel": {"py_limited_api": "cp311"} if ABI3 else {},
+        },
+    )

@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 
 import grayperm as gp
-from grayperm._patterns.basis import parse_basis, spell_basis
+from grayperm._patterns.basis import format_basis, parse_basis
 from grayperm._patterns.mesh import Basis
 from grayperm._planner import growth
 from grayperm._planner.jobs import FindRows, Job
@@ -173,7 +173,7 @@ def random_cases() -> list[tuple[str, int]]:
         basis = random_basis(seed, 1, 4)
         large = (n for n in range(9, 33) if gp.count(n, basis) * n >= LEAST_BYTES)
         if not in_the_paper(Members(basis)) and (n := next(large, None)):
-            cases.append((spell_basis(basis), n))
+            cases.append((format_basis(basis), n))
         if len(cases) == RANDOM_BASES:
             break
     return cases

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from unittest import mock
 
 import grayperm as gp
-from grayperm._methods import PLANNER
 from grayperm._planner import growth, planner
+from grayperm._planner.methods import PLANNER
 from grayperm._planner.plans import Cost
 from grayperm._runtime import costs, memory, recent
 from grayperm._runtime.progress import listening
@@ -64,9 +64,9 @@ class _Long(BaseException):
     pass
 
 
-def _stop_if_long(outlook: planner.Outlook) -> None:
-    if outlook.cost.work > LONG:
-        raise _Long(outlook.cost.work)
+def _stop_if_long(summary: planner.PlanSummary) -> None:
+    if summary.cost.work > LONG:
+        raise _Long(summary.cost.work)
 
 
 def outcome_of(call: Call, room: int = ROOM) -> Outcome:
@@ -76,7 +76,7 @@ def outcome_of(call: Call, room: int = ROOM) -> Outcome:
         listening(_stop_if_long),
         mock.patch.object(memory, "available", return_value=room),
         # So that a length which a refusal names can be run to its end.
-        mock.patch.object(costs, "NAMED_WORK", QUICK),
+        mock.patch.object(costs, "SUGGESTED_WORK", QUICK),
         mock.patch.object(planner, "refusal", wraps=planner.refusal) as refused,
     ):
         try:

@@ -29,7 +29,7 @@ WORKS = {
     "`sample` of 10⁶ rows, 231, n = 20": ("gp.Listing(20, '231').sample(10**6, rng=0)", ""),
     "all 15 statistics, 231, n = 16": (
         "for name in STATISTICS: gp.statistic(rows, name, workers=1)",
-        "from grayperm._statistics.named import STATISTICS\n"
+        "from grayperm._sets.statistics.named import STATISTICS\n"
         "rows = gp.Listing(16, '231').rows(0, 10**7); gp.statistic",
     ),
     "small calls": ("for _ in range(3000): gp.generate(6, '231'), gp.generate(6, '1324')", ""),

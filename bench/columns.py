@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 import grayperm as gp
-from grayperm._statistics.named import STATISTICS
+from grayperm._sets.statistics.named import STATISTICS
 
 from .timing import heading, line, medians, ratio, take_turns
 

@@ -10,8 +10,8 @@ from unittest import mock
 import numpy as np
 
 import grayperm as gp
-from grayperm._files.batch import Batch
-from grayperm._files.text import format_rows
+from grayperm._cli.input.batch import Batch
+from grayperm._cli.printing import format_rows
 from grayperm._rows.cursor import Cursor
 
 from .timing import heading, line, medians, peak_megabytes, ratio

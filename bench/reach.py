@@ -10,10 +10,10 @@ import numpy as np
 
 import grayperm as gp
 from grayperm._patterns.basis import parse_basis
-from grayperm._rules.deriving.views import View
 from grayperm._sets.members import Members
-from grayperm._sets.recipes import recipe_of
-from grayperm._trees.tree_kind import TreeKind
+from grayperm._sets.rule_specs import rule_spec_of
+from grayperm._trees.rules.deriving.views import View
+from grayperm._trees.rules.trees import INSERTION
 
 from . import rivals
 from .timing import against_fill, cold, heading, line, medians, ratio
@@ -126,8 +126,8 @@ def run() -> None:
 
     heading("The insertion tree's rule, one thread", "Labels on its widest level", "ms")
     for basis, n in [("4231", 12), ("1423 4123", 13), ("2413 4213", 13)]:
-        recipe = recipe_of(Members(parse_basis(basis)), View(TreeKind.INSERTION))
-        derivation = recipe.derivation(n, sites=True)
+        spec = rule_spec_of(Members(parse_basis(basis)), View(INSERTION))
+        derivation = spec.derivation(n, sites=True)
         labels = max(len(level.starts) - 1 for level in derivation.rule().levels)
         line(f"{basis}, n = {n}", labels, medians(derivation.rule, rounds=21)[0] * 1e3)
 

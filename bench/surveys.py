@@ -5,7 +5,7 @@ import time
 from itertools import combinations, permutations
 
 import grayperm as gp
-from grayperm._patterns.basis import spell_basis
+from grayperm._patterns.basis import format_basis
 
 from . import rivals
 from .timing import cold, heading, line
@@ -32,14 +32,14 @@ def run() -> None:
     for basis, (formula, _) in found.items():
         further = formula.checked + 2
         if formula.terms(further) != gp.counts(further, basis):
-            raise AssertionError(f"the formula of {spell_basis(basis)} fails two further counts")
+            raise AssertionError(f"the formula of {format_basis(basis)} fails two further counts")
 
     heading(f"`formula` of the {len(pairs)} pairs", "Pairs", "Median units", "Most units")
     for title, results in [
         ("rational and proved", [r for r in found.values() if r[0].proved]),
         ("any equation", [r for r in found.values() if r[0].kind != "recurrence"]),
         ("a recurrence", [r for r in found.values() if r[0].kind == "recurrence"]),
-        (f"none: {'; '.join(map(spell_basis, missed))}", list(missed.values())),
+        (f"none: {'; '.join(map(format_basis, missed))}", list(missed.values())),
     ]:
         if units := [taken for _, taken in results]:
             line(title, len(units), statistics.median(units), max(units))

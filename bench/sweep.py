@@ -9,7 +9,7 @@ import numpy as np
 
 import grayperm as gp
 from grayperm._paper.chi_functions import CLASSES
-from grayperm._patterns.basis import parse_basis, spell_basis
+from grayperm._patterns.basis import format_basis, parse_basis
 from grayperm._patterns.symmetry import SYMMETRIES
 
 from .timing import against_fill, heading, line
@@ -42,7 +42,7 @@ def cells() -> Iterator[Cell]:
         for (basis, n), wider in zip(product(sorted(images), LENGTHS), cycle(WIDER)):
             for dtype in ("uint8", wider):
                 if gp.count(n, basis) * n * np.dtype(dtype).itemsize >= LEAST_BYTES:
-                    yield Cell(order, spell_basis(basis), n, dtype)
+                    yield Cell(order, format_basis(basis), n, dtype)
     for n in LENGTHS:
         yield Cell("paths", "", n, "int8")
 

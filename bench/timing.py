@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 import grayperm as gp
+from grayperm._runtime.native import instruction_set
 from grayperm._runtime.threads import cpu_count
-from grayperm._runtime.vectors import instruction_set
 
 
 def take_turns(*calls: Callable[[], object], rounds: int) -> list[list[float]]:
@@ -80,7 +80,7 @@ def cold(
 ) -> Cold | None:
     """In a new process; None if it is out of reach, or outlasts the limit. Linux only.
 
-    Parts of grayperm load on first use, so without a setup the import is timed too.
+    Without a setup, the import of grayperm is timed too.
     """
     command = [interpreter, "-c", _COLD.format(setup=setup, work=work)]
     try:

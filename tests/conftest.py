@@ -6,7 +6,7 @@ from cases import LISTINGS, PATHS, name
 from hypothesis import HealthCheck, settings
 
 from grayperm._cli import main
-from grayperm._runtime import recent, vectors
+from grayperm._runtime import native, recent
 
 settings.register_profile(
     "seeded",
@@ -44,14 +44,14 @@ def every_path(request):
 
 
 def on_a_path(request):
-    before = vectors.instruction_set()
-    vectors.use_vectors(request.param != "portable", deposit=request.param == "vector")
+    before = native.instruction_set()
+    native.use_vectors(request.param != "portable", deposit=request.param == "vector")
     if request.param == "portable":
-        assert vectors.instruction_set() == "portable"
-    elif vectors.instruction_set() == "portable":
+        assert native.instruction_set() == "portable"
+    elif native.instruction_set() == "portable":
         pytest.skip("this CPU has no vector path")
     yield
-    vectors.use_vectors(before != "portable")
+    native.use_vectors(before != "portable")
 
 
 @pytest.fixture

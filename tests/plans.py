@@ -14,7 +14,7 @@ from grayperm._runtime.progress import listening
 def plans_run():
     """The methods that began, in order."""
     methods = []
-    with listening(lambda outlook: methods.append(outlook.plan.method)):
+    with listening(lambda summary: methods.append(summary.plan.method)):
         yield methods
 
 

@@ -22,7 +22,7 @@ import grayperm as gp
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
 
 def started_threads():
-    # threading.active_count() does not see those of _thread, which are grayperm's.
+    # threading.active_count() does not see the bare threads that start grayperm's helpers.
     return _thread._count()
 
 def megabytes(field):

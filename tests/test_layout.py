@@ -18,11 +18,11 @@ def test_kernels_import_only_from_lower_layers():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
     layers = settings["tool"]["importlinter"]["contracts"][0]["layers"]
     depth = {part: at for at, layer in enumerate(layers) for part in layer.split(" | ")}
-    imports = [
-        (kernel.relative_to(SOURCE).parts[0], part)
-        for kernel in [*SOURCE.rglob("*.pyx"), *SOURCE.rglob("*.pxd")]
-        for part in re.findall(r"^from \.\.+(_\w+)", kernel.read_text("utf-8"), re.M)
-    ]
+    imports = []
+    for kernel in [*SOURCE.rglob("*.pyx"), *SOURCE.rglob("*.pxd")]:
+        own, *below = kernel.relative_to(SOURCE).parts
+        found = re.findall(r"^from (\.+)(_\w+)", kernel.read_text("utf-8"), re.M)
+        imports += [(own, package) for dots, package in found if len(dots) > len(below)]
     assert imports
     assert [pair for pair in imports if depth[pair[0]] >= depth[pair[1]]] == []
 
@@ -37,9 +37,14 @@ def test_public_names_show_their_source_and_types():
 
 
 @pytest.mark.skipif(not SOURCE.exists(), reason="needs the source")
-def test_the_tests_have_the_folders_of_the_source():
-    packages = {path.parent.name[1:] for path in SOURCE.glob("*/__init__.py")}
-    assert {path.parent.name for path in ROOT.glob("tests/*/test_*.py")} == packages
+def test_each_test_file_is_named_after_a_source():
+    def public_path(path, top):
+        return tuple(name.strip("_") for name in path.relative_to(top).with_suffix("").parts)
+
+    sources = {public_path(path, SOURCE) for path in SOURCE.rglob("*")}
+    tests = [public_path(path, ROOT / "tests") for path in ROOT.glob("tests/**/test_*.py")]
+    named = {(*folders, name.removeprefix("test_")) for *folders, name in tests}
+    assert named - sources == {("layout",), ("manual",), ("stability",)}
 
 
 @pytest.mark.skipif(not SOURCE.exists(), reason="needs the source")

@@ -1,11 +1,5 @@
-"""Pickles of a Listing name this function, so it keeps its place and its arguments."""
+"""Pickles of a Listing name this module."""
 
-from ._api.listing import Listing
-from ._sets.succession import unpack
+from ._api.listing import _restore
 
-
-def _restore(
-    n: int, source: object, order: str, dtype: str, zero_based: bool, only: tuple[str, ...] = ()
-) -> Listing:
-    avoid = unpack(source) if isinstance(source, bytes) else source
-    return Listing(n, avoid, only=only, order=order, dtype=dtype, zero_based=zero_based)
+__all__ = ["_restore"]

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from itertools import permutations
 from math import factorial
 
-from ._notation.notations import MAX_PATTERN_LENGTH, MAX_PATTERNS
-from ._notation.partial_orders import extensions
 from ._patterns.basis import classical_part, parse_basis
+from ._patterns.notation.notations import MAX_PATTERN_LENGTH, MAX_PATTERNS
+from ._patterns.notation.partial_orders import extensions
 from ._runtime.checks import integer, show
 from ._runtime.types import Classical
 

@@ -10,16 +10,16 @@ import numpy as np
 from ._api.distributions import distribution_of, heatmap_of, quantities_of
 from ._api.jobs import checked
 from ._api.listing import Listing
-from ._estimates.estimate import Estimate
-from ._notation.notations import Shaded
-from ._notation.parser import parse_patterns
 from ._patterns.mesh import Mesh
+from ._patterns.notation.notations import Shaded
+from ._patterns.notation.parser import parse_patterns
 from ._patterns.permutations import as_matrix, from_zero
 from ._planner.jobs import Distribution, Heatmap
 from ._runtime import checks
-from ._runtime.late import loading, require_extra
+from ._runtime.extras import importing, require_extra
 from ._runtime.types import Array
 from ._sets.members import Members
+from ._uses.estimates.estimate import Estimate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -171,7 +171,7 @@ def _shade(
     values, counted = _as_floats(cells.T.ravel().tolist())
     shades = np.reshape(values, cells.T.shape)
     ax = _axes(ax, (5.2, 4.2))
-    with loading:
+    with importing:
         from matplotlib.colors import PowerNorm
 
     norm = PowerNorm(0.5, vmin=0)  # the largest cells would otherwise hide the rest
@@ -191,8 +191,7 @@ def _title(members: Members, n: int) -> str:
 
 
 def _as_floats(counts: list[int]) -> tuple[list[float], str]:
-    """Return the counts as floats and their unit, which has a power of ten if they would overflow.
-    """
+    """Return the counts as floats and their unit, a power of ten if they would overflow."""
     largest = max(counts, default=0)
     power = int(math.log10(largest)) if largest > 1e200 else 0
     return [count / 10**power for count in counts], "permutations" + f" / 10^{power}" * (power > 0)
@@ -207,14 +206,14 @@ def _check_axes(ax: object) -> None:
 def _axes(ax: Axes | None, inches: tuple[float, float]) -> Axes:
     if ax is None:
         pyplot = require_extra("matplotlib.pyplot", "plot")
-        with loading:  # its backend loads now
+        with importing:  # its backend loads now
             ax = pyplot.subplots(figsize=inches, layout="constrained")[1]
     _check_axes(ax)
     return cast("Axes", ax)
 
 
 def _whole_ticks(*axes: Axis) -> None:
-    with loading:
+    with importing:
         from matplotlib.ticker import MaxNLocator
 
     for axis in axes:

@@ -10,17 +10,17 @@ from cases import as_typed, random_basis, random_meshes, tuples
 from plans import asking_for, plans_run
 
 import grayperm as gp
-from grayperm._methods import PLANNER
 from grayperm._patterns.basis import parse_basis
 from grayperm._planner import growth
 from grayperm._planner.jobs import Count, Distribution, Sample
+from grayperm._planner.methods import PLANNER
 from grayperm._planner.planner import Planner
 from grayperm._planner.plans import Cost, Plan
 from grayperm._runtime import costs, memory, recent, work
 from grayperm._runtime.work import Meter
 from grayperm._sets.members import Members
 from grayperm._sets.orders import orders_of
-from grayperm._statistics.parser import quantity_of
+from grayperm._sets.statistics.parser import quantity_of
 
 pytestmark = pytest.mark.usefixtures("afresh")
 THIN = ["123 231", "123 132 231", "1-23 mesh(231,(0,1),(3,1)) 4-3-1-2-5", "123 3412 2143 4213"]
@@ -38,7 +38,7 @@ def small_limits(monkeypatch):
     monkeypatch.setattr(memory, "available", lambda: 200 * 10**6)
     monkeypatch.setattr(costs, "LONGEST_SEARCH", 3e7)
     monkeypatch.setattr(costs, "LONGEST_WAIT_FOR_A_ROW", 1e8)
-    monkeypatch.setattr(costs, "NAMED_WORK", 4e6)
+    monkeypatch.setattr(costs, "SUGGESTED_WORK", 4e6)
     candidates = Planner.candidates
     monkeypatch.setattr(
         Planner, "candidates", lambda *asked: (p._replace(limit=1e8) for p in candidates(*asked))
@@ -118,10 +118,10 @@ def test_a_method_that_overruns_hands_back_control(monkeypatch):
 def test_a_choice_does_not_depend_on_earlier_trials():
     job = Sample(Members(parse_basis("1342 25314")), 19)
     growth.forget()
-    first = PLANNER.outlook(job)
+    first = PLANNER.summary(job)
     for n in (14, 24):
-        PLANNER.outlook(Sample(job.members, n))
-    again = PLANNER.outlook(job)
+        PLANNER.summary(Sample(job.members, n))
+    again = PLANNER.summary(job)
     assert (again.plan.action, again.cost) == (first.plan.action, first.cost)
     assert str(first).startswith("derives the rule of the ")
 
@@ -132,7 +132,7 @@ def test_the_length_that_a_refusal_names_is_accepted():
     refusal = pickle.loads(pickle.dumps(caught.value))
     assert isinstance(refusal, ValueError)
     job = Distribution(Members(((2, 3, 1),)), refusal.reach, None, (quantity_of("inversions"),))
-    assert PLANNER.outlook(job).cost.work < costs.LONGEST_WORK / 10
+    assert PLANNER.summary(job).cost.work < costs.LONGEST_WORK / 10
     assert refusal.reach > 40
     assert f"in a minute or so, about n = {refusal.reach} is" in str(refusal)
 
@@ -178,7 +178,7 @@ def test_samples_show_progress(capsys):
 
 def test_a_wider_mask_is_not_taken_for_exponential_growth():
     job = Sample(Members(parse_basis("1234")), 250)
-    assert PLANNER.outlook(job).plan.action == "derives the rule of the slot tree"
+    assert PLANNER.summary(job).plan.action == "derives the rule of the slot tree"
 
 
 @pytest.mark.parametrize(

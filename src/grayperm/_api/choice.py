@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
-from .._constructions.construction import Construction, Empty
+from .._planner.jobs import BeginListing
+from .._planner.methods import PLANNER
+from .._planner.planned_list import PlannedList
+from .._rows.constructions.construction import Construction, Empty
 from .._runtime import costs, recent
 from .._runtime.checks import show
-from .._runtime.late import loading
 from .._sets.members import Members
 from .._sets.orders import ORDERS, Fit, fit_order
 
@@ -33,11 +35,6 @@ def _choose(n: int, members: Members, name: str | None) -> Chosen:
 
 
 def _planned(n: int, fit: Fit) -> Construction:
-    with loading:
-        from .._methods import PLANNER
-        from .._planner.jobs import BeginListing
-        from .._planner.planned_list import PlannedList
-
     job = BeginListing(fit.canonical, n, fit.order)
     if job.members.is_empty_at(n):
         return Empty(n)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from .._methods import PLANNER
 from .._planner.every_length import counts_of
 from .._planner.jobs import Count, Counts
+from .._planner.methods import PLANNER
 from .._runtime.progress import showing_bars
 from .jobs import checked, recalled
 

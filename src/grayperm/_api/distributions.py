@@ -7,18 +7,18 @@ from itertools import islice
 
 import numpy as np
 
-from .._methods import PLANNER
-from .._notation.frames import items_of
+from .._patterns.notation.frames import items_of
 from .._patterns.permutations import piece_rows
 from .._planner.jobs import Distribution, Heatmap, Sample
+from .._planner.methods import PLANNER
 from .._rows.samples import Draw, as_generator
 from .._rows.tallies import tally_cells
 from .._runtime import checks, costs
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.threads import cut
 from .._runtime.types import Array
-from .._statistics.parser import quantity_of
-from .._statistics.quantities import Quantity
+from .._sets.statistics.parser import quantity_of
+from .._sets.statistics.quantities import Quantity
 from .jobs import checked, recalled
 
 _MOST_AXES = 32
@@ -105,7 +105,7 @@ def heatmap_of(job: Heatmap, samples: int | None, rng: object) -> Array:
     try:
         return _narrowed(PLANNER.solve(job))
     except checks.OutOfReach as refusal:
-        advice = _SAMPLES_INSTEAD if PLANNER.can_name(sampling) else ""
+        advice = _SAMPLES_INSTEAD if PLANNER.can_suggest(sampling) else ""
         raise checks.OutOfReach(f"{refusal}{advice}", refusal.reach) from None
 
 
@@ -117,7 +117,10 @@ def _among_samples(job: Sample, samples: int, generator: np.random.Generator) ->
     n = job.n
     if samples * n > costs.LONGEST_WORK / costs.SAMPLED_ENTRY:
         raise ValueError(f"samples={checks.show(samples)} would take more than some hours")
-    rows, heat = recalled(job).rows(1, checks.dtype_for(None, n)), np.zeros((n, n), np.int64)
+    rows, heat = (
+        recalled(job).rows_by_rank(1, checks.dtype_for(None, n)),
+        np.zeros((n, n), np.int64),
+    )
     with progress_bar(total=samples, unit=" rows", unit_scale=True) as bar, hiding_bars():
         for first, end in cut(0, samples if n else 0, 32 * piece_rows(n)):
             heat += tally_cells(Draw(end - first, generator, True)(rows))

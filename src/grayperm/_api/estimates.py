@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .._estimates.estimate import Estimate
-from .._estimates.growing import POPULATIONS, grow
 from .._rows.samples import as_generator
 from .._runtime import checks, memory
 from .._runtime.progress import showing_bars
 from .._runtime.threads import check_workers
 from .._sets.members import members_of
+from .._uses.estimates.estimate import Estimate
+from .._uses.estimates.growing import POPULATIONS, grow
 
 LONGEST_PATTERN = 32  # as in board.pxd
 MOST_ENTRIES = 5000  # in the whole basis

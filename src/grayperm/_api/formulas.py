@@ -6,19 +6,19 @@ from contextlib import suppress
 from itertools import islice
 from typing import TypeVar
 
-from .._formulas.expansions import MOST_TERMS, load_flint
-from .._formulas.formula import Formula
-from .._formulas.guessing import HELD_OUT, MARGIN, MOST_FITTED, simplest
-from .._methods import PLANNER
-from .._notation.frames import items_of
+from .._patterns.notation.frames import items_of
 from .._planner.jobs import Count, Counts, Job
-from .._rules.listing.derived import root_size, sizes_upward
+from .._planner.methods import PLANNER
 from .._runtime import checks, costs
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.work import Meter
 from .._sets.members import Members, members_of
-from .._sets.recipes import recipes
-from .._trees.tree_kind import TreeKind
+from .._sets.rule_specs import rule_specs
+from .._trees.rules.listing.derived import root_size, sizes_upward
+from .._trees.rules.trees import SLOT
+from .._uses.formulas.expansions import MOST_TERMS, load_flint
+from .._uses.formulas.formula import Formula
+from .._uses.formulas.guessing import HELD_OUT, MARGIN, MOST_FITTED, simplest
 
 T = TypeVar("T")
 _FIRST_LENGTH = 16
@@ -142,12 +142,12 @@ def _proved(found: Formula, members: Members) -> Formula | None:
     """
     if found.kind != "rational" or members.is_empty_at(0):
         return None
-    for recipe in recipes(members, [TreeKind.SLOT]):
-        if not recipe.is_plain:
+    for spec in rule_specs(members, [SLOT]):
+        if not spec.is_plain:
             continue
         rule = None
         with suppress(MemoryError), hiding_bars(), Meter(costs.FINITE_RULE):
-            rule = recipe.derivation(checks.MAX_N).rule()
+            rule = spec.derivation(checks.MAX_N).rule()
         if not (rule and rule.finite):
             continue
         if (needed := len(rule.leaves) + len(found.coefficients[0])) < MOST_TERMS:

@@ -10,22 +10,23 @@ from typing import Any
 
 import numpy as np
 
-import grayperm
-
 from .._patterns.mesh import Basis
 from .._patterns.permutations import as_matrix, integer_array
 from .._rows import ranks as _ranks
+from .._rows.changes.passes import ChangeChunk, change_chunks, changes
 from .._rows.ranges import CHUNK_BYTES, Rows, check_bounds, for_columns
 from .._rows.samples import Draw
 from .._rows.tuples import Tuples
 from .._runtime import checks, memory
-from .._runtime.late import load, loading
 from .._runtime.progress import showing_bars
 from .._runtime.types import Array, DType, DTypeLike, Layout
 from .._sets.members import members_of
 from .._sets.orders import NoGrayCodeWarning, no_gray_code
-from .._sets.succession import pack
+from .._sets.succession import pack, unpack
+from .._uses.export.dask import to_dask
+from .._uses.export.npy import save
 from .choice import choose
+from .scan import Scan, scan_of
 
 _TUPLE_ENTRIES = 1 << 15  # the entries that iteration makes ahead
 
@@ -150,15 +151,12 @@ class Listing:
         executor: Any = None,
         progress: bool = False,
         checkpoint: str | os.PathLike[str] | None = None,
-    ) -> grayperm.Scan:
+    ) -> Scan:
         """A Scan of the rows, which runs your functions over them in constant memory.
 
         They get matrices of `dtype`. The work is shared among threads, or among the workers of a
         concurrent.futures.Executor. With a `checkpoint` file, a call that was killed goes on.
         """
-        with loading:
-            from .scan import scan_of
-
         return scan_of(self, start, stop, dtype, workers, executor, progress, checkpoint)
 
     def changes(
@@ -168,22 +166,16 @@ class Listing:
 
         Positions count from 0. A short step repeats its last pair to fill the line.
         """
-        with loading:
-            from .._changes.passes import changes
-
         return changes(self._rows, start, stop, self.max_distance, workers)
 
     def change_chunks(
         self, size: int | None = None, start: int = 0, stop: int | None = None
-    ) -> Iterator[grayperm.ChangeChunk]:
+    ) -> Iterator[ChangeChunk]:
         """The steps between rows start..stop-1, `size` at a time, in constant memory.
 
         A chunk is `(row, offsets, positions, values)`. `row` is the row before its first step, and
         step i is the entries `offsets[i]:offsets[i + 1]` of `positions` and `values`.
         """
-        with loading:
-            from .._changes.passes import change_chunks
-
         size = None if size is None else checks.integer(size, "size", least=1)
         return change_chunks(self._rows, size, *check_bounds(start, stop), self.max_distance)
 
@@ -224,9 +216,6 @@ class Listing:
         progress: bool = False,
     ) -> None:
         """Write the rows to a .npy file in constant memory. If interrupted, call it again."""
-        with loading:
-            from .._files.npy import save
-
         overwrite = checks.flag(overwrite, "overwrite")
         with showing_bars(progress):
             save(self._rows, self._identity(), path, start, stop, overwrite)
@@ -235,9 +224,6 @@ class Listing:
         self, chunk_rows: int | None = None, start: int = 0, stop: int | None = None
     ) -> Any:
         """The rows as a lazy dask.array, whose blocks the workers compute from their ranks."""
-        with loading:
-            from .._files.dask import to_dask
-
         return to_dask(pickle.dumps(self), self._rows, chunk_rows, start, stop)
 
     def __len__(self) -> int:
@@ -286,7 +272,7 @@ class Listing:
         return self._rows.construction.contains(row) if self.n else bool(self)
 
     def __repr__(self) -> str:
-        avoid, only = self._members.spelled, f", only={', '.join(self.only)!r}" * bool(self.only)
+        avoid, only = self._members.text, f", only={', '.join(self.only)!r}" * bool(self.only)
         return (
             f"Listing({self.n}, {avoid}{only}, order={self.order!r}, dtype={self.dtype.name!r}, "
             f"zero_based={self.zero_based})"
@@ -311,8 +297,18 @@ class Listing:
 
     def __reduce__(self) -> tuple[object, ...]:
         n, source, *options = self._identity()
-        restore = load("grayperm._listing")._restore
-        return restore, (n, pack(source) if isinstance(source, bytes) else source, *options)
+        return _restore, (n, pack(source) if isinstance(source, bytes) else source, *options)
+
+
+def _restore(
+    n: int, source: object, order: str, dtype: str, zero_based: bool, only: tuple[str, ...] = ()
+) -> Listing:
+    """Unpickle a Listing. Stored pickles fix this function's name and arguments."""
+    avoid = unpack(source) if isinstance(source, bytes) else source
+    return Listing(n, avoid, only=only, order=order, dtype=dtype, zero_based=zero_based)
+
+
+_restore.__module__ = "grayperm._listing"
 
 
 def _one_permutation(perm: object) -> Array:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._notation.frames import items_of
+from .._patterns.notation.frames import items_of
 from .._patterns.permutations import as_matrix
 from .._patterns.pieces import Permutations, measured_rows
 from .._patterns.symmetry import INVERSE
@@ -15,8 +15,8 @@ from .._runtime import checks, costs
 from .._runtime.threads import Pieces, check_workers, share, worth_using
 from .._runtime.types import Array
 from .._sets.members import Members, Tester, members_of
-from .._statistics.parser import occurrences_of, statistic_named
-from .._statistics.quantities import Quantity
+from .._sets.statistics.parser import occurrences_of, statistic_named
+from .._sets.statistics.quantities import Quantity
 
 _MOST_NAMES = 1000
 

@@ -31,4 +31,4 @@ def sample(
     dtype = checks.dtype_for(dtype, lowest + job.n - 1)
     draw = Draw(size, rng, replace)
     with showing_bars(progress):
-        return draw(recalled(job).rows(lowest, dtype))
+        return draw(recalled(job).rows_by_rank(lowest, dtype))

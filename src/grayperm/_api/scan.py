@@ -7,20 +7,20 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from .._files.locked import as_path
 from .._rows.ranges import check_bounds
 from .._runtime import checks
+from .._runtime.extras import importing, load, require_extra
 from .._runtime.futures import check_executor
-from .._runtime.late import load, loading, require_extra
 from .._runtime.progress import showing_bars
 from .._runtime.threads import check_workers
 from .._runtime.types import Array
-from .._scans import answers, ordering
-from .._scans.answers import Found
-from .._scans.running import Setup, run
-from .._scans.values import parse_of, parse_test
-from .._tables.columns import Wanted, parse_columns
-from .._tables.table import Table
+from .._uses.export.locked import as_path
+from .._uses.scans import answers, ordering
+from .._uses.scans.answers import Found
+from .._uses.scans.running import Setup, run
+from .._uses.scans.values import parse_of, parse_test
+from .._uses.tables.columns import ColumnSpec, parse_columns
+from .._uses.tables.table import Table
 
 
 class Scan:
@@ -130,10 +130,10 @@ class Scan:
         target, setup, overwrite = as_path(path), self._setup, checks.flag(overwrite, "overwrite")
         size = None if part_rows is None else checks.integer(part_rows, "part_rows", least=1)
         wanted = self._wanted(columns, permutation, rank)
-        with loading:
-            from .._tables.formats import format_of
-            from .._tables.parts import save_parts
-            from .._tables.saving import save_file
+        with importing:
+            from .._uses.tables.formats import format_of
+            from .._uses.tables.parts import save_parts
+            from .._uses.tables.saving import save_file
         extension, kind = format_of(path)
         with showing_bars(setup.progress):
             if size is None:
@@ -141,10 +141,10 @@ class Scan:
             else:
                 save_parts(setup, wanted, target, extension, size, overwrite)
 
-    def _wanted(self, columns: object, permutation: object, rank: object) -> Wanted:
+    def _wanted(self, columns: object, permutation: object, rank: object) -> ColumnSpec:
         wanted = parse_columns(columns, permutation, rank, self._setup.rows.length)
         require_extra("pyarrow", "arrow")
-        load("grayperm._tables.source").check_scan(self._setup, wanted)
+        load("grayperm._uses.tables.source").check_scan(self._setup, wanted)
         return wanted
 
     def __repr__(self) -> str:

@@ -5,13 +5,13 @@ from concurrent.futures import Executor
 from contextlib import closing
 from typing import TypeAlias
 
-from .._methods import PLANNER
-from .._notation.frames import items_of
-from .._patterns.basis import parse_basis, spell_basis
+from .._patterns.basis import format_basis, parse_basis
 from .._patterns.mesh import Basis, cells_of, entries_of
+from .._patterns.notation.frames import items_of
 from .._patterns.symmetry import SYMMETRIES, Symmetry
 from .._planner import jobs
 from .._planner.every_length import counts_of
+from .._planner.methods import PLANNER
 from .._runtime import checks
 from .._runtime.futures import check_executor, results_of
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
@@ -111,5 +111,5 @@ def _count_batch(
                 found[basis] = tuple(counts_of(job, PLANNER))
         except checks.OutOfReach as refusal:
             # Another basis may reach less far, so no length is promised for the whole survey.
-            raise checks.OutOfReach(f"{spell_basis(basis)[:200]} is {refusal}") from None
+            raise checks.OutOfReach(f"{format_basis(basis)[:200]} is {refusal}") from None
     return found

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from .._api.jobs import checked
-from .._methods import PLANNER
-from .._notation.parser import parse_permutation
+from .._patterns.notation.parser import parse_permutation
 from .._planner.jobs import BeginListing, Count, FindRows, Job, Sample
-from .._planner.planner import Outlook
+from .._planner.methods import PLANNER
+from .._planner.planner import PlanSummary
 from .._runtime import costs
 from .._runtime.checks import OutOfReach
 from .._sets.members import Members
@@ -25,14 +25,14 @@ class Adviser:
     def __init__(self, arguments: Namespace) -> None:
         self._arguments, self._spoken = arguments, False
 
-    def __call__(self, outlook: Outlook) -> None:
-        if outlook.cost.work > costs.ANNOUNCED_WORK and not self._spoken:
+    def __call__(self, summary: PlanSummary) -> None:
+        if summary.cost.work > costs.ANNOUNCED_WORK and not self._spoken:
             self._spoken = True
-            output.say(f"note: this {outlook}{self._quicker_way(outlook.cost.work / 4)}")
+            output.say(f"note: this {summary}{self._quicker_way(summary.cost.work / 4)}")
 
     def _quicker_way(self, most_work: float) -> str:
         arguments = self._arguments
-        if not arguments.has_order:
+        if "order" not in arguments:
             return ""
         n = arguments.n if "n" in arguments else len(parse_permutation(" ".join(arguments.of)))
         members, n, _ = checked(n, basis_of(arguments), arguments.only)
@@ -41,15 +41,15 @@ class Adviser:
             "lex": FindRows(BeginListing(members, n, ORDERS["lex"])),
         }
         for order in ways if "size" in arguments else ["lex"]:
-            if order != arguments.order and PLANNER.can_name(ways[order], most_work):
+            if order != arguments.order and PLANNER.can_suggest(ways[order], most_work):
                 return f"; with --order {order} it is quicker"
         return ""
 
 
 def reach_at(n: int, members: Members) -> Iterator[str]:
     """Yield a line of forecast for each kind of work."""
-    yield f"counting: {_outlook(Count(members, n))}"
-    yield f"sampling: {_outlook(Sample(members, n))}"
+    yield f"counting: {_summary(Count(members, n))}"
+    yield f"sampling: {_summary(Sample(members, n))}"
     for fit in orders_of(members):
         yield f"ranking in {fit.order.name}: {_in_order(fit, n, None)}"
     fit = fit_order(members, None)
@@ -64,12 +64,12 @@ def _in_order(fit: Fit, n: int, stop: int | None) -> str:
         0 if stop is None else _STREAMED_ROWS,
     )
     if n <= costs.LONGEST_DERIVED:
-        return _outlook(FindRows(listing, PLANNER.solve(listing), stop=stop, written=written))
-    return _outlook(FindRows(listing)) if stop is None else f"reaches n = {costs.LONGEST_DERIVED}"
+        return _summary(FindRows(listing, PLANNER.solve(listing), stop=stop, written=written))
+    return _summary(FindRows(listing)) if stop is None else f"reaches n = {costs.LONGEST_DERIVED}"
 
 
-def _outlook(job: Job[Any]) -> str:
+def _summary(job: Job[Any]) -> str:
     try:
-        return str(PLANNER.outlook(job))
+        return str(PLANNER.summary(job))
     except OutOfReach as refusal:
         return "out of reach" + (f"; n = {refusal.reach} is in reach" if refusal.reach else "")

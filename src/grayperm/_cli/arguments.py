@@ -8,6 +8,9 @@ from typing import cast
 
 from . import output
 
+if sys.platform == "linux":
+    import fcntl
+
 _PIPE_BYTES = 1 << 20
 
 
@@ -26,8 +29,6 @@ def opened_input(arguments: Namespace) -> contextlib.AbstractContextManager[Buff
     if output.is_a_terminal(sys.stdin):
         output.say("reading from the terminal; name a file with -i")
     elif sys.platform == "linux":
-        import fcntl
-
         with contextlib.suppress(OSError):  # a wider pipe gives fewer and larger batches
             fcntl.fcntl(sys.stdin, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
     return contextlib.nullcontext(cast(BufferedReader, sys.stdin.buffer))

@@ -8,15 +8,13 @@ from .. import plot as pictures
 from .._api import counts as counting
 from .._api import samples
 from .._api.listing import Listing
-from .._files.batch import Batch
-from .._files.text import format_rows
-from .._methods import PLANNER
-from .._notation.parser import parse_permutation
-from .._patterns.basis import is_classical, parse_basis, spell_basis
-from .._patterns.mesh import Mesh, spell_cells, spell_pattern
+from .._patterns.basis import format_basis, is_classical, parse_basis
+from .._patterns.mesh import Mesh, format_cells, format_pattern
+from .._patterns.notation.parser import parse_permutation
 from .._patterns.permutations import piece_rows
 from .._planner.every_length import counts_of
 from .._planner.jobs import Counts
+from .._planner.methods import PLANNER
 from .._runtime import checks
 from .._runtime.checks import OutOfReach
 from .._runtime.threads import cut
@@ -25,8 +23,22 @@ from .._sets.members import Members, restrictions_of
 from .._sets.orders import fit_order, orders_of
 from . import advice, output
 from .arguments import basis_of
+from .input.batch import Batch
+from .options import (
+    DTYPE,
+    FORMAT,
+    LENGTH,
+    RANGE_OF_ROWS,
+    SEPARATORS,
+    SET,
+    ZERO_BASED,
+    command,
+    option,
+    order,
+    output_file,
+)
+from .printing import format_rows
 
-SEPARATORS = {"plain": b" ", "csv": b",", "compact": b""}
 _FIRST_COUNTS = 10
 
 
@@ -54,6 +66,7 @@ def _check_format(arguments: Namespace) -> None:
         raise ValueError(f"--format compact needs values of one digit, and these reach {largest}")
 
 
+@command("list", "grayperm list 6 231", RANGE_OF_ROWS, FORMAT)
 def list_rows(arguments: Namespace) -> None:
     """print the rows, one a line"""
     _check_format(arguments)
@@ -62,11 +75,13 @@ def list_rows(arguments: Namespace) -> None:
     _print_rows(listing.chunks(size, arguments.start, arguments.stop), arguments)
 
 
+@command("count", "grayperm count 100 1243 2143", LENGTH, SET)
 def count(arguments: Namespace) -> None:
     """print the number of rows"""
     output.line(counting.count(arguments.n, basis_of(arguments), only=arguments.only))
 
 
+@command("counts", "grayperm counts 16 1324", LENGTH, SET)
 def counts(arguments: Namespace) -> None:
     """print the count of each length from 0, as in an OEIS b-file"""
     last, basis = checks.length(arguments.n), parse_basis(basis_of(arguments))
@@ -91,12 +106,27 @@ def counts(arguments: Namespace) -> None:
         stride = max(1, min(stride, done // 5))
 
 
+@command(
+    "export", "grayperm export 18 231 -o av18.npy", RANGE_OF_ROWS, DTYPE, output_file(required=True)
+)
 def export(arguments: Namespace) -> None:
     """write the rows to a .npy file; run it again to carry on after an interruption"""
     listing = open_listing(arguments, arguments.n, arguments.dtype)
     listing.save(arguments.output, arguments.start, arguments.stop, overwrite=arguments.overwrite)
 
 
+@command(
+    "sample",
+    "grayperm sample 500 321 --size 3 --seed 1",
+    LENGTH,
+    SET,
+    order("any"),
+    ZERO_BASED,
+    FORMAT,
+    option("--size", type=int, default=1, help="the number of rows; default: 1"),
+    option("--seed", type=int, help="for a repeatable sample"),
+    option("--distinct", action="store_true", help="draw no row twice"),
+)
 def sample(arguments: Namespace) -> None:
     """print rows drawn uniformly"""
     _check_format(arguments)
@@ -118,22 +148,35 @@ def sample(arguments: Namespace) -> None:
     _print_rows([rows], arguments)
 
 
+@command(
+    "rank",
+    "grayperm rank 231 --of 612345",
+    SET,
+    order(),
+    option("--of", nargs="+", required=True, metavar="PERM", help="in either base"),
+)
 def rank(arguments: Namespace) -> None:
     """print the rank of a permutation, counted from 0"""
     text = " ".join(arguments.of)
     output.line(open_listing(arguments, len(parse_permutation(text))).index(text))
 
 
+@command(
+    "info",
+    "grayperm info 1324 --at 20",
+    SET,
+    option("--at", type=int, metavar="N", help="say how the work would go at a length"),
+)
 def info(arguments: Namespace) -> None:
     """show the orders that apply to a basis, its first counts, and with --at its reach"""
     basis = parse_basis(basis_of(arguments))
     members = Members(basis, restrictions_of(arguments.only))
     n = None if arguments.at is None else checks.length(arguments.at)
     default = fit_order(members, None).order
-    output.line(f"basis: {spell_basis(basis)}")
+    output.line(f"basis: {format_basis(basis)}")
     for pattern in () if is_classical(basis) else basis:
-        reading = spell_cells(pattern) if isinstance(pattern, Mesh) else "classical"
-        output.line(f"pattern {spell_pattern(pattern)}: {reading}")
+        reading = format_cells(pattern) if isinstance(pattern, Mesh) else "classical"
+        output.line(f"pattern {format_pattern(pattern)}: {reading}")
     output.line(f"{'order':<20} {'symmetry':<27} distance")
     for fit in orders_of(members):
         name = fit.order.name + " (default)" * (fit.order == default)
@@ -144,10 +187,11 @@ def info(arguments: Namespace) -> None:
     output.line(f"counts for n = 1..{_FIRST_COUNTS}:", ", ".join(map(str, counts)))
     if n is not None:
         output.line(f"at n = {n}:")
-        for outlook in advice.reach_at(n, members):
-            output.line(f"  {outlook}")
+        for summary in advice.reach_at(n, members):
+            output.line(f"  {summary}")
 
 
+@command("plot", "grayperm plot 5 231 -o d5.png", RANGE_OF_ROWS, output_file(required=True))
 def plot(arguments: Namespace) -> None:
     """draw the rows as a picture, in the format of the file's extension"""
     listing = open_listing(arguments, arguments.n)

@@ -8,7 +8,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TextIO, cast
 
-from .._runtime.late import require_extra
+from .._runtime.extras import require_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

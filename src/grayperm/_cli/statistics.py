@@ -12,22 +12,33 @@ import numpy as np
 from .. import plot as pictures
 from .._api import distributions, estimates
 from .._api.on_rows import measure_all
-from .._estimates.estimate import Estimate, spell_count
-from .._files.batch import Batch
-from .._files.text import format_numbers, format_rows
 from .._patterns.pieces import Permutations
 from .._runtime import checks
 from .._runtime.types import Array
 from .._sets.members import members_of
-from .._statistics.parser import quantity_of
-from .._statistics.quantities import Quantity
+from .._sets.statistics.parser import quantity_of
+from .._sets.statistics.quantities import Quantity
+from .._uses.estimates.estimate import Estimate, format_count
 from . import output
 from .arguments import basis_of, opened_input
-from .commands import SEPARATORS
+from .input.batch import Batch
+from .input.reader import files_of, read_rows
+from .options import (
+    BASIS,
+    FORMAT,
+    INPUT_ROWS,
+    LENGTH,
+    SEPARATORS,
+    SET,
+    WHICH,
+    command,
+    option,
+    output_file,
+)
+from .printing import format_numbers, format_rows
 
 
 def _batches(arguments: Namespace) -> Iterator[Batch]:
-    from .._files.reader import files_of, read_rows
 
     take = None if arguments.take is None else checks.integer(arguments.take, "--take", least=1)
     if arguments.input == "-" or not os.path.isdir(arguments.input):
@@ -42,6 +53,14 @@ def _batches(arguments: Namespace) -> Iterator[Batch]:
                 raise ValueError(f"{path.name}: {error}") from error
 
 
+@command(
+    "filter",
+    "grayperm filter 1324 -i rows.csv",
+    SET,
+    FORMAT,
+    INPUT_ROWS,
+    option("--invert", action="store_true", help="print the other rows instead"),
+)
 def filter_rows(arguments: Namespace) -> None:
     """print the rows of the input that avoid a basis"""
     members = members_of(basis_of(arguments), arguments.only)
@@ -78,6 +97,12 @@ def _quantities(words: list[str]) -> list[Quantity]:
     return quantities
 
 
+@command(
+    "stat",
+    "grayperm list 6 231 | grayperm stat descents",
+    option("which", nargs="+", help=WHICH),
+    INPUT_ROWS,
+)
 def stat(arguments: Namespace) -> None:
     """print statistics, or how often patterns occur, for each row of the input"""
     quantities = _quantities(arguments.which)
@@ -89,6 +114,15 @@ def stat(arguments: Namespace) -> None:
             output.write(format_numbers(values).data)
 
 
+@command(
+    "distribution",
+    "grayperm distribution 15 1324 --of inversions",
+    LENGTH,
+    SET,
+    output_file(required=False),
+    option("--of", nargs="+", required=True, metavar="WHICH", help=WHICH),
+    option("--by", nargs="+", action="append", default=[], metavar="WHICH", help="a further one"),
+)
 def distribution(arguments: Namespace) -> None:
     """print how many rows have each value of a statistic, or of several, or draw that"""
     n, basis, only = arguments.n, basis_of(arguments), arguments.only
@@ -103,6 +137,15 @@ def distribution(arguments: Namespace) -> None:
             output.line(*values, count)
 
 
+@command(
+    "heatmap",
+    "grayperm heatmap 15 1324 -o heat.png",
+    LENGTH,
+    SET,
+    output_file(required=True),
+    option("--samples", type=int, help="count among so many uniform rows"),
+    option("--seed", type=int, help="for repeatable samples"),
+)
 def heatmap(arguments: Namespace) -> None:
     """draw how often each value stands at each position"""
     n, basis, samples, seed = arguments.n, basis_of(arguments), arguments.samples, arguments.seed
@@ -112,6 +155,15 @@ def heatmap(arguments: Namespace) -> None:
     )
 
 
+@command(
+    "estimate",
+    "grayperm estimate 50 1324 --seed 1",
+    LENGTH,
+    BASIS,
+    output_file(required=False),
+    option("--size", type=int, help="the number of members to grow"),
+    option("--seed", type=int, help="for a repeatable estimate"),
+)
 def estimate(arguments: Namespace) -> None:
     """print an estimate of each count from n = 0, with its relative error; -o draws the heat map"""
 
@@ -120,7 +172,7 @@ def estimate(arguments: Namespace) -> None:
             arguments.n, basis_of(arguments), size=arguments.size, rng=arguments.seed
         )
         for n, (count, error) in enumerate(zip(found.counts, found.errors, strict=True)):
-            output.line(n, spell_count(count, 4) if count else 0, f"{error:.2g}")
+            output.line(n, format_count(count, 4) if count else 0, f"{error:.2g}")
         return found
 
     if arguments.output is None:

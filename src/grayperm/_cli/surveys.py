@@ -2,20 +2,38 @@
 
 from argparse import Namespace
 
-from .._patterns.basis import spell_basis
+from .._api import formulas
+from .._api.surveys import read_basis, wilf_classes
+from .._patterns.basis import format_basis
 from .._runtime import checks
+from .._uses.formulas.expansions import load_flint
 from . import output
 from .arguments import basis_of, opened_input
+from .input.bases import lines_with_bases
+from .input.reader import read_lines
+from .options import (
+    INPUT,
+    LENGTH,
+    ONLY,
+    SET,
+    command,
+    option,
+)
 
 
+@command(
+    "formula",
+    "grayperm formula 1342 --terms 30",
+    SET,
+    option("--up-to", type=int, metavar="N", help="count to this length at most"),
+    option("--terms", type=int, metavar="N", help="print its terms to this length"),
+)
 def formula(arguments: Namespace) -> int:
     """print an equation that fits the counts; exit with 1 if none is found"""
-    from .._api.formulas import formula
-    from .._formulas.expansions import load_flint
 
     if arguments.terms is not None:
         checks.integer(arguments.terms, "--terms", least=0)
-    found = formula(basis_of(arguments), only=arguments.only, up_to=arguments.up_to)
+    found = formulas.formula(basis_of(arguments), only=arguments.only, up_to=arguments.up_to)
     if found is None:
         output.say("no formula was found")
         return 1
@@ -26,15 +44,13 @@ def formula(arguments: Namespace) -> int:
     return 0
 
 
+@command("classify", "printf '123\\n132\\n1234\\n' | grayperm classify 10", LENGTH, ONLY, INPUT)
 def classify(arguments: Namespace) -> None:
     """read a basis from each line, and print a line for each group with equal counts up to n"""
-    from .._api.surveys import read_basis, wilf_classes
-    from .._files.bases import lines_with_bases
-    from .._files.reader import read_lines
 
     n = checks.length(arguments.n)
     with opened_input(arguments) as stream:
         lines = lines_with_bases(read_lines(stream), arguments.header)
     bases = [read_basis(line, f"line {number}") for number, line in lines]
     for counts, group in wilf_classes(bases, n, only=arguments.only).items():
-        output.line("\t".join([",".join(map(str, counts)), *map(spell_basis, group)]))
+        output.line("\t".join([",".join(map(str, counts)), *map(format_basis, group)]))

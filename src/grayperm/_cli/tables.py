@@ -4,11 +4,39 @@ import io
 from argparse import Namespace
 from typing import Any
 
-from .._runtime.late import load
+from .._runtime.extras import load
 from . import output
 from .commands import open_listing
+from .options import (
+    DTYPE,
+    RANGE_OF_ROWS,
+    WHICH,
+    command,
+    option,
+    output_file,
+)
 
 
+@command(
+    "table",
+    "grayperm table 12 231 --with descents --with 21 -o av12.parquet",
+    RANGE_OF_ROWS,
+    DTYPE,
+    output_file(required=False),
+    option(
+        "--with",
+        dest="columns",
+        action="append",
+        default=[],
+        metavar="WHICH",
+        help=f"a further column: {WHICH}",
+    ),
+    option("--rank", action="store_true", help="add a first column of ranks"),
+    option("--list", action="store_true", help="one column of lists, in place of p1 to pn"),
+    option(
+        "--part-rows", type=int, metavar="K", help="write a folder, with a file for each K ranks"
+    ),
+)
 def table(arguments: Namespace) -> None:
     """write the rows and their statistics as Parquet, CSV or Arrow; without -o, print CSV"""
     if arguments.output is None and arguments.part_rows is not None:
@@ -21,7 +49,9 @@ def table(arguments: Namespace) -> None:
     options["permutation"] = "list" if arguments.list else "columns"
     if arguments.output is None:
         source = scan.table(columns, **options)._source
-        load("grayperm._tables.formats").write_csv(_Output(), source.schema, source.batches(int))
+        load("grayperm._uses.tables.formats").write_csv(
+            _Output(), source.schema, source.batches(int)
+        )
     else:
         options |= {"part_rows": arguments.part_rows, "overwrite": arguments.overwrite}
         scan.save(arguments.output, columns, **options)

@@ -7,7 +7,7 @@ that the place of a hole's maximum, which is its split, can be read at once.
 """
 from libc.stdint cimport uint16_t
 
-from .._writer.encoder cimport Block
+from .._rows.writer.encoder cimport Block
 from .product_walker cimport Hole, ProductWalker
 
 

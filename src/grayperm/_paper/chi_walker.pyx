@@ -10,10 +10,10 @@ cimport cython
 from libc.stdint cimport uint16_t, uint64_t
 from libc.string cimport memmove
 
+from .._rows.writer.blocks cimport BLOCK_ROWS, MoveRun
+from .._rows.writer.encoder cimport MAX_WIDTH, Block
 from .._trees.sons cimport read_sites, site_of_son, takes_sites_in_order
 from .._trees.tree cimport TreeWalker, directions_below
-from .._writer.blocks cimport BLOCK_ROWS, Slide
-from .._writer.encoder cimport MAX_WIDTH, Block
 
 cdef enum:
     SHORT_MOVE = 8
@@ -51,7 +51,7 @@ cdef class ChiWalker(TreeWalker):
             entry[0], entry[1] = entry[1], entry[0]
             entry += 1
 
-    cdef void spell(self) noexcept nogil:
+    cdef void build_row(self) noexcept nogil:
         cdef uint16_t* entry
         cdef int m
         for m in range(self.n):
@@ -70,26 +70,27 @@ cdef class ChiWalker(TreeWalker):
         return rows if rows <= BLOCK_ROWS and k - 1 + self.n - self.depth <= MAX_WIDTH else 0
 
     cdef bint makes_a_block(self) noexcept nogil:
-        if self.may_slide and self.depth == self.n - 1 and self.labels[self.depth] > WIDE_BROOD:
+        cdef bint is_wide = self.depth == self.n - 1 and self.labels[self.depth] > WIDE_BROOD
+        if self.may_move_in_runs and is_wide:
             return False
         return TreeWalker.makes_a_block(self)
 
-    cdef bint slide(self, Slide* slide, int most) noexcept nogil:
+    cdef bint take_move_run(self, MoveRun* run, int most) noexcept nogil:
         """Take steps among brothers, between which only the maximum moves."""
         cdef int m = self.n - 1, k = self.labels[m], son = self.taken[m], site = self.choices[m]
         if self.depth < self.n or son == k - 1:
             return False
         most = min(most, k - 1 - son)
-        slide.place = m - site
-        slide.stride = site - site_of_son(self.order, son + 1, k, self.backward[m])
-        slide.steps = most if takes_sites_in_order(self.order) else 1
-        while slide.steps < most and site - slide.stride * (slide.steps + 1) == site_of_son(
-            self.order, son + slide.steps + 1, k, self.backward[m]
+        run.place = m - site
+        run.stride = site - site_of_son(self.order, son + 1, k, self.backward[m])
+        run.steps = most if takes_sites_in_order(self.order) else 1
+        while run.steps < most and site - run.stride * (run.steps + 1) == site_of_son(
+            self.order, son + run.steps + 1, k, self.backward[m]
         ):
-            slide.steps += 1
+            run.steps += 1
         self.ascend()
-        self.next_sons[m] = son + slide.steps
-        self.descend(son + slide.steps)
+        self.next_sons[m] = son + run.steps
+        self.descend(son + run.steps)
         return True
 
     cdef uint64_t shape(self) noexcept nogil:

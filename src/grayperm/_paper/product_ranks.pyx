@@ -11,9 +11,9 @@ from libc.stdint cimport UINT64_MAX, int16_t, uint16_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
 from .._runtime.bits cimport MAX_N, choose
-from .._runtime.interrupts cimport tick
+from .._runtime.native cimport tick
 from .._runtime.words cimport (
-    MAX_WORDS, add, add_product, assign, count_from_end, less, long_divide, subtract, words_used
+    MAX_WORDS, add, add_product, assign, count_from_end, less, long_divide, subtract, words_used,
 )
 from .product_walker cimport Hole, ProductWalker, divide, left_is_reversed
 
@@ -29,7 +29,7 @@ cdef struct Split:
     int16_t i
     int16_t right_reversed
 
-cdef struct Parts:
+cdef struct Factors:
     int left_size
     int right_size
     int left  # the steps of the two factors
@@ -83,13 +83,13 @@ cdef inline int right_is_reversed(ProductWalker walker, int i, int j_parity) noe
     return (j_parity == walker.odd_prefix[i]) & (i > 0)
 
 
-cdef inline Parts parts_of(ProductWalker walker, int step, int m, int i) noexcept nogil:
-    cdef Parts parts
-    parts.left_size = i - (i > 0)
-    parts.right_size = m - 1 - parts.left_size
-    parts.left = choose(parts.left_size, step + 1, walker.size)
-    parts.right = choose(parts.right_size, step + 1 + parts.left_size, walker.size)
-    return parts
+cdef inline Factors factors_of(ProductWalker walker, int step, int m, int i) noexcept nogil:
+    cdef Factors factors
+    factors.left_size = i - (i > 0)
+    factors.right_size = m - 1 - factors.left_size
+    factors.left = choose(factors.left_size, step + 1, walker.size)
+    factors.right = choose(factors.right_size, step + 1 + factors.left_size, walker.size)
+    return factors
 
 
 cdef inline void start_row(ProductWalker walker) noexcept nogil:
@@ -98,10 +98,10 @@ cdef inline void start_row(ProductWalker walker) noexcept nogil:
 
 
 cdef inline void take_split(ProductWalker walker, int step, int m, int i) noexcept nogil:
-    cdef Parts parts = parts_of(walker, step, m, i)
+    cdef Factors factors = factors_of(walker, step, m, i)
     cdef Hole* holes = walker.holes
     holes[step].size = m
-    divide(walker, &holes[step], i, &holes[parts.left], &holes[parts.right])
+    divide(walker, &holes[step], i, &holes[factors.left], &holes[factors.right])
 
 
 cdef inline void build_row(ProductWalker walker, const Split* splits) noexcept nogil:
@@ -141,28 +141,28 @@ cdef void stand_at(ProductWalker walker, const Split* splits) noexcept nogil:
 cdef inline void split_narrow(
     ProductWalker walker, WideCounts counts, int step, Split* split, uint64_t* inner, int stride
 ) noexcept nogil:
-    """Find the split that holds a hole's rank, and the ranks of its two parts."""
+    """Find the split that holds a hole's rank, and the ranks of its two factors."""
     cdef uint64_t rank = inner[step * stride], j, k, rights
     cdef int m = split.size, i = look_up_split(counts.starts[m], rank)
-    cdef Parts parts = parts_of(walker, step, m, i)
+    cdef Factors factors = factors_of(walker, step, m, i)
     rank -= counts.starts[m][i]
-    rights = counts.low[parts.right_size]
+    rights = counts.low[factors.right_size]
     j = rank // rights
     k = rank - j * rights
     split.i, split.right_reversed = i, right_is_reversed(walker, i, j & 1)
-    j += left_is_reversed(walker, m, i) * (counts.low[parts.left_size] - 1 - 2 * j)
+    j += left_is_reversed(walker, m, i) * (counts.low[factors.left_size] - 1 - 2 * j)
     k += split.right_reversed * (rights - 1 - 2 * k)
-    split[parts.left - step].size, inner[parts.left * stride] = parts.left_size, j
-    split[parts.right - step].size, inner[parts.right * stride] = parts.right_size, k
+    split[factors.left - step].size, inner[factors.left * stride] = factors.left_size, j
+    split[factors.right - step].size, inner[factors.right * stride] = factors.right_size, k
 
 
 cdef inline void join_narrow(
     ProductWalker walker, WideCounts counts, int step, Split split, uint64_t* inner, int stride
 ) noexcept nogil:
     """Compute the rank of a hole from the ranks of its two factors."""
-    cdef Parts parts = parts_of(walker, step, split.size, split.i)
-    cdef uint64_t j = inner[parts.left * stride], k = inner[parts.right * stride]
-    cdef uint64_t lefts = counts.low[parts.left_size], rights = counts.low[parts.right_size]
+    cdef Factors factors = factors_of(walker, step, split.size, split.i)
+    cdef uint64_t j = inner[factors.left * stride], k = inner[factors.right * stride]
+    cdef uint64_t lefts = counts.low[factors.left_size], rights = counts.low[factors.right_size]
     j += left_is_reversed(walker, split.size, split.i) * (lefts - 1 - 2 * j)
     k += right_is_reversed(walker, split.i, j & 1) * (rights - 1 - 2 * k)
     inner[step * stride] = counts.starts[split.size][split.i] + j * rights + k
@@ -177,7 +177,7 @@ cdef void split_wide(
     cdef uint64_t* k = inner + step * stride
     cdef uint64_t j[MAX_WORDS]
     cdef uint64_t term[MAX_WORDS]
-    cdef Parts parts
+    cdef Factors factors
     assign(term, words, k, words)
     count_from_end(term, &counts.lines[m, 0], words)
     cdef bint from_end = less(term, words, k, words)
@@ -194,29 +194,29 @@ cdef void split_wide(
     if from_end:
         count_from_end(k, term, words)
 
-    parts = parts_of(walker, step, m, i)
-    lefts, rights = counts.words[parts.left_size], counts.words[parts.right_size]
-    long_divide(k, words, &counts.lines[parts.right_size, 0], rights, j)
+    factors = factors_of(walker, step, m, i)
+    lefts, rights = counts.words[factors.left_size], counts.words[factors.right_size]
+    long_divide(k, words, &counts.lines[factors.right_size, 0], rights, j)
     split.i, split.right_reversed = i, right_is_reversed(walker, i, j[0] & 1)
     if left_is_reversed(walker, m, i):
-        count_from_end(j, &counts.lines[parts.left_size, 0], lefts)
+        count_from_end(j, &counts.lines[factors.left_size, 0], lefts)
     if split.right_reversed:
-        count_from_end(k, &counts.lines[parts.right_size, 0], rights)
-    split[parts.left - step].size = parts.left_size
-    split[parts.right - step].size = parts.right_size
-    assign(inner + parts.left * stride, lefts, j, lefts)
-    assign(inner + parts.right * stride, rights, k, rights)
+        count_from_end(k, &counts.lines[factors.right_size, 0], rights)
+    split[factors.left - step].size = factors.left_size
+    split[factors.right - step].size = factors.right_size
+    assign(inner + factors.left * stride, lefts, j, lefts)
+    assign(inner + factors.right * stride, rights, k, rights)
 
 
 cdef void join_wide(
     ProductWalker walker, WideCounts counts, int step, Split split, uint64_t* inner, int stride
 ) noexcept nogil:
     cdef int m = split.size, i = split.i, words = counts.words[m], t
-    cdef Parts parts = parts_of(walker, step, m, i)
-    cdef int lefts = counts.words[parts.left_size], rights = counts.words[parts.right_size]
+    cdef Factors factors = factors_of(walker, step, m, i)
+    cdef int lefts = counts.words[factors.left_size], rights = counts.words[factors.right_size]
     cdef uint64_t* rank = inner + step * stride
-    cdef uint64_t* j = inner + parts.left * stride
-    cdef uint64_t* k = inner + parts.right * stride
+    cdef uint64_t* j = inner + factors.left * stride
+    cdef uint64_t* k = inner + factors.right * stride
     cdef uint64_t passed[MAX_WORDS]
     assign(passed, words, NULL, 0)
     for t in range(i if 2 * i > m else walker.first_split, m + 1 if 2 * i > m else i):
@@ -227,10 +227,10 @@ cdef void join_wide(
     else:
         assign(rank, words, passed, words)
     if left_is_reversed(walker, m, i):
-        count_from_end(j, &counts.lines[parts.left_size, 0], lefts)
+        count_from_end(j, &counts.lines[factors.left_size, 0], lefts)
     if right_is_reversed(walker, i, j[0] & 1):
-        count_from_end(k, &counts.lines[parts.right_size, 0], rights)
-    add_product(rank, words, j, lefts, &counts.lines[parts.right_size, 0], rights)
+        count_from_end(k, &counts.lines[factors.right_size, 0], rights)
+    add_product(rank, words, j, lefts, &counts.lines[factors.right_size, 0], rights)
     add(rank, words, k, rights)
 
 

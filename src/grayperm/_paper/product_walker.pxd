@@ -1,8 +1,8 @@
 from libc.stdint cimport uint16_t
 
+from .._rows.writer.blocks cimport BlockWalker
+from .._rows.writer.encoder cimport Block
 from .._runtime.bits cimport MAX_N
-from .._writer.blocks cimport BlockWalker
-from .._writer.encoder cimport Block
 
 # A hole is a range of the row that has yet to run through a smaller list.
 cdef struct Hole:

@@ -13,8 +13,8 @@ one. A hole turns round each time it has run through its list, which is the expo
 """
 from libc.stdint cimport uint16_t, uint64_t
 
-from .._writer.blocks cimport BLOCK_ROWS, BlockWalker
-from .._writer.encoder cimport GROUP, Block
+from .._rows.writer.blocks cimport BLOCK_ROWS, BlockWalker
+from .._rows.writer.encoder cimport GROUP, Block
 
 
 cdef class ProductWalker(BlockWalker):

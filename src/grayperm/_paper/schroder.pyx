@@ -6,8 +6,8 @@ product_walker.pyx runs the sum; this file places its parts, as a path or as a p
 """
 from libc.stdint cimport uint16_t
 
+from .._rows.writer.encoder cimport Block
 from .._runtime.bits cimport choose
-from .._writer.encoder cimport Block
 from .product_walker cimport Hole, ProductWalker
 
 cdef enum:  # the writer subtracts 1

@@ -7,27 +7,27 @@ from typing import TypeGuard, TypeVar
 
 import numpy as np
 
-from .._notation.notations import EmptyPattern, Shaded
-from .._notation.parser import parse_patterns, read_patterns, warn_of
 from .._runtime.types import Classical, Pattern
-from .._search.search_steps import avoiding, compile_search, contains
-from .mesh import AnyPattern, Basis, Mesh, cells_of, entries_of, in_order, spell_pattern
+from .matching.search_steps import avoiding, compile_search, contains
+from .mesh import AnyPattern, Basis, Mesh, cells_of, entries_of, format_pattern, in_order
+from .notation.notations import EmptyPattern, Shaded
+from .notation.parser import parse_patterns, read_patterns, warn_of
 
 P = TypeVar("P", bound=AnyPattern)
 
 
 def parse_basis(typed: object) -> Basis:
     if type(typed) is str and len(typed) < 200:
-        basis, doubts = _parse_short_text(typed)
-        warn_of(doubts)
+        basis, ambiguities = _parse_short_text(typed)
+        warn_of(ambiguities)
         return basis
     return _reduced(parse_patterns(typed))
 
 
 @lru_cache(maxsize=128)
 def _parse_short_text(text: str) -> tuple[Basis, list[str]]:
-    patterns, doubts = read_patterns(text)
-    return _reduced(patterns), doubts
+    patterns, ambiguities = read_patterns(text)
+    return _reduced(patterns), ambiguities
 
 
 def _reduced(patterns: list[Pattern | Shaded]) -> Basis:
@@ -74,13 +74,12 @@ def up_to_length(basis: tuple[P, ...], n: int) -> tuple[P, ...]:
     return tuple(pattern for pattern in basis if len(pattern) <= n)
 
 
-def spell_basis(basis: Basis) -> str:
-    return " ".join(map(spell_pattern, basis)) or "[]"
+def format_basis(basis: Basis) -> str:
+    return " ".join(map(format_pattern, basis)) or "[]"
 
 
 def is_tame(basis: Basis) -> bool:
-    """Return whether the class is closed under removing the maximum, and adding one at either end.
-    """
+    """Return whether the maximum can always be removed, and a new one added at either end."""
     return all(map(is_tame_pattern, basis))
 
 

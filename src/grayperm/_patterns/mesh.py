@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import TypeAlias
 
-from .._notation.notations import shade, shade_lines, spell_entries, spell_shading
-from .._notation.parser import parse_permutation
-from .._runtime.late import PublicName
+from .._runtime.pickling import PublicName
 from .._runtime.types import Pattern
+from .notation.notations import format_entries, format_shading, shade, shade_lines
+from .notation.parser import parse_permutation
 
 
 @dataclass(frozen=True, slots=True, init=False, repr=False)
@@ -34,9 +34,9 @@ class Mesh:
     def __str__(self) -> str:
         k, columns = len(self), {column for column, _ in self.shaded}
         if k > 9 or not columns or columns & {0, k} or len(self.shaded) < len(columns) * (k + 1):
-            return spell_cells(self)
+            return format_cells(self)
         if len(columns) == k - 1:
-            return f"consecutive({spell_pattern(self.pattern)})"
+            return f"consecutive({format_pattern(self.pattern)})"
         runs = "".join(" " * (at not in columns) + str(v) for at, v in enumerate(self.pattern))
         return "".join(f"[{run}]" if len(run) > 1 else run for run in runs.split())
 
@@ -79,9 +79,9 @@ def in_order(patterns: list[AnyPattern]) -> Basis:
     return (*sorted(pattern for pattern in patterns if not isinstance(pattern, Mesh)), *meshes)
 
 
-def spell_pattern(pattern: AnyPattern) -> str:
-    return str(pattern) if isinstance(pattern, Mesh) else spell_entries(pattern)
+def format_pattern(pattern: AnyPattern) -> str:
+    return str(pattern) if isinstance(pattern, Mesh) else format_entries(pattern)
 
 
-def spell_cells(mesh: Mesh) -> str:
-    return spell_shading(mesh.pattern, mesh.shaded)
+def format_cells(mesh: Mesh) -> str:
+    return format_shading(mesh.pattern, mesh.shaded)

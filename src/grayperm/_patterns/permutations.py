@@ -6,11 +6,11 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
-from .._notation.frames import refuse_masked, rows_in_one_column, spell_place
-from .._notation.parser import parse_permutation
 from .._runtime.checks import show
 from .._runtime.types import Array
 from . import inverses as kernel
+from .notation.frames import format_place, refuse_masked, rows_in_one_column
+from .notation.parser import parse_permutation
 
 MAX_LENGTH = 65_000  # entries have 16 bits
 _INVALID = 0xFFFF
@@ -50,7 +50,9 @@ def integer_array(given: Any, name: str, *, whole_floats: bool = False) -> Array
 def _no_integer(name: str, array: Array, at: int) -> TypeError:
     entry = array.item(at)
     is_missing = entry is None or (isinstance(entry, float | np.floating) and np.isnan(entry))
-    where = f": {spell_place(np.unravel_index(at, array.shape))} has no value" if is_missing else ""
+    where = (
+        f": {format_place(np.unravel_index(at, array.shape))} has no value" if is_missing else ""
+    )
     return TypeError(f"{name} must hold integers, not {show(entry)}{where}")
 
 

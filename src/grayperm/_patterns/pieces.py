@@ -6,7 +6,7 @@ import numpy as np
 
 from .._runtime.lazy import lazy
 from .._runtime.types import Array
-from .._search import columns
+from .matching import columns
 from .permutations import from_zero, piece_rows
 
 _ALWAYS_SIDE_BY_SIDE = 23  # up to this n, a batch is quick even for one row

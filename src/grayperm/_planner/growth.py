@@ -39,7 +39,7 @@ class Growth:
     def __init__(self, trial: Trial, n: int) -> None:
         self._trial, self._n = trial, n
         self._costs: dict[int, Cost] = {}
-        self._fullness: dict[int, float] = {}
+        self._limit_used: dict[int, float] = {}
         self.lacks_memory = False
         self._length = min(n, max(_FIRST_LENGTH, trial.settled))
         self.spent = self._last_work = 0.0
@@ -49,15 +49,15 @@ class Growth:
         return self._kernel_cost(n).plus(n * self._trial.level_work)
 
     @property
-    def is_telling(self) -> bool:
+    def is_informative(self) -> bool:
         """Whether the last trial took long enough to show the growth."""
-        return self._last_work >= costs.TELLING_TRIAL
+        return self._last_work >= costs.INFORMATIVE_TRIAL
 
     @property
     def longest(self) -> int:
         """The length at which a fixed limit would be passed, if its use grows as it has."""
-        if len(self._fullness) >= _TRIALS_TO_FIT:
-            (x0, y0), _, (x1, y1) = [*self._fullness.items()][-3:]
+        if len(self._limit_used) >= _TRIALS_TO_FIT:
+            (x0, y0), _, (x1, y1) = [*self._limit_used.items()][-3:]
             if y1 > y0:
                 return round(x1 + (1 - y1) * (x1 - x0) / (y1 - y0))
         return checks.MAX_N
@@ -102,11 +102,11 @@ class Growth:
             known = most_work
             with hiding_bars(), Meter(most_work) as meter:
                 rows = self._trial.run(length)
-                known = Cost(meter.work, meter.peak_bytes, min(rows, 10**300)), meter.fullness
+                known = Cost(meter.work, meter.peak_bytes, min(rows, 10**300)), meter.limit_used
             remembered[length] = known
         if not isinstance(known, tuple) or known[0].work > most_work:
             return None
-        cost, self._fullness[length] = known
+        cost, self._limit_used[length] = known
         return cost
 
     def _after(self, length: int, cost: Cost) -> int:

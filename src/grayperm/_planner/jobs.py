@@ -2,37 +2,41 @@
 
 import copy
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Generic, NamedTuple, Self, TypeVar
+from typing import Generic, NamedTuple, Self, TypeVar
 
-from .._constructions.construction import Construction
-from .._constructions.gradual import SHORT_WALK
 from .._patterns.symmetry import IDENTITY, Symmetry
-from .._rows.ranges import Rows
+from .._rows.constructions.construction import Construction, CountedList
+from .._rows.constructions.incremental import SHORT_WALK
+from .._rows.ranges import Rows, RowsByRank
 from .._runtime import costs
 from .._runtime.lazy import lazy
 from .._runtime.types import Array, DType
 from .._sets.members import Members
 from .._sets.orders import Order
+from .._sets.statistics.quantities import Quantity
 from .._trees.branching import Branching
 
-if TYPE_CHECKING:
-    from .._statistics.quantities import Quantity
-
 T = TypeVar("T")
+C = TypeVar("C", bound=Construction)
+L = TypeVar("L", bound=CountedList, covariant=True)
 
 
-class Listed(NamedTuple):
+class Listed(NamedTuple, Generic[L]):
     """A counted list of all the members, in any order."""
 
-    construction: Construction
+    construction: L
     symmetry: Symmetry = IDENTITY  # takes the list's rows to the set's
 
     @property
     def nbytes(self) -> int:
         return self.construction.nbytes
 
-    def rows(self, lowest: int, dtype: DType) -> Rows:
-        return Rows(self.construction, self.symmetry, lowest, dtype)
+    def rows_by_rank(self, lowest: int, dtype: DType) -> RowsByRank:
+        return RowsByRank(self.construction, self.symmetry, lowest, dtype)
+
+
+def rows_of(listed: Listed[Construction], lowest: int, dtype: DType) -> Rows:
+    return Rows(listed.construction, listed.symmetry, lowest, dtype)
 
 
 class Job(Generic[T]):
@@ -42,6 +46,7 @@ class Job(Generic[T]):
     can_be_estimated = False  # `estimate` can answer, if the basis is classical
     can_be_guessed = False  # `formula` may guess the answer
     limit = costs.LONGEST_WALK
+    started: Construction | None = None  # a list that the job may continue
 
     def __init__(self, members: Members, n: int, workers: int | None = None) -> None:
         self.members, self.n, self.workers = members.at_length(n), n, workers
@@ -51,6 +56,10 @@ class Job(Generic[T]):
         job = copy.copy(self)
         Job.__init__(job, members, n, self.workers)
         return job
+
+    def started_as(self, kind: type[C]) -> C | None:
+        """Return the started list if it is of a kind, since a method can continue only its own."""
+        return self.started if isinstance(self.started, kind) else None
 
     def at_length(self, n: int, begin: "Callable[[BeginListing], Construction]") -> "Job[T]":
         """Return the job that the same call would ask at the length n."""
@@ -69,13 +78,13 @@ class Counts(Job[list[int]]):
     can_be_guessed = True
 
 
-class Sample(Job[Listed]):
+class Sample(Job[Listed[CountedList]]):
     """A list that is ready for any rank."""
 
     subject, is_repeatable, can_be_estimated = "a sample", True, True
 
 
-class ListAll(Job[Listed]):
+class ListAll(Job[Listed[Construction]]):
     """A list that is ready to write all its rows, in runs."""
 
     subject = "a pass over the rows"
@@ -91,7 +100,7 @@ class Distribution(Job[Array]):
     subject = "this distribution"
 
     def __init__(
-        self, members: Members, n: int, workers: int | None, of: "tuple[Quantity, ...]"
+        self, members: Members, n: int, workers: int | None, of: tuple[Quantity, ...]
     ) -> None:
         super().__init__(members, n, workers)
         self.of = of
@@ -118,10 +127,10 @@ class CountListing(Count):
     """The count of a started list. The answer may be `stop` if the count is at least that."""
 
     def __init__(
-        self, listing: BeginListing, begun: Construction, stop: int | None, workers: int | None
+        self, listing: BeginListing, started: Construction, stop: int | None, workers: int | None
     ) -> None:
         self.members, self.n, self.workers = listing.members, listing.n, workers
-        self.listing, self.begun, self.stop, self.given = listing, begun, stop, listing.given
+        self.listing, self.started, self.stop, self.given = listing, started, stop, listing.given
         if stop is not None:
             self.subject = FindRows.subject
             self.has_other_lengths = self.can_be_estimated = self.can_be_guessed = False
@@ -143,7 +152,7 @@ class FindRows(Job[Construction]):
     def __init__(
         self,
         listing: BeginListing,
-        begun: Construction | None = None,
+        started: Construction | None = None,
         *,
         stop: int | None = None,
         written: int = 0,
@@ -151,7 +160,7 @@ class FindRows(Job[Construction]):
         workers: int | None = None,
     ) -> None:
         self.members, self.n, self.workers = listing.members, listing.n, workers
-        self.listing, self.order, self.begun = listing, listing.order, begun
+        self.listing, self.order, self.started = listing, listing.order, started
         self.stop, self.written, self.starts = stop, written, starts
         self.has_other_lengths = self.can_be_estimated = stop is None
         if stop == 0 and written <= SHORT_WALK:
@@ -165,6 +174,6 @@ class FindRows(Job[Construction]):
 class FindRanks(FindRows):
     """A list in one order that has gone far enough to rank some given rows."""
 
-    def __init__(self, listing: BeginListing, begun: Construction, rows: Array) -> None:
-        super().__init__(listing, begun, starts=len(rows))
+    def __init__(self, listing: BeginListing, started: Construction, rows: Array) -> None:
+        super().__init__(listing, started, starts=len(rows))
         self.rows, self.has_other_lengths, self.can_be_estimated = rows, False, False

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from .._rows.constructions.construction import Construction
 from .._sets.members import Members, Tester
-from .._sets.recipes import ruled_part
+from .._sets.rule_specs import ruled_superset
 from .jobs import (
     Distribution,
     Heatmap,
@@ -23,9 +24,13 @@ def test_beyond(members: Members, larger: Members) -> Tester | None:
     return Members(basis, only).tester() if basis or only else None
 
 
-def larger_lists(job: Job[Any], planner: Planner) -> Iterator[tuple[Plan[Listed], Tester | None]]:
+def larger_lists(
+    job: Job[Any], planner: Planner
+) -> Iterator[tuple[Plan[Listed[Construction]], Tester | None]]:
     """Yield a plan for each larger list, with the test that its rows must still pass."""
-    for larger in dict.fromkeys([ruled_part(job.members, job.n), job.members.restricted_to(())]):
+    for larger in dict.fromkeys(
+        [ruled_superset(job.members, job.n), job.members.restricted_to(())]
+    ):
         is_kept = test_beyond(job.members, larger)
         if is_kept or isinstance(job, Distribution | Heatmap):
             yield from (

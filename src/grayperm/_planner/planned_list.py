@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._constructions.construction import Construction, Part, leading_trues
-from .._constructions.gradual import SHORT_WALK, Gradual
 from .._patterns.pieces import Permutations
+from .._rows.constructions.construction import Construction, leading_trues
+from .._rows.constructions.incremental import SHORT_WALK
+from .._rows.constructions.segment import Segment
 from .._runtime import costs, recent
 from .._runtime.lazy import lazy
 from .._runtime.types import Array
@@ -38,7 +39,7 @@ class PlannedList(Construction):
         self._next_review: float = costs.TRIVIAL_WORK
 
     @lazy
-    def _begun(self) -> Construction:
+    def _started(self) -> Construction:
         return self._planner.solve(self._job)
 
     @lazy
@@ -47,11 +48,11 @@ class PlannedList(Construction):
 
     @property
     def current(self) -> Construction:
-        return self._direct or self._begun
+        return self._direct or self._started
 
     @property
     def nbytes(self) -> int:
-        return sum(part.nbytes for part in {self._direct, vars(self).get("_begun")} if part)
+        return sum(part.nbytes for part in {self._direct, vars(self).get("_started")} if part)
 
     @property
     def batch_rows(self) -> int | None:
@@ -64,23 +65,23 @@ class PlannedList(Construction):
     def count_up_to(self, limit: int | None, workers: int | None = None) -> int:
         count = self.known_count
         if count is None:
-            begun = self._begun
-            if limit is not None and isinstance(begun, Gradual) and begun.is_near(limit):
+            started = self._started
+            if limit is not None and started.is_near(limit):
                 with Meter(costs.TRIVIAL_WORK):
-                    return begun.count_up_to(limit)
-            count = self._planner.solve(CountListing(self._job, begun, limit, workers))
+                    return started.count_up_to(limit)
+            count = self._planner.solve(CountListing(self._job, started, limit, workers))
             if count != limit:
                 self._count = count
         return count if limit is None else min(count, limit)
 
     def count_for_rows(self) -> int:
-        if isinstance(self.current, Gradual) and self.current.known_count is None:
+        if not self.current.is_direct and self.current.known_count is None:
             self._solve(lambda construction: None, self._find_rows())
         return self.count_up_to(None)
 
     def expect_writing(self, first: int, end: int, workers: int | None = None) -> None:
         """Derive a small rule early if the rows need it, since it gives their count too."""
-        if isinstance(self.current, Gradual) and self.length > costs.SHORT_LENGTH:
+        if not self.current.is_direct and self.length > costs.SHORT_LENGTH:
             job = self._find_rows(stop=end, written=end - first, workers=workers)
             if found := self._planner.solve_within(job, costs.EARLY_RULE_WORK):
                 self._adopt(found)
@@ -94,7 +95,7 @@ class PlannedList(Construction):
         construction = self.current
         if (
             rows
-            and isinstance(construction, Gradual)
+            and not construction.is_direct
             and (rows > SHORT_WALK or not construction.is_near(rank))
         ):
             job = self._find_rows(
@@ -109,13 +110,16 @@ class PlannedList(Construction):
         job = partial(self._find_rows, stop=first, written=rows, starts=1, workers=1)
         return self._metered(lambda construction: construction.serve(use, first, rows), rows, job)
 
+    def segment_at(self, rank: int) -> tuple[Segment, int] | None:
+        return self.current.segment_at(rank)
+
     def rows_at(self, ranks: Array) -> Array:
         job = partial(self._find_rows, stop=int(ranks.max()), starts=len(ranks))
         return self._metered(lambda construction: construction.rows_at(ranks), len(ranks), job)
 
     def rank(self, rows: Array) -> Array:
         self._review(math.inf, None)
-        if isinstance(self.current, Gradual):  # it would search to its end for a non-member
+        if not self.current.is_direct:  # it would search to its end for a non-member
             rows = rows[: leading_trues(self._belong(Permutations(rows)))]
         if not len(rows):
             return np.empty(0, np.uint64)
@@ -132,9 +136,8 @@ class PlannedList(Construction):
             self._adopt(found)
 
     def _review(self, most_work: float, workers: int | None) -> None:
-        """Switch to a direct list once many small steps have together cost as much as building it.
-        """
-        is_final = self._direct is not None and not _is_walk(self._direct)
+        """Switch to a direct list once many small steps have cost as much as building it."""
+        is_final = self._direct is not None and not self._direct.is_walk
         if not is_final and self._stepped > self._next_review:
             self._next_review = 2 * self._stepped
             self.make_direct(min(self._stepped, most_work), workers)
@@ -143,9 +146,9 @@ class PlannedList(Construction):
         self, use: Callable[[Construction], T], rows: int, job: Callable[[], FindRows]
     ) -> T:
         construction, n = self.current, self.length
-        if not isinstance(construction, Gradual):
+        if construction.is_direct:
             return use(construction)
-        with Meter(costs.SHORT_LENGTH_WORK + costs.ROW_ALLOWANCE * rows) as meter:
+        with Meter(costs.SHORT_LENGTH_WORK + costs.ROW_BUDGET * rows) as meter:
             answer = use(construction)
         self._stepped += meter.work + rows * (costs.walked_row(n) - costs.ruled_row(n))
         return self._solve(use, job()) if meter.overran else answer
@@ -161,13 +164,6 @@ class PlannedList(Construction):
         return self._planner.solve_and(job, adopt_and_use)
 
     def _adopt(self, construction: Construction) -> None:
-        if construction is not self._begun and not (
-            self._direct and isinstance(construction, Gradual)
-        ):
+        if construction is not self._started and (construction.is_direct or not self._direct):
             self._direct = construction
             recent.trim()
-
-
-def _is_walk(construction: Construction) -> bool:
-    """Even if it knows every rank, a rule would be quicker."""
-    return isinstance(construction, Gradual) and isinstance(construction, Part)

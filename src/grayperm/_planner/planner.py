@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Callable, Iterator
+from types import ModuleType
 from typing import Any, NamedTuple, TypeVar
 
 from .._runtime import costs, memory
 from .._runtime.checks import OutOfReach
-from .._runtime.late import load
 from .._runtime.progress import announce, progress_bar
 from .._runtime.work import Meter
 from .jobs import Job
 from .plans import Cost, Plan
-from .refusals import can_be_named, refusal, rounded, wanting_memory
+from .refusals import can_be_suggested, refusal, rounded, wanting_memory
 from .search import Option, PlanSearch
 
 T = TypeVar("T")
@@ -19,7 +19,7 @@ U = TypeVar("U")
 _UNITS = [("days", 86_400), ("hours", 3600), ("minutes", 60), ("seconds", 1)]
 
 
-class Outlook(NamedTuple):
+class PlanSummary(NamedTuple):
     plan: Plan[Any]
     cost: Cost
 
@@ -27,32 +27,29 @@ class Outlook(NamedTuple):
         seconds, time = self.cost.work / 1e9, "a moment"
         for unit, size in reversed(_UNITS):
             time = f"about {seconds / size:.0f} {unit} of one core" if seconds >= 2 * size else time
-        space = memory.spell_bytes(rounded(self.cost.peak_bytes))
+        space = memory.format_bytes(rounded(self.cost.peak_bytes))
         return f"{self.plan.action}, in {time} and {space}"
 
 
 class Planner:
-    """Each of `methods` is a module of the package, with a test of the jobs that may concern it.
+    """Chooses among methods, each of which is a module.
 
-    Its table PLANS has, for each type of job that it does, a function that yields the plans.
+    A method's table PLANS maps each type of job that it does to a function that yields plans. Its
+    function `applies` first rules out the jobs of those types that it has nothing to offer for.
     """
 
-    def __init__(self, package: str, **methods: Callable[[Job[Any]], bool]) -> None:
-        self._package, self.methods = package, methods
-        self._tables: dict[str, dict[type, Callable[..., Iterator[Plan[Any]]]]] = {}
+    def __init__(self, *methods: ModuleType) -> None:
+        self.methods = {method.__name__.rpartition(".")[2]: method for method in methods}
 
     def plans(self, job: Job[T]) -> Iterator[Plan[T]]:
         """Yield the plans that the methods offer.
 
         A method may call this to build on another job.
         """
-        for name, concerns in self.methods.items():
-            if concerns(job):
-                if name not in self._tables:
-                    self._tables[name] = load(f"{self._package}.{name}").PLANS
-                offers = map(self._tables[name].get, type(job).__mro__)
-                if offer := next(filter(None, offers), None):
-                    yield from (plan._replace(method=name) for plan in offer(job, self))
+        for name, method in self.methods.items():
+            offer = next(filter(None, map(method.PLANS.get, type(job).__mro__)), None)
+            if offer and method.applies(job):
+                yield from (plan._replace(method=name) for plan in offer(job, self))
 
     def candidates(self, job: Job[T]) -> Iterator[Plan[T]]:
         """Return the plans to choose from. Tests override this to force one method."""
@@ -72,17 +69,17 @@ class Planner:
         """Return the answer, or None unless it seems to cost less than `most_work`."""
         return next(_Choosing(self, job, most_work).answers(lambda answer: answer), None)
 
-    def outlook(self, job: Job[Any]) -> Outlook:
+    def summary(self, job: Job[Any]) -> PlanSummary:
         """Return the plan that `solve` would start with, and its forecast."""
         choosing = _Choosing(self, job)
         if option := choosing.first():
-            return Outlook(option.plan, option.cost)
+            return PlanSummary(option.plan, option.cost)
         raise self._refusal(choosing)
 
-    def can_name(self, job: Job[Any], most_work: float = math.inf) -> bool:
+    def can_suggest(self, job: Job[Any], most_work: float = math.inf) -> bool:
         """Return whether a job is so safely within reach that a message may suggest it."""
-        option = _Choosing(self, job, min(most_work, costs.NAMED_WORK)).first()
-        return option is not None and can_be_named(option.cost, memory.available())
+        option = _Choosing(self, job, min(most_work, costs.SUGGESTED_WORK)).first()
+        return option is not None and can_be_suggested(option.cost, memory.available())
 
     def _refusal(self, choosing: "_Choosing") -> OutOfReach:
         def search_at(n: int) -> tuple[PlanSearch, Option | None]:
@@ -103,9 +100,9 @@ class _Choosing:
         """Yield the answer, or nothing if the job is out of reach."""
         option = self.first()
         while option:
-            announce(Outlook(option.plan, option.cost))
+            announce(PlanSummary(option.plan, option.cost))
             try:
-                with Meter(self._allowance(option)) as meter:
+                with Meter(self._budget(option)) as meter:
                     answer = then(option.plan.run())
             except memory.AnswerTooLarge as error:
                 raise MemoryError(*error.args) from None
@@ -116,15 +113,15 @@ class _Choosing:
                 if self._job.is_repeatable:
                     return
             except OutOfReach:
-                if not option.plan.parts:
+                if not option.plan.subjobs:
                     raise
                 option.least_work = option.limit
             else:
                 if not meter.overran:
                     yield answer
                     return
-                self.search.wasted += min(meter.work, meter.allowance)
-                option.least_work = max(2 * meter.allowance, meter.expected)
+                self.search.wasted += min(meter.work, meter.budget)
+                option.least_work = max(2 * meter.budget, meter.expected)
             option.update()
             option = self._cheapest()
 
@@ -143,7 +140,7 @@ class _Choosing:
                 return option
         return None
 
-    def _allowance(self, option: Option) -> float:
+    def _budget(self, option: Option) -> float:
         """Return a run's budget.
 
         It is smaller if another plan is close, or if no trial backs the forecast.
@@ -166,9 +163,9 @@ class _Choosing:
                 # A seed must draw the same rows on every machine, so memory may refuse but not
                 # choose.
                 deciding = costs.LARGEST_MEMORY if self._job.is_repeatable else room
-                if not (turn := search.next_turn(deciding, self._most_work)):
+                if not (trial := search.next_trial(deciding, self._most_work)):
                     break
-                search.take(turn)
+                search.take(trial)
                 bar.update()
         best = search.best(deciding)
         if best is None or best.cost.work >= self._most_work:
@@ -180,7 +177,9 @@ class _Choosing:
             (0 if w == math.inf else costs.FAR_LONGER * w for w in quicker), default=None
         )
         return (
-            best if bearable is None or best.cost.work < max(bearable, costs.NAMED_WORK) else None
+            best
+            if bearable is None or best.cost.work < max(bearable, costs.SUGGESTED_WORK)
+            else None
         )
 
     def _fits_on_a_closer_look(self, option: Option, room: float) -> bool:
@@ -189,8 +188,8 @@ class _Choosing:
         """
         alone = PlanSearch(self._job, lambda job: iter(()))
         again = alone.add(option.plan)
-        while not again.fits(room) and (turn := alone.next_turn(room)):
-            alone.take(turn)
+        while not again.fits(room) and (trial := alone.next_trial(room)):
+            alone.take(trial)
         return again.fits(room)
 
 

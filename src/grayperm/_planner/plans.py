@@ -67,7 +67,7 @@ class Plan(NamedTuple, Generic[T]):
     longest: int = checks.MAX_N
     limit: float = costs.LONGEST_WORK
     # Jobs that it solves, which are forecast in place of a trial.
-    parts: "tuple[Job[Any], ...]" = ()
+    subjobs: "tuple[Job[Any], ...]" = ()
     method: str = ""  # the method's name, which the planner fills in
 
     def then(
@@ -83,5 +83,5 @@ class Plan(NamedTuple, Generic[T]):
             self.trial,
             lambda forecast, n: more(self.cost(forecast, n), n),
             min(self.longest, longest),
-            parts=self.parts,
+            subjobs=self.subjobs,
         )

@@ -23,8 +23,10 @@ def refusal(
     return OutOfReach("; ".join([f"out of reach: {cause}", *hints]), reach)
 
 
-def can_be_named(cost: Cost, room: float) -> bool:
-    return cost.work < costs.NAMED_WORK and costs.NAMED_MEMORY_MARGIN * cost.peak_bytes < room
+def can_be_suggested(cost: Cost, room: float) -> bool:
+    return (
+        cost.work < costs.SUGGESTED_WORK and costs.SUGGESTED_MEMORY_MARGIN * cost.peak_bytes < room
+    )
 
 
 def wanting_memory(search: PlanSearch, room: float) -> list[Option]:
@@ -42,9 +44,9 @@ def wanting_memory(search: PlanSearch, room: float) -> list[Option]:
 
 def _cause(search: PlanSearch, room: int) -> str:
     job = search.job
-    asked, available = f"{job.subject} at n = {job.n}", memory.spell_bytes(room)
+    asked, available = f"{job.subject} at n = {job.n}", memory.format_bytes(room)
     for option in wanting_memory(search, room):
-        need = memory.spell_bytes(rounded(min(option.cost.peak_bytes, costs.LARGEST_MEMORY)))
+        need = memory.format_bytes(rounded(min(option.cost.peak_bytes, costs.LARGEST_MEMORY)))
         is_forecast = costs.MEMORY_MARGIN * option.cost.peak_bytes >= room
         amount = f"about {need}, with some to spare" if is_forecast else "more"
         amount = "more" if option.lacks_memory else amount
@@ -82,7 +84,7 @@ def _reach(
 ) -> int | None:
     """Find a length to suggest. The forecasts propose one, and the planner must accept it there."""
     for checks in range(_MOST_CHECKS):
-        n = _longest_below(search, lambda _, cost: can_be_named(cost, room))
+        n = _longest_below(search, lambda _, cost: can_be_suggested(cost, room))
         if n is None:
             return None
         search, option = search_at(n - checks * n // 50)  # later tries take larger steps down
@@ -93,7 +95,7 @@ def _reach(
 
 def _is_safe(cost: Cost, room: int) -> bool:
     """Check a suggested length with some slack, since a second forecast differs from the first."""
-    return can_be_named(Cost(cost.work / 2, cost.peak_bytes / 1.25), room)
+    return can_be_suggested(Cost(cost.work / 2, cost.peak_bytes / 1.25), room)
 
 
 def _hints(search: PlanSearch, reach: int | None, room: int) -> list[str]:

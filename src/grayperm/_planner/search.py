@@ -16,7 +16,7 @@ class Option:
     """A plan, with what is known of it so far."""
 
     def __init__(
-        self, plan: Plan[Any], forecaster: "Growth | PartsGrowth | None", job: Job[Any]
+        self, plan: Plan[Any], forecaster: "Growth | SubjobGrowth | None", job: Job[Any]
     ) -> None:
         self.plan, self.forecaster, self._n = plan, forecaster, job.n
         self.limit = min(plan.limit, job.limit)
@@ -49,8 +49,8 @@ class Option:
         return self.allows(self.cost, room) and not (self.is_past_a_limit or self.lacks_memory)
 
 
-class Turn(NamedTuple):
-    forecaster: "Growth | PartsGrowth"
+class NextTrial(NamedTuple):
+    forecaster: "Growth | SubjobGrowth"
     most_work: float
 
 
@@ -64,9 +64,11 @@ class PlanSearch:
         self.wasted = 0.0
 
     def add(self, plan: Plan[Any]) -> Option:
-        forecaster: Growth | PartsGrowth | None = None
-        if plan.parts:
-            forecaster = PartsGrowth([PlanSearch(part, self._plans_of) for part in plan.parts])
+        forecaster: Growth | SubjobGrowth | None = None
+        if plan.subjobs:
+            forecaster = SubjobGrowth(
+                [PlanSearch(subjob, self._plans_of) for subjob in plan.subjobs]
+            )
         elif plan.trial:
             longest = min(self.job.n, plan.longest)
             forecaster = self._growths.setdefault(plan.trial.key, Growth(plan.trial, longest))
@@ -87,7 +89,7 @@ class PlanSearch:
     def best(self, room: float) -> Option | None:
         return next((option for option in self.ranked() if option.fits(room)), None)
 
-    def next_turn(self, room: float, most_work: float = math.inf) -> Turn | None:
+    def next_trial(self, room: float, most_work: float = math.inf) -> NextTrial | None:
         """Choose the next trial, or None.
 
         The search gets a small share of the work that it could save.
@@ -100,21 +102,21 @@ class PlanSearch:
         queue = _forecasters(self._by_promise(is_refusing=least == math.inf))
 
         left = budget - self.spent
-        turns = {
+        trials = {
             each: (each.spent + each.next_work) * place
             for place, each in enumerate(queue, 1)
             if each.next_work < left
         }
-        if turns:
-            return _turn(min(turns, key=turns.__getitem__), left)
+        if trials:
+            return _next_trial(min(trials, key=trials.__getitem__), left)
         # A plan may have taken the lead on tiny trials, just as the budget ran out. Try it further.
         for leader in queue[:1] + _forecasters([best] if best else []):
             if leader.next_work < (left := costs.LEADER_SHARE * budget - leader.spent):
-                return _turn(leader, left)
+                return _next_trial(leader, left)
         if least > costs.LONGEST_WORK:
             for each in queue:
-                if not each.is_telling and each.next_work < costs.LONGEST_SEARCH / 10:
-                    return _turn(each, costs.LONGEST_SEARCH)
+                if not each.is_informative and each.next_work < costs.LONGEST_SEARCH / 10:
+                    return _next_trial(each, costs.LONGEST_SEARCH)
         return None
 
     def _by_promise(self, is_refusing: bool) -> list[Option]:
@@ -127,28 +129,28 @@ class PlanSearch:
         able[1:] = sorted(able[1:], key=lambda option: option.cost.work < math.inf)
         return able + ranked if is_refusing else able
 
-    def take(self, turn: Turn) -> None:
-        turn.forecaster.try_next(turn.most_work)
+    def take(self, trial: NextTrial) -> None:
+        trial.forecaster.try_next(trial.most_work)
         for option in self.options:
-            if option.forecaster is turn.forecaster:
+            if option.forecaster is trial.forecaster:
                 option.update()
 
 
-def _forecasters(options: list[Option]) -> "list[Growth | PartsGrowth]":
+def _forecasters(options: list[Option]) -> "list[Growth | SubjobGrowth]":
     return [*dict.fromkeys(option.forecaster for option in options if option.forecaster)]
 
 
-def _turn(forecaster: "Growth | PartsGrowth", left: float) -> Turn:
-    return Turn(forecaster, min(left, costs.MOST_OVERRUN * forecaster.next_work))
+def _next_trial(forecaster: "Growth | SubjobGrowth", left: float) -> NextTrial:
+    return NextTrial(forecaster, min(left, costs.MOST_OVERRUN * forecaster.next_work))
 
 
-class PartsGrowth:
+class SubjobGrowth:
     """Forecasts a plan that solves other jobs, with the interface of Growth."""
 
     def __init__(self, searches: list[PlanSearch]) -> None:
         self._searches = searches
         self._leaders: list[Option | None] = [None]
-        self._next: tuple[PlanSearch, Turn] | None = None
+        self._next: tuple[PlanSearch, NextTrial] | None = None
         self.spent, self.next_work = 0.0, costs.LISTED_PLANS * len(searches)
 
     def at(self, n: int) -> Cost:
@@ -164,14 +166,14 @@ class PartsGrowth:
         return any(leader and leader.lacks_memory for leader in self._leaders)
 
     @property
-    def is_telling(self) -> bool:
+    def is_informative(self) -> bool:
         forecasters = _forecasters([leader for leader in self._leaders if leader])
-        return self.spent > 0 and all(each.is_telling for each in forecasters)
+        return self.spent > 0 and all(each.is_informative for each in forecasters)
 
     def try_next(self, most_work: float) -> None:
         if self._next:
             search, (forecaster, its_most) = self._next
-            search.take(Turn(forecaster, min(most_work, its_most)))
+            search.take(NextTrial(forecaster, min(most_work, its_most)))
         else:
             for search in self._searches:
                 search.add_all()
@@ -182,6 +184,6 @@ class PartsGrowth:
             zip(searches, self._leaders, strict=True),
             key=lambda pair: -pair[1].cost.work if pair[1] else 0,
         )
-        turns = ((each, turn) for each, _ in dearest_first if (turn := each.next_turn(room)))
-        self._next = next(turns, None)
+        trials = ((each, trial) for each, _ in dearest_first if (trial := each.next_trial(room)))
+        self._next = next(trials, None)
         self.next_work = self._next[1].forecaster.next_work if self._next else math.inf

@@ -38,7 +38,7 @@ class Cuts(NamedTuple):
             at = after
 
 
-class Pace:
+class TaskSizer:
     """Groups consecutive pieces into tasks that should take about `seconds` each.
 
     It uses the clock, so it decides only who does a piece, and never where a piece is cut.
@@ -48,7 +48,7 @@ class Pace:
         self._cuts, self._next, self._seconds, self._most_rows = cuts, first, seconds, most_rows
         self._rows = 1
 
-    def next_stretch(self, workers: int) -> tuple[int, int] | None:
+    def next_task(self, workers: int) -> tuple[int, int] | None:
         """Return the next task's ranks.
 
         The last tasks shrink so that `workers` end together, unless that is 0.

@@ -14,7 +14,7 @@ from typing import Generic, NamedTuple, TypeAlias, TypeVar
 from .._runtime.scopes import Lock
 from .._runtime.threads import in_threads, raise_if_cancelled
 from .cursor import Cursor
-from .cuts import Cuts, Pace
+from .cuts import Cuts, TaskSizer
 
 T = TypeVar("T")
 # A step gets a piece's first rank and its end. It returns how many rows exist, and its result.
@@ -22,11 +22,11 @@ Step: TypeAlias = Callable[[int, int], tuple[int, T]]
 # This gets the rank after a piece, and its result. It returns True to end the pass.
 Take: TypeAlias = Callable[[int, T], bool | None]
 
-_STRETCH_SECONDS = 0.02  # long compared with a seek, and short enough for Ctrl-C
-_STRETCHES_PER_THREAD = 4  # tasks that may be running, or waiting for an earlier one
+_TASK_SECONDS = 0.02  # long compared with a seek, and short enough for Ctrl-C
+_TASKS_PER_THREAD = 4  # tasks that may be running, or waiting for an earlier one
 
 
-class Stretch(NamedTuple, Generic[T]):
+class TaskResult(NamedTuple, Generic[T]):
     """The outcome of one task, which is some consecutive pieces."""
 
     results: list[tuple[int, T]]  # each with the rank after its piece
@@ -80,12 +80,12 @@ class Pass(Generic[T]):
             if at + rows < after:
                 return
 
-    def stretch(self, first: int, end: int) -> Stretch[T]:
+    def run_task(self, first: int, end: int) -> TaskResult[T]:
         """Run one task, for a worker in another process."""
         with contextlib.closing(self.results(first, end)) as results:
             return self._gather(results, first, end)
 
-    def _gather(self, results: Iterator[tuple[int, T]], first: int, end: int) -> Stretch[T]:
+    def _gather(self, results: Iterator[tuple[int, T]], first: int, end: int) -> TaskResult[T]:
         kept: list[tuple[int, T]] = []
         began, reached, failure = time.perf_counter(), first, None
         try:
@@ -96,7 +96,9 @@ class Pass(Generic[T]):
                 kept.append((reached, result))
         except Exception as error:  # raised later, since an earlier piece may end the pass first
             failure = error
-        return Stretch(kept, reached < end, failure, reached - first, time.perf_counter() - began)
+        return TaskResult(
+            kept, reached < end, failure, reached - first, time.perf_counter() - began
+        )
 
     def drive(
         self,
@@ -125,10 +127,10 @@ class Pass(Generic[T]):
                 else:
                     return
         with contextlib.suppress(_Over):
-            self._share(take, threads, Pace(self._cuts, first, _STRETCH_SECONDS, most_rows))
+            self._share(take, threads, TaskSizer(self._cuts, first, _TASK_SECONDS, most_rows))
 
-    def _share(self, take: Take[T], threads: int, pace: Pace) -> None:
-        waiting: dict[int, Stretch[T]] = {}
+    def _share(self, take: Take[T], threads: int, sizer: TaskSizer) -> None:
+        waiting: dict[int, TaskResult[T]] = {}
         begun = delivered = 0
         turn = Lock()
 
@@ -137,8 +139,8 @@ class Pass(Generic[T]):
             while True:
                 raise_if_cancelled()
                 with turn:
-                    if begun < delivered + _STRETCHES_PER_THREAD * threads:
-                        if (bounds := pace.next_stretch(threads)) is None:
+                    if begun < delivered + _TASKS_PER_THREAD * threads:
+                        if (bounds := sizer.next_task(threads)) is None:
                             return None
                         begun += 1
                         return begun - 1, *bounds
@@ -149,10 +151,10 @@ class Pass(Generic[T]):
             with self._new_cursor(threads) as cursor:
                 step = self._new_step(cursor)
                 for number, first, end in iter(begin, None):
-                    stretch = self._gather(self._steps(step, first, end), first, end)
+                    task = self._gather(self._steps(step, first, end), first, end)
                     with turn:
-                        pace.note(stretch.rows, stretch.seconds)
-                        waiting[number] = stretch
+                        sizer.note(task.rows, task.seconds)
+                        waiting[number] = task
                         while delivered in waiting:
                             if waiting.pop(delivered).deliver(take):
                                 raise _Over

@@ -6,16 +6,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._constructions.construction import Construction
 from .._patterns.symmetry import INVERSE, Symmetry
 from .._runtime import checks, memory
 from .._runtime.threads import check_workers, worth_using
 from .._runtime.types import Array, DType, Layout
-from .._writer.writer import STREAMING_PAYS
+from .constructions.construction import Construction, CountedList
 from .cursor import Cursor
 from .cuts import Cuts
 from .driver import Pass, Step
 from .recycler import Recycler
+from .writer.writer import STREAMING_PAYS
 
 T = TypeVar("T")
 CHUNK_BYTES = 1 << 20  # fits the cache, yet outweighs the Python overhead of a chunk
@@ -31,8 +31,7 @@ def check_bounds(start: object, stop: object) -> tuple[int, int | None]:
 
 
 def laid_out(space: Array, rows: int, layout: Layout) -> Array:
-    """Return a contiguous matrix of the given layout, in the first rows of a C-contiguous buffer.
-    """
+    """Return a contiguous matrix of some layout, in the first rows of a C-contiguous buffer."""
     return space[:rows] if layout == "C" else space[:rows].reshape(space.shape[1], rows).T
 
 
@@ -41,9 +40,11 @@ def for_columns(rows: int) -> int:
     return 64 * (max(0, rows // 64 - 1) | 1)
 
 
-class Rows:
+class RowsByRank:
+    """A counted list with the user's symmetry, base and dtype. It is all that a sample needs."""
+
     def __init__(
-        self, construction: Construction, symmetry: Symmetry, lowest: int, dtype: DType
+        self, construction: CountedList, symmetry: Symmetry, lowest: int, dtype: DType
     ) -> None:
         self.construction, self.lowest, self.dtype = construction, lowest, dtype
         self.length = construction.length
@@ -54,6 +55,12 @@ class Rows:
     def rows_in(self, size: int) -> int:
         """Return how many rows take about `size` bytes, and at least one."""
         return max(1, size // max(1, self.row_bytes))
+
+
+class Rows(RowsByRank):
+    """A construction with the user's symmetry, base and dtype, which also writes ranges."""
+
+    construction: Construction
 
     def span(
         self,

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from .._constructions.construction import rank_dtype
 from .._patterns.permutations import from_zero, name_row, piece_rows
 from .._runtime import checks, memory
 from .._runtime.progress import NO_BAR
 from .._runtime.threads import Pieces, share, worth_using
 from .._runtime.types import Array
-from .ranges import Rows, check_bounds
+from .constructions.construction import rank_dtype
+from .ranges import Rows, RowsByRank, check_bounds
 
 _ENTRIES_PER_THREAD = 1 << 16
 
 
-def _in_pieces(rows: Rows, total: int, task: Callable[[Pieces], None]) -> None:
+def _in_pieces(rows: RowsByRank, total: int, task: Callable[[Pieces], None]) -> None:
     threads = worth_using(None, total * rows.length // _ENTRIES_PER_THREAD)
     share(task, total, rows.construction.batch_rows or piece_rows(rows.length), threads)
 
@@ -40,7 +40,7 @@ def checked_ranks(rows: Rows, given: Array) -> Array:
     return ranks.astype(rank_dtype(count), copy=False)
 
 
-def rows_at(rows: Rows, ranks: Array, out: Array, bar: Any = NO_BAR) -> None:
+def rows_at(rows: RowsByRank, ranks: Array, out: Array, bar: Any = NO_BAR) -> None:
     """Fill a matrix with the rows at ranks that are in range."""
     if not out.size:
         return

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .._constructions.construction import rank_dtype
 from .._runtime import checks, memory
-from .._runtime.late import load
+from .._runtime.extras import load
 from .._runtime.progress import progress_bar
 from .._runtime.types import Array
-from .ranges import Rows
+from .constructions.construction import rank_dtype
+from .ranges import RowsByRank
 from .ranks import rows_at
 
 
@@ -24,7 +24,7 @@ class Draw:
         self._shape = tuple(checks.integer(extent, "size", least=0) for extent in sizes)
         self._generator, self._replace = as_generator(rng), checks.flag(replace, "replace")
 
-    def __call__(self, rows: Rows) -> Array:
+    def __call__(self, rows: RowsByRank) -> Array:
         out = memory.allocate((math.prod(self._shape), rows.length), rows.dtype)
         count = rows.construction.count_for_rows() if len(out) else 1
         if not count:
@@ -43,7 +43,7 @@ class Draw:
 
 
 def as_generator(rng: Any) -> np.random.Generator:
-    load("numpy.random")  # as NumPy itself would, but where a fork can wait for it
+    load("numpy.random")  # NumPy imports it late, and a fork should wait for that
     if isinstance(rng, np.random.RandomState):  # default_rng accepts one only from NumPy 2.2
         rng = rng.randint(1 << 32, size=4, dtype=np.uint32)
     try:

@@ -1,5 +1,5 @@
 # Types, limits and bit operations that every kernel uses.
-from libc.stdint cimport uint8_t, uint64_t, uintptr_t
+from libc.stdint cimport uint64_t, uint8_t, uintptr_t
 
 cdef extern from "portable.h" nogil:
     int lowest_bit "gp_lowest_bit"(uint64_t mask)

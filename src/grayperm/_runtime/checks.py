@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .late import PublicName
+from .pickling import PublicName
 from .types import Array, DType, Layout
 
 MAX_N = 1000

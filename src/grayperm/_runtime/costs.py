@@ -23,8 +23,8 @@ FORMULA_SEARCH = 1.2e10  # the counting that one formula may take by default
 FINITE_RULE = 1e8  # the largest rule that is tried as a proof of a formula
 
 # A length that a refusal suggests lies well inside the limits, so that it is not refused too.
-NAMED_WORK = 3e10
-NAMED_MEMORY_MARGIN = 4
+SUGGESTED_WORK = 3e10
+SUGGESTED_MEMORY_MARGIN = 4
 
 # Planning
 TRIVIAL_WORK = 2e6  # less work than this is done without comparing plans
@@ -35,10 +35,10 @@ SMALL_SEARCH_SHARE = 1 / 6  # used where SEARCH_SHARE would be too little to lea
 SMALL_SEARCH = 3e7
 LONGEST_SEARCH = 1e9
 LEADER_SHARE = 1 / 3  # of the search, which the leading plan gets in any case
-TELLING_TRIAL = 1e6  # no refusal rests on trials with less work
+INFORMATIVE_TRIAL = 1e6  # no refusal rests on trials with less work
 MOST_OVERRUN = 8  # a plan is stopped at this multiple of its forecast
 ANNOUNCED_WORK = 1e10
-ROW_ALLOWANCE = 100  # an incremental list that takes more for a row is planned again
+ROW_BUDGET = 100  # an incremental list that takes more for a row is planned again
 THREAD_WORK = 1e6  # the least work that justifies a thread
 
 # Prices
@@ -57,12 +57,12 @@ SUMMED_WORD = 0.7
 SECTION = 4e7  # the work on one section, which bounds its memory
 SECTION_LEVEL = 150_000
 SECTION_ROW = 4
-SIEVED_ENTRY = 8
+FILTERED_ENTRY = 8
 NEW_SIZES = 0.03  # the sizes for one rank, as a share of those for the count
 SORTED_ENTRY = 30
 SAMPLED_ENTRY = 50
 FREE_EDGE = 25  # an edge in the rules of all involutions and all derangements
-KEPT_ARC = 10
+KEPT_EDGE = 10
 POLYNOMIAL_VISIT = 4
 COLUMN_ENTRY = 0.25  # one entry, in a statistic of a batch of rows
 MEASURED_ENTRY = 5  # one entry, in a statistic of a single long row

@@ -4,7 +4,7 @@ from PyInstaller.utils.hooks import can_import_module, collect_submodules
 
 hiddenimports = [
     *collect_submodules("grayperm", lambda name: "hook-" not in name),
-    *["difflib", "numpy.random", "pkgutil"],
+    "numpy.random",
     *filter(can_import_module, ["dask.array", "matplotlib.pyplot", "numba"]),
     *filter(can_import_module, ["pyarrow.compute", "pyarrow.csv", "pyarrow.parquet"]),
 ]

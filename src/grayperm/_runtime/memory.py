@@ -11,9 +11,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from .checks import show
-from .late import loading
 from .system import cgroups, figures, lines
 from .types import Array, DType, Layout
+
+if sys.platform == "win32":
+    import ctypes
+else:
+    import resource
 
 UNCHECKED_BYTES = 16 << 20  # reading the limits would slow smaller calls noticeably
 _WAY_OUT = (
@@ -52,7 +56,7 @@ def check_room(rows: int, row_bytes: int, what: str, *, or_more: bool = False) -
         room = available()
         if rows * row_bytes > room or or_more:
             raise MemoryError(
-                f"{what} {spell_need(rows, row_bytes, or_more)}, and {spell_bytes(room)} of "
+                f"{what} {format_need(rows, row_bytes, or_more)}, and {format_bytes(room)} of "
                 f"memory is available; {_WAY_OUT}"
             )
 
@@ -61,17 +65,18 @@ def require(size: int, what: str = "a table", margin: float = 2) -> None:
     """Raise a MemoryError unless `margin` times the size is available."""
     if size > UNCHECKED_BYTES and margin * size > (room := available()):
         raise MemoryError(
-            f"{what} would take {spell_bytes(size)}, and {spell_bytes(room)} of memory is available"
+            f"{what} would take {format_bytes(size)}, and {format_bytes(room)} of memory is "
+            "available"
         )
 
 
-def spell_need(rows: int, row_bytes: int, or_more: bool) -> str:
+def format_need(rows: int, row_bytes: int, or_more: bool) -> str:
     bound = "at least " if or_more else ""
     count = f"{rows:,}" if rows < 10**30 else show(rows)
-    return f"{bound}{count} rows would take {bound}{spell_bytes(rows * row_bytes)}"
+    return f"{bound}{count} rows would take {bound}{format_bytes(rows * row_bytes)}"
 
 
-def spell_bytes(size: int) -> str:
+def format_bytes(size: int) -> str:
     for power, unit in enumerate(["bytes", "kB", "MB", "GB", "TB", "PB", "EB"]):
         if size < 1000 ** (power + 1):
             return f"{size / 1000**power:.4g} {unit}"
@@ -90,9 +95,6 @@ def _system_room(root: str) -> int:
             return min(info["MemAvailable"], info["CommitLimit"] - info["Committed_AS"])
         return info["MemAvailable"]
     if sys.platform == "win32":
-        with loading:
-            import ctypes
-
         # MEMORYSTATUSEX as 64-bit words: its size, then total and available physical memory.
         status = (ctypes.c_uint64 * 8)(64)
         return int(status[2]) if ctypes.windll.kernel32.GlobalMemoryStatusEx(status) else 1 << 62
@@ -116,9 +118,6 @@ def _cgroup_room(root: str) -> Iterator[int]:
 
 def _rlimit_room(root: str) -> Iterator[int]:
     if sys.platform != "win32":
-        with loading:
-            import resource
-
         for kind, used in [(resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")]:
             limit = resource.getrlimit(kind)[0]
             if limit != resource.RLIM_INFINITY:

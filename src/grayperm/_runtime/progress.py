@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from weakref import WeakSet
 
 from .checks import flag
-from .late import loading
+from .extras import importing
 from .scopes import Lock, Scope
 
 _bar_options: ContextVar[dict[str, Any] | bool] = ContextVar("bar_options", default=False)
@@ -73,7 +73,7 @@ def progress_bar(**options: Any) -> AbstractContextManager[Any]:
     asked = _bar_options.get()
     if isinstance(asked, bool) or sys.stderr is None:
         return nullcontext(NO_BAR)
-    with loading:
+    with importing:
         from tqdm import tqdm
 
     class Bar(tqdm):  # type: ignore[type-arg]
@@ -91,7 +91,7 @@ def progress_bar(**options: Any) -> AbstractContextManager[Any]:
 
     drawing = Lock()
     Bar.set_lock(_NoLock())  # type: ignore[arg-type, unused-ignore]
-    with loading:  # an older tqdm imports more as it measures the terminal
+    with importing:  # an older tqdm imports more as it measures the terminal
         below = len(getattr(tqdm, "_instances", ())) + len(_open_bars)
         bar = Bar(file=_StandardError(), dynamic_ncols=True, position=below, **asked | options)
         _open_bars.add(bar)
@@ -103,6 +103,6 @@ def listening(listener: Callable[[Any], None]) -> Scope:
     return Scope(_listener, listener)
 
 
-def announce(outlook: object) -> None:
+def announce(summary: object) -> None:
     if listener := _listener.get():
-        listener(outlook)
+        listener(summary)

@@ -5,30 +5,10 @@ They are compiled because an interrupt can arrive at the start of any Python fun
 """
 cimport cython
 
-from _signal import SIGINT, getsignal, signal
-from _thread import RLock
+from threading import RLock
 
 cdef extern from "Python.h":
     unsigned long PyThread_get_thread_ident()
-    void PyErr_SetInterrupt()
-
-cdef extern from *:
-    """
-    #include <signal.h>
-    #ifdef _WIN32
-    typedef PyOS_sighandler_t gp_handler;
-    #define gp_save_handler(to) (*(to) = PyOS_getsig(SIGINT))
-    #define gp_restore_handler(from) PyOS_setsig(SIGINT, *(from))
-    #else
-    typedef struct sigaction gp_handler;
-    #define gp_save_handler(to) sigaction(SIGINT, NULL, to)
-    #define gp_restore_handler(from) sigaction(SIGINT, from, NULL)
-    #endif
-    """
-    ctypedef struct SystemHandler "gp_handler":
-        pass
-    void save_handler "gp_save_handler"(SystemHandler* handler)
-    void restore_handler "gp_restore_handler"(SystemHandler* handler)
 
 
 cdef class Guard:
@@ -103,49 +83,6 @@ cdef class Lock(Guard):
 
     def locked(self):
         return self.depth > 0
-
-
-cdef class UninterruptedLock(Lock):
-    """While the main thread holds it, Ctrl-C waits."""
-
-    cdef object handler, holder
-    cdef dict held
-    cdef SystemHandler system_handler  # Sage and Polars have their own, which Python knows not
-
-    def __init__(self, lock):
-        super().__init__(lock)
-        self.held = {}
-        self.holder = self.held.__setitem__
-
-    cdef begin(self):
-        self.lock.acquire()
-        try:
-            if not self.depth and callable(getsignal(SIGINT)):
-                save_handler(&self.system_handler)
-                self.handler = signal(SIGINT, self.holder)
-        except ValueError:  # it is another thread, which no signal interrupts
-            pass
-        except BaseException:
-            self.lock.release()
-            raise
-
-    cdef end(self):
-        try:
-            self.let_through()
-        finally:
-            self.let_through()  # again, in case the handler of another signal has raised
-            self.lock.release()
-
-    cdef let_through(self):
-        if self.depth or self.handler is None:
-            return
-        if getsignal(SIGINT) is self.holder:
-            signal(SIGINT, self.handler)
-            restore_handler(&self.system_handler)
-        self.handler = None
-        if self.held:
-            self.held.clear()
-            PyErr_SetInterrupt()
 
 
 cdef class Scope(Guard):

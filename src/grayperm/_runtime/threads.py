@@ -4,6 +4,7 @@ import _thread
 import contextlib
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar, copy_context
@@ -124,44 +125,50 @@ def in_threads(task: Callable[[], None], workers: int) -> None:
 
 
 class _Helper:
-    """A bare thread. A Thread and an Event take locks in Python code, where an interrupt of the
-    caller could leave one held that the helper needs."""
+    """A thread that an interrupt of its caller cannot leave stuck.
+
+    `Thread.start` takes a lock in Python code, which the new thread needs too. Ctrl-C at that point
+    would leave the lock held for good. Only the main thread gets Ctrl-C, so a bare thread from
+    `_thread` calls `start` for us. `threading` has no interface that avoids this.
+    """
 
     def __init__(self, work: Callable[[], None]) -> None:
-        self._work, self._callers = work, copy_context()  # with its meter
+        self._work, self._context = work, copy_context()  # the caller's, with its meters
         self._has_begun = self._has_ended = False
-        self._task_folder = ""  # in which Linux shows the thread
-        self._running = _thread.allocate_lock()  # only the caller waits for it
+        self._native_ids: list[int] = []
+        self._running = threading.Lock()  # only the caller waits for it
         self._running.acquire()
 
     def start(self) -> None:
-        _thread.start_new_thread(self._run, ())
+        _thread.start_new_thread(self._launch, ())
         self._has_begun = True
+
+    def _launch(self) -> None:
+        self._has_begun = True
+        self._native_ids.append(threading.get_native_id())
+        try:
+            threading.Thread(target=self._run, name="grayperm", daemon=True).start()
+        except RuntimeError:  # the system has no more threads to give
+            self._end()
 
     def _run(self) -> None:
-        self._has_begun = True
+        self._native_ids.append(threading.get_native_id())
         try:
-            self._callers.run(self._work)
+            self._context.run(self._work)
         finally:
-            _forget_this_thread()
-            if sys.platform == "linux":
-                self._task_folder = f"/proc/self/task/{_thread.get_native_id()}"
-            self._has_ended = True
-            self._running.release()
+            self._end()
+
+    def _end(self) -> None:
+        self._has_ended = True
+        self._running.release()
 
     def finish(self) -> None:
-        # On Windows a wait without a timeout ignores Ctrl-C. One that has not begun after an
+        # On Windows a wait without a timeout ignores Ctrl-C. A helper that has not begun after an
         # interrupt will find no piece to take.
         while self._has_begun and not self._has_ended:
             self._running.acquire(timeout=0.05)
-        # Python cannot join a bare thread, which still has to leave the interpreter.
+        # The threads still have to leave the interpreter. Linux shows when they have.
         deadline = time.monotonic() + 1
-        while os.path.exists(self._task_folder) and time.monotonic() < deadline:
-            time.sleep(0)
-
-
-def _forget_this_thread() -> None:
-    """`logging` asks for the current thread, and before Python 3.13 `threading` then keeps a
-    stand-in for a bare one for ever."""
-    if sys.version_info < (3, 13):
-        getattr(sys.modules.get("threading"), "_active", {}).pop(_thread.get_ident(), None)
+        for native_id in self._native_ids:
+            while os.path.exists(f"/proc/self/task/{native_id}") and time.monotonic() < deadline:
+                time.sleep(0)

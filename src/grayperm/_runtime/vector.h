@@ -3,16 +3,14 @@
 #ifndef GRAYPERM_VECTOR_H
 #define GRAYPERM_VECTOR_H
 
-#include <stddef.h>
-#include <stdint.h>
-
-#define GP_GROUP 16     /* the number of bytes that one shuffle can choose from */
-#define GP_NOTHING 0xFF /* an index that picks a zero */
+#include "cpu.h"
 
 #if defined(_MSC_VER) && !defined(__clang__)
 #define GP_INLINE static __forceinline
+#define GP_APART static __declspec(noinline)
 #else
 #define GP_INLINE static inline __attribute__((always_inline)) GP_TARGET
+#define GP_APART static __attribute__((noinline, unused)) GP_TARGET
 #endif
 
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
@@ -33,45 +31,6 @@ typedef __m256i gp_vector;
 #else
 #define GP_TARGET
 #endif
-
-#ifdef _MSC_VER
-#include <intrin.h>
-static inline unsigned gp_cpu_signature(void) {
-    int info[4];
-    __cpuid(info, 1);
-    return (unsigned)info[0];
-}
-static inline const char *gp_vector_name(void) {
-    const int saves_registers = (1 << 27) | (1 << 28); /* OSXSAVE and AVX */
-    int info[4];
-    __cpuid(info, 0);
-    if (info[0] < 7) return NULL;
-    __cpuid(info, 1);
-    if ((info[2] & saves_registers) != saves_registers || (_xgetbv(0) & 6) != 6) return NULL;
-    __cpuidex(info, 7, 0);
-    return (info[1] & 0x128) == 0x128 ? "avx2" : NULL; /* with BMI1 and BMI2 */
-}
-#else
-#include <cpuid.h>
-static inline unsigned gp_cpu_signature(void) {
-    unsigned signature, b, c, d;
-    __cpuid(1, signature, b, c, d);
-    return signature;
-}
-static inline const char *gp_vector_name(void) {
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2") ? "avx2" : NULL;
-}
-#endif
-
-/* Whether stores should bypass the cache. On Xeons of family 6, model 85 (Skylake and its
- * successors), prefetched stores are faster. */
-static inline int gp_streaming_pays(void) { return (gp_cpu_signature() & 0xFFF0FF0) != 0x50650; }
-
-/* Whether pdep is fast. AMD's families 15h to 18h, up to Zen 2, run it in microcode. */
-static inline int gp_deposit_pays(void) {
-    const unsigned extended_family = gp_cpu_signature() >> 20 & 0xFF;
-    return extended_family < 6 || extended_family > 9;
-}
 
 GP_INLINE int gp_count_bits_at_once(uint64_t mask) { return (int)_mm_popcnt_u64(mask); }
 
@@ -154,10 +113,6 @@ GP_INLINE int gp_least(gp_vector bytes) {
 #define GP_TARGET
 typedef uint8x16_t gp_vector;
 
-static inline const char *gp_vector_name(void) { return "neon"; }
-static inline int gp_streaming_pays(void) { return 0; }
-static inline int gp_deposit_pays(void) { return 0; }
-
 GP_INLINE int gp_count_bits_at_once(uint64_t mask) { return vaddv_u8(vcnt_u8(vcreate_u8(mask))); }
 
 GP_INLINE gp_vector gp_load(const uint8_t *from) { return vld1q_u8(from); }
@@ -210,9 +165,6 @@ GP_INLINE gp_vector gp_within(int first, gp_vector index) {
 GP_INLINE int gp_least(gp_vector bytes) { return vminvq_u8(bytes); }
 
 #else
-static inline const char *gp_vector_name(void) { return NULL; }
-static inline int gp_streaming_pays(void) { return 0; }
-static inline int gp_deposit_pays(void) { return 0; }
 static inline void gp_stream_fence(void) {}
 #endif
 

@@ -1,6 +1,6 @@
 """Counts the work that a method does, and takes back control when that is more than it was given.
 
-with Meter(allowance):
+with Meter(budget):
     return method()
 ...  # reached only if the method overran
 """
@@ -23,10 +23,10 @@ class _Overrun(Exception):
 class Meter(Scope):
     """A scope with a budget of work. Work counts for all enclosing meters, from any thread."""
 
-    def __init__(self, allowance: float = math.inf) -> None:
+    def __init__(self, budget: float = math.inf) -> None:
         super().__init__(_current)
-        self.allowance, self._outer = allowance, _current.get()
-        self.work = self.peak_bytes = self.fullness = 0.0
+        self.budget, self._outer = budget, _current.get()
+        self.work = self.peak_bytes = self.limit_used = 0.0
         self.expected = 0.0  # a lower bound on the work, if the method gave up early
         self.overran = False
         self._counting = Lock()
@@ -58,23 +58,23 @@ def spend(work: float) -> None:
 def expect(work: float) -> None:
     """Announce work that is still to come. If it would pass a budget, stop the method now."""
     for meter in _meters():
-        if meter.work + work > meter.allowance:
+        if meter.work + work > meter.budget:
             meter.expected = meter.work + work
             raise _Overrun(meter)
 
 
-def hold(size: float) -> None:
+def note_memory(size: float) -> None:
     """Note the bytes in use."""
     for meter in _meters():
         meter.peak_bytes = max(meter.peak_bytes, size)
 
 
-def fill(share: float) -> None:
+def note_limit_use(share: float) -> None:
     """Note what share of some fixed limit is in use."""
     for meter in _meters():
-        meter.fullness = max(meter.fullness, share)
+        meter.limit_used = max(meter.limit_used, share)
 
 
 def left() -> int:
     """Return the work that may still be done, for a kernel that counts its own."""
-    return int(max(0, min([1 << 62, *(meter.allowance - meter.work for meter in _meters())])))
+    return int(max(0, min([1 << 62, *(meter.budget - meter.work for meter in _meters())])))

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._patterns.basis import is_appendable, is_classical, is_tame, spell_basis
+from .._patterns.basis import format_basis, is_appendable, is_classical, is_tame
 from .._patterns.mesh import Basis
 from .._patterns.pieces import Permutations
 from .._patterns.symmetry import IDENTITY, Symmetry
 from .._runtime.types import Array
-from .._statistics.flaws import UNPAIRED
-from .._statistics.occurrences import Occurrences
-from .._statistics.quantities import Quantity
-from .._trees.tree_kind import TreeKind
+from .._trees.rules.trees import INSERTION
+from .statistics.occurrences import Occurrences
+from .statistics.quantities import Quantity
+from .statistics.violations import UNPAIRED
 
 
 class Bound(NamedTuple):
@@ -32,15 +32,15 @@ class Bound(NamedTuple):
         quantity, low, high, negated, name = self
         if isinstance(quantity, Occurrences) and high == 0:
             if negated and len(quantity.patterns) == 1:
-                return f"contains {spell_basis(quantity.patterns)}"
-            name = f"avoids {spell_basis(quantity.patterns)}"
+                return f"contains {format_basis(quantity.patterns)}"
+            name = f"avoids {format_basis(quantity.patterns)}"
         if name:
             return "not " * negated + name
         if low == high:
-            return f"{quantity.spelled}{'!=' if negated else '='}{low}"
+            return f"{quantity.text}{'!=' if negated else '='}{low}"
         if negated:
-            return f"{quantity.spelled}>={high + 1}"
-        return f"{quantity.spelled}<={high}" if high > 0 else f"{quantity.spelled}<0"
+            return f"{quantity.text}>={high + 1}"
+        return f"{quantity.text}<={high}" if high > 0 else f"{quantity.text}<0"
 
     def opposite(self) -> "Bound":
         return self._replace(negated=not self.negated)
@@ -87,7 +87,7 @@ class Bound(NamedTuple):
         """Whether it survives adding a maximum at the end, and removing any entry."""
         if not self._is_upper:
             return False
-        if self.quantity.reader(TreeKind.INSERTION, IDENTITY):
+        if self.quantity.accumulator(INSERTION, IDENTITY):
             return True
         # The witnesses of larger values end in the same way.
         witnesses = self.quantity.witnesses(min(self.high + 1, 2))

@@ -4,36 +4,35 @@ It is made from a user's arguments.
 """
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias, cast
+from typing import Any, NamedTuple, Self, TypeAlias, cast
 
 import numpy as np
 
-from .._constructions.construction import Construction
 from .._paper.chi_functions import Chi, every_site, paper_chi
 from .._paper.chi_tree import ChiTree
 from .._patterns.basis import (
+    format_basis,
     is_appendable,
     is_classical,
     is_empty_at,
     is_tame,
     parse_basis,
-    spell_basis,
     up_to_length,
 )
-from .._patterns.mesh import Basis, Mesh, spell_cells
+from .._patterns.mesh import Basis, Mesh, format_cells
 from .._patterns.pieces import Permutations
 from .._patterns.symmetry import IDENTITY, SYMMETRIES, Symmetry
+from .._rows.constructions.construction import Construction
 from .._runtime import costs
 from .._runtime.checks import show
-from .._runtime.late import loading
 from .._runtime.types import Array, Classical, Pattern
 from .._trees.son_order import PLAIN
+from .bounds import Restriction
+from .restrictions import parse_only
+from .statistics.membership import Membership
 from .succession import Succession, from_table, tabulate
 
-if TYPE_CHECKING:
-    from .bounds import Restriction
-
-Only: TypeAlias = "tuple[Restriction, ...]"  # sorted by their text
+Only: TypeAlias = tuple[Restriction, ...]  # sorted by their text
 Tester: TypeAlias = Callable[[Permutations], Array]  # returns which rows belong
 
 
@@ -46,8 +45,6 @@ def members_of(avoid: object, only: object = None) -> "Members":
 def restrictions_of(only: object) -> Only:
     if only is None:
         return ()
-    with loading:
-        from .restrictions import parse_only
     return parse_only(only)
 
 
@@ -154,8 +151,6 @@ class Members(_Description):
 
     def tester(self) -> Tester:
         """Return a test for permutations that are no shorter than any of the patterns."""
-        with loading:
-            from .._statistics.membership import Membership
         tests: list[Tester] = [restriction.holds for restriction in self.only]
         return all_of([*tests, Membership(self.source)] if self.source or not tests else tests)
 
@@ -167,16 +162,16 @@ class Members(_Description):
         return self
 
     @property
-    def spelled(self) -> str:
+    def text(self) -> str:
         """The basis, as it would be typed as an argument."""
-        return repr(spell_basis(self.source))
+        return repr(format_basis(self.source))
 
     @property
     def title(self) -> str:
-        return f"Av({spell_basis(self.source)})"
+        return f"Av({format_basis(self.source)})"
 
     def _name(self) -> str:
-        return show(spell_basis(self.source))
+        return show(format_basis(self.source))
 
     def __str__(self) -> str:
         """Describe the set for a message."""
@@ -185,8 +180,8 @@ class Members(_Description):
     def stored(self, construction: Construction) -> object:
         """Return the basis as a listing's pickle and partial file store it. It must not change."""
         if self.source == ((),):  # as a plain tuple, the empty pattern would not be read back
-            return spell_basis(self.source)
-        return tuple(spell_cells(p) if isinstance(p, Mesh) else p for p in self.source)
+            return format_basis(self.source)
+        return tuple(format_cells(p) if isinstance(p, Mesh) else p for p in self.source)
 
 
 class Generated(Members):
@@ -242,7 +237,7 @@ class Generated(Members):
         return type(self)(from_table(tabulate(self.source.chi, n)), self.only)
 
     @property
-    def spelled(self) -> str:
+    def text(self) -> str:
         return "Succession(...)"
 
     @property

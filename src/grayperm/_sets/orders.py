@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterator
-from functools import partial
 from itertools import tee
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from .._paper.chi_tree import ChiTree
+from .._paper.product import Product, catalan, schroder_permutations
 from .._patterns.basis import is_right_justified
 from .._patterns.symmetry import Symmetry
 from .._runtime.checks import show
-from .._runtime.late import load
 from .._trees.branching import IN_PLAIN_ORDER, Branching
 from .._trees.son_order import (
     JUSTIFIED_TREE,
@@ -21,12 +20,9 @@ from .._trees.son_order import (
     out_and_back,
     right_to_left,
 )
-from .lacks import lack_of_appending, needing
 from .members import Members
+from .misfits import needing, why_not_appendable
 from .succession import tabulate
-
-if TYPE_CHECKING:
-    from .._paper.product import Product
 
 Test: TypeAlias = Callable[[Members], bool]
 
@@ -39,9 +35,9 @@ class Order(NamedTuple):
     name: str
     # Tests of whether it fits a canonical set. Each is tried under every symmetry before the next.
     fits: tuple[Test, ...]
-    lack: Callable[[Members], str]  # says why it does not fit a set
+    misfit: Callable[[Members], str]  # says why it does not fit a set
     # Either makes its own list for each n >= 1, or orders the sons in the generating tree.
-    source: "Callable[[int], Product] | SonOrder"
+    source: Callable[[int], Product] | SonOrder
     max_distance: int | None
     circular: bool = False
     max_moves: int | None = None  # the most moves of single entries between neighbours
@@ -65,18 +61,12 @@ class Fit(NamedTuple):
         is_plain = self.order.name == "jump" and _is_everything(self.canonical)
         return 2 if is_plain else self.order.max_distance
 
-    def from_the_paper(self, n: int) -> "Product | ChiTree | None":
+    def from_the_paper(self, n: int) -> Product | ChiTree | None:
         if not isinstance(source := self.order.source, SonOrder):
-            return source(n) if n else _product("catalan", 0)
+            return source(n) if n else catalan(0)
         chi = self.canonical.at_length(n).chi
         is_in_order = not self.order.prefix or n == 0
         return ChiTree(n, tabulate(chi, n), source) if chi and is_in_order else None
-
-
-def _product(name: str, n: int) -> "Product":
-    """Its kernels are loaded only for these orders."""
-    made: Product = getattr(load("grayperm._paper.product"), name)(n)
-    return made
 
 
 def _is_231(members: Members) -> bool:
@@ -133,14 +123,14 @@ ORDERS = {
             "catalan",
             (_is_231,),
             needing("231 or an image, without `only`"),
-            partial(_product, "catalan"),
+            catalan,
             4,
         ),
         Order(
             "schroder",
             (_is_schroder,),
             needing("{1243, 2143} or an image, without `only`"),
-            partial(_product, "schroder_permutations"),
+            schroder_permutations,
             3,
         ),
         Order(
@@ -164,7 +154,7 @@ ORDERS = {
         Order(
             "ulam",
             (_is_appendable,),
-            lack_of_appending,
+            why_not_appendable,
             SonOrder(right_to_left, Turning.BY_PATH),
             None,
             circular=True,
@@ -221,7 +211,7 @@ def fit_order(members: Members, name: str | None) -> Fit:
 
 def _fault(members: Members, name: str) -> str:
     if name in ORDERS:
-        return f"does not apply: {ORDERS[name].lack(members)}"
+        return f"does not apply: {ORDERS[name].misfit(members)}"
     if re.sub(r"[\s–-]+", "_", name.lower()) in _OTHER_NAMES:
         return "is unknown, but 'jump' is plain changes where the basis is empty"
     return "is unknown"

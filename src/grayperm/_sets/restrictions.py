@@ -5,23 +5,23 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import TypeAlias, TypeVar
 
-from .._notation.frames import items_of
-from .._notation.parser import read_patterns
 from .._patterns.basis import parse_basis
+from .._patterns.notation.frames import items_of
+from .._patterns.notation.parser import read_patterns
 from .._runtime.checks import integer, show
-from .._statistics.flaws import INTERVAL, OTHER_TURN, UNPAIRED, WRONG_TURN
-from .._statistics.functions import Function, is_a_function
-from .._statistics.named import FIXED_POINTS, PARITY, SKEW_SPLITS, STATISTICS, SUM_SPLITS
-from .._statistics.occurrences import Occurrences
-from .._statistics.parser import is_a_set, nearest_name, quantity_of, suggestion
-from .._statistics.quantities import Quantity
 from .bounds import Bound, Restriction
+from .statistics.functions import Function, is_a_function
+from .statistics.named import FIXED_POINTS, PARITY, SKEW_SPLITS, STATISTICS, SUM_SPLITS
+from .statistics.occurrences import Occurrences
+from .statistics.parser import is_a_set, nearest_name, quantity_of, suggestion
+from .statistics.quantities import Quantity
+from .statistics.violations import INTERVAL, OTHER_TURN, UNPAIRED, WRONG_TURN
 
 MOST_CONDITIONS = 1000  # distinct ones, once brackets are multiplied out
 MOST_NESTED = 16
 _LONGEST_TEXT = 4_000_000
 
-PARTS = {
+NAMED_RESTRICTIONS = {
     name: Bound(statistic, value, value, name=name)
     for name, statistic, value in [
         ("involution", UNPAIRED, 0),
@@ -35,7 +35,7 @@ PARTS = {
         ("odd", PARITY, 1),
     ]
 }
-_NAMES = PARTS | {"indecomposable": PARTS["sum_indecomposable"]}
+_NAMES = NAMED_RESTRICTIONS | {"indecomposable": NAMED_RESTRICTIONS["sum_indecomposable"]}
 _NAMES |= {n.replace("inde", "de"): bound.opposite() for n, bound in _NAMES.items() if "inde" in n}
 _SIGNS = r"[<>!=]=|[<>=≤≥≠]"
 _FORMS = "'inversions=10', '1324<=1', 'contains 231' and 'avoids 132 4321', with not and or"
@@ -46,12 +46,14 @@ Clauses: TypeAlias = list[list[Bound]]  # in each list, some bound must hold
 
 
 def parse_only(typed: object) -> tuple[Restriction, ...]:
-    found = _as_spelled(Restriction(_as_spelled(each)) for each in _clauses(typed, nested=False))
+    found = _sorted_by_text(
+        Restriction(_sorted_by_text(each)) for each in _clauses(typed, nested=False)
+    )
     _check_number(sum(len(restriction.bounds) for restriction in found))
     return found
 
 
-def _as_spelled(values: Iterable[T]) -> tuple[T, ...]:
+def _sorted_by_text(values: Iterable[T]) -> tuple[T, ...]:
     """Sort values by their text, and drop repeats."""
     found = {str(value): value for value in values}
     return tuple(found[spelling] for spelling in sorted(found))
@@ -178,9 +180,9 @@ def _quantity(typed: object, condition: object) -> Quantity:
 
 
 def _value(quantity: Quantity, typed: object) -> int:
-    number = integer(typed, f"the value of {quantity.spelled}", least=0)
+    number = integer(typed, f"the value of {quantity.text}", least=0)
     if number >= 10**100:
-        raise ValueError(f"the value of {quantity.spelled} has too many digits")
+        raise ValueError(f"the value of {quantity.text} has too many digits")
     return number
 
 
@@ -220,5 +222,5 @@ def _named(name: str) -> Bound:
         nearest = nearest if opposite == name else f"not {nearest}" * (nearest in _NAMES)
     raise ValueError(
         f"the restriction {show(name)} is unknown{suggestion(nearest)} There are "
-        f"{', '.join(PARTS)}, and conditions such as {_FORMS}"
+        f"{', '.join(NAMED_RESTRICTIONS)}, and conditions such as {_FORMS}"
     )

@@ -1,13 +1,14 @@
 """A user's own succession function, and any χ as a table."""
 
 import math
+import zlib
 from itertools import repeat
 
 import numpy as np
 
 from .._paper.chi_functions import Chi
 from .._runtime.checks import integer, show
-from .._runtime.late import PublicName, loading
+from .._runtime.pickling import PublicName
 from .._runtime.types import Array
 
 
@@ -66,18 +67,12 @@ def pack(table: bytes) -> bytes:
 
     For a regular χ most differences are 0.
     """
-    with loading:
-        import zlib
-
     entries = _square(table).astype(np.int64)
     differences = np.diff(np.diff(entries, axis=0, prepend=0), axis=1, prepend=0)
     return zlib.compress(differences.astype("<i2").tobytes())
 
 
 def unpack(packed: bytes) -> Succession:
-    with loading:
-        import zlib
-
     return from_table(_square(zlib.decompress(packed)).cumsum(axis=0).cumsum(axis=1))
 
 

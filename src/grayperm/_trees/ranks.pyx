@@ -2,9 +2,9 @@
 from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from .._runtime.interrupts cimport tick
+from .._runtime.native cimport tick
 from .._runtime.words cimport (
-    MAX_WORDS, add, add_multiple, assign, leading, less, subtract, words_used
+    MAX_WORDS, add, add_multiple, assign, leading, less, subtract, words_used,
 )
 from .sons cimport Sons, needs_parity, site_of_son, son_at_site, son_is_backward
 from .tree cimport DEAD, PARITY_WORDS, ROOT, Level, Tree, TreeWalker, choices_of, sons_of
@@ -161,7 +161,7 @@ def unrank(TreeWalker walker, Tree tree, const uint64_t[:, ::1] ranks, uint16_t[
                 find_choices(walker, tree, &ranks[index, 0], False)
             else:
                 find_choices(walker, tree, &ranks[index, 0], True)
-            walker.spell()
+            walker.build_row()
             memcpy(&rows[index, 0], walker.row, tree.n * sizeof(uint16_t))
             tick(&walker.watch, tree.n * tree.n)
     walker.stand_at_choices()

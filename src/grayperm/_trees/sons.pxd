@@ -2,8 +2,8 @@
 # Sons and sites count from 0, and sites from the right.
 from libc.stdint cimport uint16_t, uint64_t
 
+from .._rows.writer.sites cimport Sites, in_turn
 from .._runtime.bits cimport count_bits, highest_bit, lowest_bit
-from .._writer.sites cimport Sites, in_turn
 
 cdef enum Turning:  # as in son_order.py
     NEVER

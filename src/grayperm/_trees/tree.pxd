@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
 
+from .._rows.writer.blocks cimport BlockWalker
 from .._runtime.bits cimport MAX_N
-from .._writer.blocks cimport BlockWalker
 from .branching cimport Branching
 from .sons cimport Sons, needs_parity
 
@@ -48,7 +48,7 @@ cdef class TreeWalker(BlockWalker):
     # Each kind of tree defines these.
     cdef void step_down(self, int m) noexcept nogil
     cdef void step_up(self, int m) noexcept nogil
-    cdef void spell(self) noexcept nogil
+    cdef void build_row(self) noexcept nogil
     cdef void read_choices(self, const uint16_t* row) noexcept nogil
 
     cdef void stand_at_choices(self) noexcept nogil

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from .._writer.blocks import BlockWalker
+from .._rows.writer.blocks import BlockWalker
 from .branching import Branching
 from .levels import Level
 

@@ -4,10 +4,10 @@ A row is a path from the root: on each level, one of the node's choices. What a 
 row is all that tells one kind of tree from another.
 """
 cimport cython
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t, uint8_t
 from libc.stdlib cimport calloc, free
 
-from .._writer.blocks cimport BlockWalker
+from .._rows.writer.blocks cimport BlockWalker
 from .branching cimport Branching
 from .sons cimport needs_parity, needs_path, site_of_son, son_is_backward
 
@@ -69,7 +69,7 @@ cdef class TreeWalker(BlockWalker):
     cdef void step_up(self, int m) noexcept nogil:
         """Undo the choice of level m."""
 
-    cdef void spell(self) noexcept nogil:
+    cdef void build_row(self) noexcept nogil:
         """Apply all the choices from the root, and leave the result in `row`."""
 
     cdef void read_choices(self, const uint16_t* row) noexcept nogil:

@@ -1,4 +1,0 @@
-from .._writer.blocks import BlockWalker
-from .log import ChangeLog
-
-def follow(log: ChangeLog, walker: BlockWalker) -> None: ...

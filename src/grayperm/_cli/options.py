@@ -1,0 +1,78 @@
+"""The arguments that several commands share, as parent parsers, and the record of a command."""
+
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from .._sets.orders import ORDERS
+from .._sets.restrictions import NAMED_RESTRICTIONS
+from .._sets.statistics.named import STATISTICS
+
+Run = Callable[[Namespace], int | None]
+
+SEPARATORS = {"plain": b" ", "csv": b",", "compact": b""}
+WHICH = f"a pattern, or one of {', '.join(STATISTICS)}"
+
+
+class Command(NamedTuple):
+    name: str
+    example: str
+    parents: tuple[ArgumentParser, ...]
+    run: Run  # its docstring is the command's help
+
+
+def command(name: str, example: str, *parents: ArgumentParser) -> Callable[[Run], Command]:
+    return lambda run: Command(name, example, parents, run)
+
+
+def option(*flags: str, **settings: Any) -> ArgumentParser:
+    """Return a parent parser with one argument."""
+    parser = ArgumentParser(add_help=False)
+    parser.add_argument(*flags, **settings)
+    return parser
+
+
+def together(*parents: ArgumentParser) -> ArgumentParser:
+    return ArgumentParser(add_help=False, parents=parents)
+
+
+def order(*more: str) -> ArgumentParser:
+    names = ", ".join([*ORDERS, *more])
+    return option("--order", help=f"one of {names}; see `grayperm info` for the default")
+
+
+def output_file(*, required: bool) -> ArgumentParser:
+    return together(
+        option("-o", "--output", required=required, metavar="FILE", help="where to write"),
+        option("--overwrite", action="store_true", help="replace the file if it exists"),
+    )
+
+
+LENGTH = option("n", type=int, help="the length of the permutations")
+BASIS = option("basis", nargs="+", help="the patterns to avoid, such as 1243 2143, or [] for none")
+ONLY = option(
+    "--only",
+    action="append",
+    metavar="PART",
+    help=f"one of {', '.join(NAMED_RESTRICTIONS)}, or such as 1324=1 or 'contains 231'; "
+    "it may be repeated",
+)
+SET = together(ONLY, BASIS)
+ZERO_BASED = option("--zero-based", action="store_true", help="values run from 0, not from 1")
+RANGE_OF_ROWS = together(
+    LENGTH,
+    SET,
+    order(),
+    ZERO_BASED,
+    option("--start", type=int, default=0, help="the first rank, from 0"),
+    option("--stop", type=int, help="the rank after the last"),
+)
+FORMAT = option("--format", choices=SEPARATORS, default="plain", help="default: plain")
+DTYPE = option("--dtype", help="a NumPy integer type; by default uint8 or uint16")
+INPUT = together(
+    option("-i", "--input", default="-", metavar="FILE", help="default: standard input"),
+    option("--header", action=BooleanOptionalAction, help="the first line is a header"),
+)
+INPUT_ROWS = together(
+    INPUT, option("--take", type=int, metavar="K", help="read each line's K-th list, and no more")
+)

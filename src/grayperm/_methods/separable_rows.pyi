@@ -1,3 +1,0 @@
-from .._runtime.types import Array
-
-def from_paths(paths: Array, rows: Array) -> None: ...

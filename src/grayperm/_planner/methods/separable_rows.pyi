@@ -1,0 +1,3 @@
+from ..._runtime.types import Array
+
+def from_paths(paths: Array, rows: Array) -> None: ...

@@ -1,0 +1,3 @@
+from ..._runtime.types import Array
+
+def to_columns(rows: Array, out: Array) -> None: ...

@@ -1,3 +1,0 @@
-from ..._trees.tree import TreeWalker
-
-class PrefixWalker(TreeWalker): ...

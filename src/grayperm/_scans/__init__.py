@@ -1,1 +1,0 @@
-"""Scans: passes that ask a user's own question of each row."""

@@ -1,3 +1,0 @@
-from .._runtime.types import Array
-
-def avoid(rows: Array, rising: int) -> Array: ...

@@ -1,3 +1,0 @@
-from .._runtime.types import Array
-
-def avoids(rows: Array, plans: Array, out: Array) -> int: ...

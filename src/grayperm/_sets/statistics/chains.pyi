@@ -1,0 +1,3 @@
+from ..._runtime.types import Array
+
+def extend(rows: Array, weights: Array) -> None: ...

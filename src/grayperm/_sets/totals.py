@@ -1,0 +1,136 @@
+"""Turns restrictions into the totals and clauses of a rule, if its view can track them all."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+from .._patterns.basis import is_classical
+from .._patterns.mesh import Basis, in_order
+from .._runtime import costs
+from .._trees.rules.deriving.clauses import Literal
+from .._trees.rules.deriving.marks import CappedSum
+from .._trees.rules.deriving.rule_spec import RuleSpec
+from .._trees.rules.deriving.views import View
+from .._trees.rules.stepping.threats import LONGEST_WEIGHTED, MOST_ALLOWED
+from .members import Only
+from .statistics.quantities import Quantity
+
+_LARGEST_TOTAL = 1 << 22  # a total must fit the bits above its mark
+
+
+class _Untrackable(Exception):
+    pass
+
+
+class _Total(NamedTuple):
+    """A total that a rule tracks: of a quantity with an accumulator, or of occurrences."""
+
+    quantity: Quantity | None
+    patterns: Basis = ()
+    apart: int = 0  # in an insertion tree each bound has a label of its own
+
+
+_Literal: TypeAlias = tuple[_Total, int, bool]  # a Literal whose total has no number yet
+_Clause: TypeAlias = list[list[_Literal]]
+
+
+def with_totals(
+    basis: Basis, only: Only, view: View, of: Sequence[Quantity], n: int
+) -> RuleSpec | None:
+    try:
+        return _rule_spec(basis, only, view, of, n)
+    except _Untrackable:
+        return None
+
+
+def _rule_spec(basis: Basis, only: Only, view: View, of: Sequence[Quantity], n: int) -> RuleSpec:
+    clauses, avoided = _clauses(basis, only, view)
+    wanted = [each.accumulator(*view) or _in_patterns(each, n) for each in of]
+    asked = [pair for each in wanted if isinstance(each, list) for pair in each]
+    caps: dict[_Total, int] = {}
+    for total, value in asked + [each[:2] for c in clauses for term in c for each in term]:
+        caps[total] = max(value, caps.get(total, 0))
+
+    # The first label gives the choices, so it must stay alive for as long as its node does.
+    first = None if avoided else _never_passed(caps, clauses, asked)
+    if first is None and (avoided or not caps or not view.tree.has_sites):
+        first = _Total(None, avoided, -1)
+        caps[first] = 1
+    if first is not None and _below(first, caps[first]) not in clauses:
+        clauses.append(_below(first, caps[first]))
+
+    totals = sorted(caps, key=lambda total: (total != first, total.quantity is not None))
+    number = {total: at for at, total in enumerate(totals)}
+    return RuleSpec(
+        view,
+        tuple(_allowance(g.patterns, caps[g] - 1, view) for g in totals if g.quantity is None),
+        tuple(_capped_sum(g.quantity, caps[g], view) for g in totals if g.quantity is not None),
+        tuple(
+            tuple(tuple(Literal(number[g], k, way) for g, k, way in term) for term in c)
+            for c in clauses
+        ),
+        tuple([number[g] for g, _ in each] if isinstance(each, list) else each for each in wanted),
+    )
+
+
+def _clauses(basis: Basis, only: Only, view: View) -> tuple[list[_Clause], Basis]:
+    """Return the clauses and the basis. A clause that only forbids patterns joins the basis."""
+    clauses, avoided = [], set(basis)
+    for restriction in (each for each in only if not each.is_involution):
+        unread = (term for bound in restriction.bounds for term in bound.terms())
+        terms = [[_literal(*each, view) for each in term] for term in unread]
+        for clause in [[[literal]] for literal in terms[0]] if len(terms) == 1 else [terms]:
+            total = clause[0][0][0]
+            if total.patterns and clause == _below(total, 1):
+                avoided.update(total.patterns)
+            else:
+                clauses.append(clause)
+    return clauses, in_order(list(avoided))
+
+
+def _below(total: _Total, value: int) -> _Clause:
+    return [[(total, value, False)]]
+
+
+def _never_passed(
+    caps: dict[_Total, int], clauses: list[_Clause], asked: list[tuple[_Total, int]]
+) -> _Total | None:
+    """Return a total of occurrences that no member takes to its cap, if there is one."""
+    for total, cap in caps.items():
+        if total.patterns and (
+            _below(total, cap) in clauses or (cap > 1 and (total, cap) in asked)
+        ):
+            return total
+    return None
+
+
+def _literal(quantity: Quantity, value: int, is_reached: bool, view: View) -> _Literal:
+    is_insertion = view.tree.has_sites
+    if is_insertion and (is_reached or not value):
+        raise _Untrackable
+    if quantity.accumulator(*view) and value < _LARGEST_TOTAL:
+        return _Total(quantity, (), value * is_insertion), value, is_reached
+    witnesses = quantity.witnesses(value) if value else None
+    if witnesses is None or (is_insertion and not is_classical(witnesses[0])):
+        raise _Untrackable
+    patterns, times = witnesses
+    return _Total(None, patterns, times * is_insertion), times, is_reached
+
+
+def _in_patterns(quantity: Quantity, n: int) -> list[tuple[_Total, int]]:
+    if (parts := quantity.in_patterns(n)) is None:
+        raise _Untrackable
+    return [(_Total(None, patterns), cap) for patterns, cap in parts]
+
+
+def _allowance(patterns: Basis, most: int, view: View) -> tuple[Basis, int]:
+    longest, oriented = max(map(len, patterns), default=0), view.oriented(patterns)
+    has_weights = view.tree.counts_occurrences and longest <= LONGEST_WEIGHTED
+    if oriented is None or longest > costs.LONGEST_DERIVED or most > MOST_ALLOWED * has_weights:
+        raise _Untrackable
+    return oriented, most
+
+
+def _capped_sum(quantity: Quantity, cap: int, view: View) -> CappedSum:
+    accumulator = quantity.accumulator(*view)
+    assert accumulator
+    return CappedSum(accumulator, cap, quantity.most_gain)

@@ -1,0 +1,3 @@
+from ...._runtime.types import Array
+
+def advance(masks: Array, choices: Array, sides: Array) -> None: ...

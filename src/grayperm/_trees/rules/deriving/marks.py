@@ -1,0 +1,70 @@
+"""Marks: small numbers kept beside a label, by which a rule adds up statistics."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...._runtime.types import Array
+from ...accumulator import MARK_BITS, Accumulator, Letter
+from ...tree_kind import TreeKind
+from . import diagonal
+
+
+class CappedSum(NamedTuple):
+    accumulator: Accumulator
+    cap: int  # the total stops here, since larger values are all alike
+    # A bound on the rest of the sum, from the entries left and n.
+    most_gain: Callable[[int, int], int]
+
+
+class Marks:
+    """The marks of a node: a word for each sum, with its mark and total, then the diagonal's mask.
+
+    With `every_length`, paths begin on every level. A last word is then 0 at a root, and alternates
+    between 1 and 2 below it.
+    """
+
+    def __init__(
+        self,
+        tree: TreeKind,
+        capped_sums: Sequence[CappedSum],
+        with_sides: bool,
+        n: int,
+        every_length: bool,
+    ) -> None:
+        self._tree, self._capped_sums, self._n, self.every_length = (
+            tree,
+            capped_sums,
+            n,
+            every_length,
+        )
+        self.with_sides = with_sides or any(
+            t.accumulator.letter == Letter.SIDE for t in capped_sums
+        )
+        self._sides = slice(len(capped_sums), len(capped_sums) + self.with_sides * (n // 64 + 1))
+        self.words = self._sides.stop + every_length
+
+    def advance(self, marks: Array, edges: Array, edge_counts: Array, m: int) -> Array:
+        """Advance each row of marks along its edge, and return the sides of the diagonal."""
+        sides = np.empty(len(marks) * self.with_sides, np.int8)
+        if self.with_sides:
+            diagonal.advance(marks[:, self._sides], edges, sides)
+        letters = {Letter.SIDE: sides, Letter.EDGE: edges}
+        depth: Any = marks.view(np.int64)[:, -1] if self.every_length else m
+        for words, ((step, letter, _), cap, _) in zip(
+            marks.view(np.int64).T, self._capped_sums, strict=False
+        ):
+            if letter not in letters:
+                letters[letter] = self._tree.letters(edges, edge_counts)
+            mark, gain = step(words & (1 << MARK_BITS) - 1, letters[letter], depth, self._n - m)
+            words[:] = np.minimum((words >> MARK_BITS) + gain << MARK_BITS | mark, cap << MARK_BITS)
+        if self.every_length:
+            depth[:] = depth % 2 + 1
+        return sides
+
+    def bounds(self, marks: Array, left: int) -> tuple[list[Array], list[Array]]:
+        """Return a lower and an upper bound on each final total."""
+        lows = list(marks.view(np.int64).T[: len(self._capped_sums)] >> MARK_BITS)
+        gains = (capped.most_gain(left, self._n) for capped in self._capped_sums)
+        return lows, [low + gain for low, gain in zip(lows, gains, strict=True)]

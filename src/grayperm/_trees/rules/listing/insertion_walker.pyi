@@ -1,0 +1,3 @@
+from ...tree import TreeWalker
+
+class InsertionWalker(TreeWalker): ...

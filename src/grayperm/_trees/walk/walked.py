@@ -1,0 +1,141 @@
+"""The generating tree of any classical basis, where a count or a rank costs a walk."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..._patterns.basis import is_right_justified, is_tame
+from ..._patterns.matching.search_steps import compile_search
+from ..._patterns.symmetry import SYMMETRIES
+from ..._rows.constructions.incremental import SHORT_WALK, IncrementalList
+from ..._rows.constructions.matrix_list import as_keys
+from ..._rows.constructions.walkable import Unranking
+from ..._runtime.lazy import lazy
+from ..._runtime.types import Array, Classical
+from ..branching import Branching
+from . import engine as kernel
+from .subtree_counts import FROM_THE_ROOT, SubtreeCounts
+
+LONGEST_WALKED = 64  # the bits of a mask
+_ALL_ROWS = (1 << 64) - 1
+
+
+class Walked(IncrementalList, Unranking[kernel.Engine]):
+    """A list that is found by the walk. It needs n >= 2, and patterns of lengths 2 to n."""
+
+    is_walk = True
+
+    def __init__(self, n: int, basis: Classical, branching: Branching) -> None:
+        super().__init__(n)
+        self.basis = basis
+        self._branching = branching
+        self._count: int | None = None
+        self._at_least = 0
+
+    @lazy
+    def _subtrees(self) -> SubtreeCounts:
+        return SubtreeCounts(self.length, self._engines)
+
+    @lazy
+    def _engines(self) -> Callable[..., kernel.Engine]:
+        """A function that makes an engine for a length.
+
+        It holds no reference to `self`, to avoid a reference cycle.
+        """
+        steps = compile_search((p for p in self.basis if len(p) > 2), top_two_to_come=True)
+        first_sites = ((2, 1) not in self.basis) | ((1, 2) not in self.basis) << 1
+        branching = self._branching
+        return lambda n, inverse=False: kernel.Engine(n, branching, steps, first_sites, inverse)
+
+    @lazy
+    def _always_branches(self) -> bool:
+        """Whether each level is at least twice as large as the last, as is so if any image has
+        that.
+        """
+        images = [symmetry.of_basis(self.basis) for symmetry in SYMMETRIES]
+        return any(map(is_tame, images)) or any(map(is_right_justified, images))
+
+    def walker(self, inverse: bool) -> kernel.Engine:
+        return self._engines(self.length, inverse)
+
+    @property
+    def known_count(self) -> int | None:
+        return self._subtrees.count if self._count is None else self._count
+
+    @property
+    def rows_seen(self) -> int:
+        return self._subtrees.rows_seen
+
+    def count_at(self, length: int, limit: int = _ALL_ROWS) -> int:
+        """Count the class at any length from 2, by one walk in this thread."""
+        engine = self._engines(length)
+        count = engine.seek(FROM_THE_ROOT, limit)
+        engine.charge()
+        return count
+
+    def count_up_to(self, limit: int | None, workers: int | None = None) -> int:
+        def is_open() -> bool:
+            return self.known_count is None and (limit is None or limit > self._at_least)
+
+        if is_open() and self._at_least < SHORT_WALK:
+            # Going twice as far as before keeps a loop over ranges from taking quadratic time.
+            goal = min(max(limit or SHORT_WALK, 2 * self._at_least), SHORT_WALK)
+            self._at_least = reached = self.count_at(self.length, goal)
+            if reached < goal:
+                self._count = reached
+        if is_open() and limit is not None and self._always_branches:
+            level, paths, _ = self._subtrees.nodes
+            self._at_least = max(self._at_least, len(paths) << (self.length - level))
+        if is_open():
+            self._extend(limit, workers)
+        if self.known_count is None and limit is not None:
+            return limit
+        return super().count_up_to(limit)
+
+    def walk_to(self, rank: int | None, workers: int | None) -> None:
+        """Count the subtrees up to a rank or the end, so that any thread can start there."""
+        if rank is None:
+            self.count_up_to(None, workers)
+        elif rank > SHORT_WALK:
+            self._extend(rank, workers)
+
+    def _extend(self, rank: int | None, workers: int | None) -> None:
+        subtrees = self._subtrees
+        if subtrees.count is None and (rank is None or rank > subtrees.rows_seen):
+            subtrees.extend(rows=rank and max(rank, 2 * subtrees.rows_seen), workers=workers)
+
+    def share_before(self, members: Array) -> float:
+        """Return the share of the subtrees that are uncounted, up to the last of these rows."""
+        nodes = self._subtrees.nodes_above(paths_of(members))
+        counted = len(self._subtrees.frontier.starts) - 1
+        return max(0, int(nodes.max()) - counted) / len(self._subtrees.nodes.paths)
+
+    def seek(self, walker: kernel.Engine, rank: int) -> None:
+        walker.seek(self._subtrees.frontier, rank)
+
+    def unrank(self, walker: kernel.Engine, ranks: Array) -> Array:
+        order = np.argsort(ranks, kind="stable")
+        ascending = np.empty((len(ranks), self.length), np.uint16)
+        walker.unrank(self._subtrees.frontier, ranks[order].astype(np.uint64), ascending)
+        rows = np.empty_like(ascending)
+        rows[order] = ascending
+        return rows
+
+    def rank(self, rows: Array) -> Array:
+        paths = paths_of(rows)
+        order = np.argsort(as_keys(paths))
+        paths = paths[order]
+        nodes = self._subtrees.nodes_above(paths)
+        frontier, last = self._subtrees.frontier, int(nodes.max())
+        if frontier is FROM_THE_ROOT or last >= len(frontier.starts):
+            frontier = self._subtrees.extend(nodes=last)
+        ranks = np.empty(len(rows), np.uint64)
+        self.walker(False).rank_paths(frontier, nodes, paths, ranks)
+        ranks[order] = ranks.copy()
+        return ranks
+
+
+def paths_of(rows: Array) -> Array:
+    paths = np.empty(rows.shape, np.uint8)
+    kernel.read_paths(rows, paths)
+    return paths

@@ -1,0 +1,9 @@
+from ..._runtime.types import Array
+from .searches import Searches
+
+class Population:
+    rows: Array
+    def __init__(
+        self, size: int, n: int, across: Searches, upward: Searches, seed: int
+    ) -> None: ...
+    def grow(self, sweeps: int) -> float: ...

@@ -1,0 +1,1 @@
+"""Scans: passes that ask a user's own query of each row."""

@@ -1,0 +1,135 @@
+"""What a scan measures on each row, and the tests that select rows.
+
+Both pickle as plain text and the user's own functions.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from numbers import Integral
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ..._runtime.checks import show
+from ..._runtime.types import Array
+from ..._sets.members import Members, Tester, restrictions_of
+from ..._sets.statistics.functions import common_dtype, is_a_function, values_of
+from ..._sets.statistics.parser import quantity_of
+from .chunk import Chunk
+from .rowwise import Rowwise
+
+# A source is the text of a statistic or a pattern, or a function. A test is conditions, or a
+# function.
+Source: TypeAlias = str | Callable[[Array], Any]
+Test: TypeAlias = tuple[str, ...] | Callable[[Array], Any]
+
+
+class Columns(NamedTuple):
+    """The values of some rows. Each column keeps its own dtype."""
+
+    arrays: list[Array]
+    is_a_line: bool  # each row's value is a tuple, perhaps of one item
+
+    def stacked(self) -> Array:
+        """Return the values as one new array."""
+        if not self.is_a_line:
+            return self.arrays[0].copy()
+        dtype = common_dtype(self.arrays)
+        return np.stack([array.astype(dtype, copy=False) for array in self.arrays], axis=1)
+
+    def at(self, indices: Array) -> "Columns":
+        return Columns([array[indices] for array in self.arrays], self.is_a_line)
+
+    def listed(self) -> list[Any]:
+        """Return the values as Python numbers."""
+        lists = [array.tolist() for array in self.arrays]
+        return list(zip(*lists, strict=True)) if self.is_a_line else lists[0]
+
+
+class ValueSpec(NamedTuple):
+    sources: tuple[Source, ...]
+    is_a_list: bool
+
+    def columns(self, chunk: Chunk) -> Columns:
+        if not self.is_a_list:
+            return _columns(self.sources[0], chunk)
+        # Copy, in case two functions write to one buffer.
+        each = (_columns(source, chunk).arrays for source in self.sources)
+        return Columns([array.copy() for arrays in each for array in arrays], True)
+
+
+def parse_of(typed: object) -> ValueSpec:
+    if not isinstance(typed, list | tuple) or _is_one_pattern(typed):
+        return ValueSpec((_source(typed),), False)
+    if not typed:
+        raise ValueError("the list of statistics, patterns or functions is empty")
+    return ValueSpec(tuple(map(_source, typed)), True)
+
+
+def _is_one_pattern(items: Sequence[Any]) -> bool:
+    """Return whether a list such as [2, 3, 1] is one pattern.
+
+    It cannot be several, since 2 is no pattern.
+    """
+    return bool(items) and all(isinstance(item, Integral) for item in items) and min(items) < 10
+
+
+def _source(typed: Any) -> Source:
+    return typed if is_a_function(typed) else quantity_of(typed).text
+
+
+_quantity = lru_cache(maxsize=128)(quantity_of)
+
+
+def _columns(source: Source, chunk: Chunk) -> Columns:
+    if isinstance(source, str):
+        return Columns([_quantity(source).measured(chunk.perms)], False)
+    if isinstance(source, Rowwise):
+        found = Columns(*source.columns(chunk.rows))
+    else:
+        values = values_of(source, chunk.matrix)
+        found = Columns([values], False) if values.ndim == 1 else Columns(list(values.T), True)
+    if chunk.log is not None:
+        chunk.log += [array.copy() for array in found.arrays]
+    return found
+
+
+def parse_test(typed: Any) -> Test:
+    if typed is None:
+        raise TypeError("where takes a function, or conditions as only= does; not None")
+    return typed if is_a_function(typed) else tuple(map(str, restrictions_of(typed)))
+
+
+@lru_cache(maxsize=32)
+def _tester(conditions: tuple[str, ...], n: int) -> Tester:
+    return Members((), restrictions_of(conditions)).at_length(n).tester()
+
+
+def verdicts_of(test: Test, chunk: Chunk) -> Array:
+    if isinstance(test, tuple):
+        return _tester(test, chunk.perms.n)(chunk.perms)
+    (verdicts, *_), is_a_line = _columns(test, chunk)
+    if is_a_line:
+        raise TypeError(
+            "a test must give one boolean for each row, not a line of values; combine them with "
+            ".all(axis=1) or .any(axis=1)"
+        )
+    if verdicts.dtype != np.bool_:
+        if not all(isinstance(verdict, bool | np.bool_) for verdict in verdicts):
+            raise TypeError(
+                f"a test must give booleans, not {verdicts.dtype} such as "
+                f"{show(verdicts[:1].tolist()[0])}; compare the values, as in `values != 0`"
+            )
+        return verdicts.astype(np.bool_)
+    return verdicts
+
+
+def text_of(given: Source | Test) -> str:
+    """Return the text for a checkpoint. It does not tell functions apart."""
+    if isinstance(given, tuple):
+        return ", ".join(given)
+    return given if isinstance(given, str) else "a function"
+
+
+def is_plain_python(given: Source | Test) -> bool:
+    return isinstance(given, Rowwise) and not given.jit

@@ -1,0 +1,86 @@
+"""Writes a table as one file, which gets its name only when it is whole and on disk."""
+
+import contextlib
+import errno
+import io
+import shutil
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import IO
+
+from ..._runtime.checks import show
+from ..._runtime.memory import format_bytes
+from ..export.locked import LockedFile, check_target, flush_to_disk
+from ..scans.running import Setup, bar_over
+from .columns import ColumnSpec
+from .formats import Format
+from .source import TableSource, source_of
+
+_FULL = {errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
+
+
+def save_file(
+    setup: Setup, wanted: ColumnSpec, target: Path, kind: Format, overwrite: bool
+) -> None:
+    check_target(target, overwrite)
+    with LockedFile(target) as draft:
+        check_target(target, overwrite)  # the writer that held the lock may have just finished
+        draft.file.truncate(0)
+        first, end = setup.span()
+        source = source_of(setup, wanted, (first, end))
+        check_disk(source, kind, end - first, target)
+        try:
+            with bar_over(first, end, first) as bar, naming_a_full_disk(target, ""):
+                write_durably(draft.file, source, kind, bar.update)
+            check_target(target, overwrite)
+        except BaseException:
+            draft.file.truncate(0)  # it cannot be resumed, and an empty draft is deleted
+            raise
+        draft.publish()
+
+
+def write_durably(
+    file: IO[bytes], source: TableSource, kind: Format, advance: Callable[[int], object]
+) -> None:
+    kind.write(_Whole(file), source.schema, source.batches(advance))
+    flush_to_disk(file.fileno())
+
+
+class _Whole(io.RawIOBase):
+    """Repeats a raw file's write until all is written. pyarrow would not notice a short write."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: object) -> int:
+        rest = whole = memoryview(data).cast("B")  # type: ignore[arg-type]
+        while rest:
+            rest = rest[self._file.write(rest) :]
+        return len(whole)
+
+
+def check_disk(source: TableSource, kind: Format, ranks: int, target: Path) -> None:
+    """Refuse a table that cannot possibly fit. Its compressed size is known only afterwards."""
+    disk, values = shutil.disk_usage(target.parent), ranks * len(source.schema)
+    # Many FUSE mounts report no size at all.
+    if disk.total and not source.setup.tests and values > disk.free / kind.least_bytes:
+        raise OSError(
+            errno.ENOSPC,
+            f"a table of {show(ranks)} rows cannot fit in the {format_bytes(disk.free)} that is "
+            f"free in {target.parent}; give the scan a start and a stop",
+        )
+
+
+@contextlib.contextmanager
+def naming_a_full_disk(target: Path, comfort: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        # An error with notes is from a user's function.
+        if error.errno not in _FULL or hasattr(error, "__notes__"):
+            raise
+        message = f"{error.strerror}, so the table could not be written{comfort}"
+        raise OSError(error.errno, message, str(target)) from error
