@@ -35,7 +35,7 @@ CASES = [
 def all_rows(construction, symmetry=IDENTITY):
     count = construction.count_up_to(None)
     ranks = np.arange(count, dtype=np.uint64)
-    found = jobs.Listed(construction, symmetry).rows(1, np.dtype("u1")).symmetry
+    found = jobs.Listed(construction, symmetry).rows_by_rank(1, np.dtype("u1")).symmetry
     return tuples(found.of_rows(construction.rows_at(ranks)) + 1) if count else []
 
 

@@ -154,7 +154,8 @@ def test_import_loads_no_third_party_but_numpy():
         before = set(sys.modules)
         import grayperm as gp
         gp.generate(6, "231"), gp.count(12, "1324")
-        loaded = {name.partition(".")[0] for name in set(sys.modules) - before}
+        new = (sys.modules[name].__name__ for name in set(sys.modules) - before)
+        loaded = {name.partition(".")[0] for name in new}
         print([name for name in loaded - sys.stdlib_module_names if "cython" not in name])
     """
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "['grayperm']\n"

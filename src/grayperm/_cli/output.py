@@ -43,10 +43,7 @@ def is_a_terminal(stream: TextIO) -> bool:
 
 
 def open_if_closed() -> None:
-    """Reopen a closed stdout or stderr.
-
-    Otherwise the next file opened would take its descriptor.
-    """
+    """Reopen a closed stdout or stderr, or the next file opened would take its descriptor."""
     if sys.stdout is None:  # opened for reading, so that writes still fail
         sys.stdout = open(os.open(os.devnull, os.O_RDONLY), "w")  # noqa: SIM115
     if sys.stderr is None:

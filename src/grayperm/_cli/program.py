@@ -48,10 +48,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command, and return the exit code.
-
-    With `argv`, Ctrl-C returns 130 and raises no signal.
-    """
+    """Run a command, and return the exit code. With `argv`, Ctrl-C just returns 130."""
     output.open_if_closed()
     showwarning = warnings.showwarning  # not every Python's catch_warnings restores it
     try:

@@ -39,7 +39,6 @@ from .printing import format_numbers, format_rows
 
 
 def _batches(arguments: Namespace) -> Iterator[Batch]:
-
     take = None if arguments.take is None else checks.integer(arguments.take, "--take", least=1)
     if arguments.input == "-" or not os.path.isdir(arguments.input):
         with opened_input(arguments) as stream:
@@ -81,10 +80,7 @@ def filter_rows(arguments: Namespace) -> None:
 
 
 def _quantities(words: list[str]) -> list[Quantity]:
-    """Parse the words of `stat`.
-
-    Those between two names are one pattern, or failing that one each.
-    """
+    """Parse the words of `stat`. Those between two names are one pattern, or else one each."""
     quantities = []
     for are_names, group in groupby(words, lambda word: word.isidentifier() and word.islower()):
         apart = list(group)

@@ -11,14 +11,7 @@ from . import output
 from .arguments import basis_of, opened_input
 from .input.bases import lines_with_bases
 from .input.reader import read_lines
-from .options import (
-    INPUT,
-    LENGTH,
-    ONLY,
-    SET,
-    command,
-    option,
-)
+from .options import INPUT, LENGTH, ONLY, SET, command, option
 
 
 @command(
@@ -30,7 +23,6 @@ from .options import (
 )
 def formula(arguments: Namespace) -> int:
     """print an equation that fits the counts; exit with 1 if none is found"""
-
     if arguments.terms is not None:
         checks.integer(arguments.terms, "--terms", least=0)
     found = formulas.formula(basis_of(arguments), only=arguments.only, up_to=arguments.up_to)
@@ -47,7 +39,6 @@ def formula(arguments: Namespace) -> int:
 @command("classify", "printf '123\\n132\\n1234\\n' | grayperm classify 10", LENGTH, ONLY, INPUT)
 def classify(arguments: Namespace) -> None:
     """read a basis from each line, and print a line for each group with equal counts up to n"""
-
     n = checks.length(arguments.n)
     with opened_input(arguments) as stream:
         lines = lines_with_bases(read_lines(stream), arguments.header)

@@ -7,14 +7,7 @@ from typing import Any
 from .._runtime.extras import load
 from . import output
 from .commands import open_listing
-from .options import (
-    DTYPE,
-    RANGE_OF_ROWS,
-    WHICH,
-    command,
-    option,
-    output_file,
-)
+from .options import DTYPE, RANGE_OF_ROWS, WHICH, command, option, output_file
 
 
 @command(

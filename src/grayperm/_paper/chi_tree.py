@@ -100,10 +100,7 @@ class ChiTree(SizedTree):
 
     @lazy
     def _wide_tree(self) -> Tree:
-        """The tree with exact sizes.
-
-        It takes 50 MB at n = 1,000, so only ranks past 64 bits use it.
-        """
+        """The tree with exact sizes, for ranks past 64 bits. It takes 50 MB at n = 1,000."""
         levels, words = [], 1
         for d, sizes in enumerate(self._exact_levels()):
             words = max(words, words_for(sizes.max()))

@@ -7,10 +7,7 @@ cdef enum:
 
 
 def invert(uint16_t[:, ::1] rows, uint16_t[:, ::1] inverses):
-    """Move the rows to base 0, and write their inverses.
-
-    Return the number of rows before the first that is not a permutation.
-    """
+    """Move the rows to base 0, and write their inverses. Return how many rows are valid."""
     cdef Py_ssize_t n = rows.shape[1], index = 0
     with nogil:
         while index < rows.shape[0] and invert_row(&rows[index, 0], &inverses[index, 0], n):

@@ -14,10 +14,7 @@ T = TypeVar("T")
 
 
 class Continuation:
-    """The three jobs of a method whose list comes in sections.
-
-    `begin` makes the list, if it can.
-    """
+    """The three jobs of a method whose list comes in sections. `begin` makes that list."""
 
     def __init__(
         self,

@@ -20,9 +20,7 @@ _LONG, _STEP_IN_WIDTH = 30, 0.25
 
 @lru_cache(maxsize=256)
 def _remembered(key: Hashable) -> dict[int, tuple[Cost, float] | float]:
-    """Return a trial's results by length: its cost and its use of limits, or a budget that it
-    passed.
-    """
+    """Return a trial's cost and use of limits at each length, or the budget that it passed."""
     return {}
 
 

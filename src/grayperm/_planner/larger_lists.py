@@ -6,13 +6,7 @@ from typing import Any
 from .._rows.constructions.construction import Construction
 from .._sets.members import Members, Tester
 from .._sets.rule_specs import ruled_superset
-from .jobs import (
-    Distribution,
-    Heatmap,
-    Job,
-    ListAll,
-    Listed,
-)
+from .jobs import Distribution, Heatmap, Job, ListAll, Listed
 from .planner import Planner
 from .plans import Plan
 

@@ -42,10 +42,7 @@ class Planner:
         self.methods = {method.__name__.rpartition(".")[2]: method for method in methods}
 
     def plans(self, job: Job[T]) -> Iterator[Plan[T]]:
-        """Yield the plans that the methods offer.
-
-        A method may call this to build on another job.
-        """
+        """Yield the plans that the methods offer. A method may build on another job's."""
         for name, method in self.methods.items():
             offer = next(filter(None, map(method.PLANS.get, type(job).__mro__)), None)
             if offer and method.applies(job):
@@ -141,10 +138,7 @@ class _Choosing:
         return None
 
     def _budget(self, option: Option) -> float:
-        """Return a run's budget.
-
-        It is smaller if another plan is close, or if no trial backs the forecast.
-        """
+        """Return a run's budget: less if another plan is close, or if it had no trial."""
         ours = max(option.cost.work, costs.TRIVIAL_WORK)
         rivals = (other for other in self.search.options if other is not option)
         others = (other.cost.work for other in rivals if other.fits(costs.LARGEST_MEMORY))
@@ -183,9 +177,7 @@ class _Choosing:
         )
 
     def _fits_on_a_closer_look(self, option: Option, room: float) -> bool:
-        """Refine one plan's forecast of memory in a separate search, which does not affect the
-        choice.
-        """
+        """Refine one plan's forecast of memory, without affecting the choice of plan."""
         alone = PlanSearch(self._job, lambda job: iter(()))
         again = alone.add(option.plan)
         while not again.fits(room) and (trial := alone.next_trial(room)):

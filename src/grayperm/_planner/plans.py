@@ -27,10 +27,7 @@ Forecast: TypeAlias = Callable[[int], Cost]  # gives a trial's cost at any lengt
 
 
 class Trial(NamedTuple):
-    """A plan's work at a shorter length, to be run under a meter.
-
-    `run` returns the number of rows.
-    """
+    """A plan's work at a shorter length. `run` does it, and returns the number of rows."""
 
     key: Hashable  # trials with equal keys have equal costs, whatever the job
     run: Callable[[int], float]
@@ -73,10 +70,7 @@ class Plan(NamedTuple, Generic[T]):
     def then(
         self, action: str, finish: Callable[[T], U], more: Callable[[Cost, int], Cost], longest: int
     ) -> "Plan[U]":
-        """Return a plan that applies `finish` to this one's answer.
-
-        `more` adds the cost of that.
-        """
+        """Return a plan that applies `finish` to this one's answer, at the cost of `more`."""
         return Plan(
             f"{self.action} and {action}",
             lambda: finish(self.run()),

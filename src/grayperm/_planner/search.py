@@ -90,10 +90,7 @@ class PlanSearch:
         return next((option for option in self.ranked() if option.fits(room)), None)
 
     def next_trial(self, room: float, most_work: float = math.inf) -> NextTrial | None:
-        """Choose the next trial, or None.
-
-        The search gets a small share of the work that it could save.
-        """
+        """Choose the next trial, if it costs a small share of the work that it could save."""
         best = self.best(room)
         least = min(most_work, best.cost.work if best else math.inf)
         small = min(costs.SMALL_SEARCH_SHARE * least, costs.SMALL_SEARCH)

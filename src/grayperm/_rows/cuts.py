@@ -49,10 +49,7 @@ class TaskSizer:
         self._rows = 1
 
     def next_task(self, workers: int) -> tuple[int, int] | None:
-        """Return the next task's ranks.
-
-        The last tasks shrink so that `workers` end together, unless that is 0.
-        """
+        """Return the next task's ranks. The last tasks shrink so that `workers` end together."""
         first, stop, rows = self._next, self._cuts.stop, self._rows
         if stop is not None and first >= stop:
             return None

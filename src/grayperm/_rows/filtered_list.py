@@ -15,11 +15,7 @@ from .ranges import Rows
 
 
 class FilteredList(SectionedList[MatrixList]):
-    """A filtered list.
-
-    A section is what passes of one range of the larger list, and its `place` is the first rank of
-    that range.
-    """
+    """A section is what passes of one range of the larger list, which starts at its `place`."""
 
     def __init__(self, larger: Rows, is_kept: Callable[[Permutations], Array]) -> None:
         """To rank rows, the larger list must be given without a symmetry."""

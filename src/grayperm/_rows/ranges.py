@@ -193,10 +193,7 @@ class Rows(RowsByRank):
     def chunks(
         self, size: int, start: int, stop: int | None, layout: Layout = "C"
     ) -> Iterator[Array]:
-        """Yield new matrices of `size` rows.
-
-        An open end is found by reaching it, not by counting.
-        """
+        """Yield new matrices of `size` rows. An open end is reached, and not counted."""
         start, stop, size, or_more = self.first_chunk(size, start, stop, self.rows_that_fit)
         if not size:
             return

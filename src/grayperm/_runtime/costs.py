@@ -80,10 +80,7 @@ def compiled_threats(lengths: Iterable[int]) -> float:
 
 
 def added_term(count: int) -> float:
-    """Return the cost of adding one term of a polynomial whose terms sum to `count`.
-
-    It is a smooth function, since steps would disturb the forecasts.
-    """
+    """Price adding one term of a polynomial that sums to `count`. Steps would upset forecasts."""
     return 1 + count.bit_length() / 40
 
 

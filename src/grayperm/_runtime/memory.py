@@ -48,10 +48,7 @@ def allocate(
 
 
 def check_room(rows: int, row_bytes: int, what: str, *, or_more: bool = False) -> None:
-    """Raise a MemoryError unless the rows fit.
-
-    `or_more` means that `rows` is only a lower bound.
-    """
+    """Raise a MemoryError unless the rows fit. With `or_more`, `rows` is a lower bound."""
     if rows * row_bytes > UNCHECKED_BYTES or or_more:
         room = available()
         if rows * row_bytes > room or or_more:

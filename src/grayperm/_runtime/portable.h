@@ -30,8 +30,7 @@ static inline int gp_count_bits(uint64_t mask) {
     return (int)((mask * UINT64_C(0x0101010101010101)) >> 56);
 }
 
-/* Set counts[j] to the number of set bits of the mask below bit j, for at least `bits` values of j.
- * */
+/* Set counts[j] to the number of set bits of the mask below bit j, for j up to `bits`. */
 static inline void gp_count_below(uint8_t *counts, const uint64_t *mask, int bits) {
     const uint64_t ones = UINT64_C(0x0101010101010101);
     uint64_t total = 0;

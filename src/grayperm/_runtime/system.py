@@ -42,10 +42,7 @@ def _names(path: str) -> list[str]:
 
 @lru_cache(maxsize=8)  # mounts seldom change, and there may be thousands
 def _mount_of(root: str, controller: str) -> tuple[str, str]:
-    """Return the cgroup at the top of a controller's mount, and the mount's folder.
-
-    For version 2, the controller is "".
-    """
+    """Return the top cgroup of a controller's mount, and its folder. Version 2 has ""."""
     for line in lines(root, "proc/self/mountinfo"):
         ours, _, system = line.partition(" - ")
         kind, *_, options = system.split(" ") if " " in system else ("", "")

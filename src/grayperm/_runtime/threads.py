@@ -55,10 +55,7 @@ def _cpu_quota(_period: int, root: str = "/") -> int:
 
 
 def worth_using(workers: int | None, shares: int) -> int:
-    """Return `workers` if the user chose it.
-
-    Otherwise use one thread for each of `shares`, up to the number of CPUs.
-    """
+    """Return the user's `workers`, or else a thread for each share, up to the number of CPUs."""
     return min(workers or (min(cpu_count(), shares) if shares > 1 else 1), MAX_WORKERS)
 
 

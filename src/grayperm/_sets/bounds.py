@@ -16,10 +16,7 @@ from .statistics.violations import UNPAIRED
 
 
 class Bound(NamedTuple):
-    """The quantity lies from `low` to `high`, or outside that if `negated`.
-
-    `low` is 0 or `high`.
-    """
+    """The quantity lies from `low`, which is 0 or `high`, to `high`; or not, if `negated`."""
 
     quantity: Quantity
     low: int
@@ -55,9 +52,7 @@ class Bound(NamedTuple):
         return ~inside if self.negated else inside
 
     def verdict(self, n: int) -> bool | None:
-        """Return True or False if every permutation of length n plainly gives that, and otherwise
-        None.
-        """
+        """Return the verdict if it is plainly the same for all rows of length n, or None."""
         if n <= 1:
             return bool(self.holds(Permutations(np.zeros((1, n), np.uint16)))[0])
         values = self.quantity.values(n)
@@ -66,10 +61,7 @@ class Bound(NamedTuple):
         return self.negated if self.high < values.start or values.stop <= self.low else None
 
     def terms(self) -> list[list[tuple[Quantity, int, bool]]]:
-        """Return the bound as alternatives.
-
-        Each says of some values whether the quantity reaches them.
-        """
+        """Return alternatives, each of which says whether the quantity reaches some values."""
         ends = [(self.low, True)] * (self.low > 0) + [(self.high + 1, False)]
         if self.negated:
             return [[(self.quantity, value, not is_reached)] for value, is_reached in ends]

@@ -1,7 +1,4 @@
-"""Members, the one value that describes a set of permutations.
-
-It is made from a user's arguments.
-"""
+"""Members, the one value that describes a set of permutations."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Self, TypeAlias, cast
@@ -127,9 +124,7 @@ class Members(_Description):
         return type(self)(self.source, only)
 
     def at_length(self, n: int) -> "Members":
-        """Return a set with the same members of length n, without the patterns and restrictions
-        that cannot matter there.
-        """
+        """Drop the patterns and restrictions that cannot matter at the length n."""
         basis, only = up_to_length(self.source, n), self._open_restrictions(n)
         if avoided := [p for each in only for p in up_to_length(each.avoided, n)]:
             basis = basis if () in basis else parse_basis([*basis, *avoided])

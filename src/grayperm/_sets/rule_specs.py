@@ -20,11 +20,7 @@ from .totals import with_totals
 def rule_spec_of(
     members: Members, view: View, of: Sequence[Quantity] = (), n: int = 0
 ) -> RuleSpec | None:
-    """Specify the rule in one view.
-
-    Return None unless the view can track every restriction, and the quantities `of` up to the
-    length n.
-    """
+    """Specify the rule in a view, if that can track the restrictions, and `of` up to length n."""
     if members.basis is None or view.tree.lists_involutions != members.are_involutions:
         return None
     if not (members.only or of):

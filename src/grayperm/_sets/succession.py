@@ -38,10 +38,7 @@ class Succession:
 
 
 def tabulate(chi: Chi, n: int) -> Array:
-    """Return a table with χ(i, k) at [k, i - 1], for each k above level n.
-
-    The empty root has k = 1.
-    """
+    """Put χ(i, k) at [k, i - 1], for each k above level n. The empty root has k = 1."""
     rows = [[], [2]]
     while len(rows) <= n and len(rows) in rows[-1]:
         k = len(rows)
@@ -63,10 +60,7 @@ def _checked(value: object, i: int, k: int) -> int:
 
 
 def pack(table: bytes) -> bytes:
-    """Compress a table of χ, given as little-endian bytes.
-
-    For a regular χ most differences are 0.
-    """
+    """Compress a little-endian table of χ. For a regular χ most differences are 0."""
     entries = _square(table).astype(np.int64)
     differences = np.diff(np.diff(entries, axis=0, prepend=0), axis=1, prepend=0)
     return zlib.compress(differences.astype("<i2").tobytes())

@@ -26,10 +26,7 @@ AccumulatorStep: TypeAlias = Callable[[Array, Array, int, int], tuple[Any, Any]]
 
 
 class Accumulator(NamedTuple):
-    """Adds a statistic up along a path.
-
-    Its state is one small number, the mark, which starts at 0.
-    """
+    """Adds a statistic up along a path. Its state is one small number, the mark, from 0."""
 
     step: AccumulatorStep
     letter: Letter

@@ -12,9 +12,7 @@ from .son_order import ANY_TREE, PLAIN, right_to_left
 
 @lru_cache(maxsize=16)
 def _tables(sites, int most):
-    """Tabulate the site of each son and the son at each site, for up to `most` sons. sites.h has
-    the layout.
-    """
+    """Tabulate the site of each son and the son at each site, in the layout of sites.h."""
     tables = np.empty((2, most * (most + 1)), np.uint16)
     cdef uint16_t[:, ::1] lines = tables
     cdef int k, son, site

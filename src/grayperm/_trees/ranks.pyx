@@ -45,10 +45,7 @@ cdef inline bint next_direction(
 cdef inline int twins_from(
     Sons order, const uint32_t* sons, int son, int k, bint backward, size_t label
 ) noexcept nogil:
-    """Count the consecutive sons that have this label.
-
-    Wide sizes are worth skipping all at once.
-    """
+    """Count the consecutive sons with this label, so that wide sizes are skipped at once."""
     cdef int end = son
     while end < k and sons[site_of_son(order, end, k, backward)] == label:
         end += 1
@@ -58,10 +55,7 @@ cdef inline int twins_from(
 cdef inline int subtract_several(
     uint64_t* rank, int words, const uint64_t* size, int size_words, int most
 ) noexcept nogil:
-    """Subtract the size up to `most` times, and return how often.
-
-    One more may still be possible.
-    """
+    """Subtract the size up to `most` times, and return how often. It may fit once more."""
     cdef uint64_t multiple[MAX_WORDS]
     cdef int used = words_used(size, size_words), lowest = max(0, used - 2), times = most
     cdef double top = leading(size, used, lowest)

@@ -14,10 +14,7 @@ from .sons cimport needs_parity, needs_path, site_of_son, son_is_backward
 
 @cython.final
 cdef class Tree:
-    """A tree, level by level.
-
-    Bit m of `parity` says that an odd number of nodes lie left of it on level m.
-    """
+    """A tree by levels. Bit m of `parity` is that of the nodes left of it on level m."""
 
     def __init__(self, levels, Branching branching, parity=0, bint dead_sons=False):
         cdef Level* level
@@ -73,10 +70,7 @@ cdef class TreeWalker(BlockWalker):
         """Apply all the choices from the root, and leave the result in `row`."""
 
     cdef void read_choices(self, const uint16_t* row) noexcept nogil:
-        """Set the choices that give a row.
-
-        If it is not in the tree, one of them is invalid or dead.
-        """
+        """Set the choices that give a row. For a non-member, one is invalid or dead."""
 
     cdef int children(self) noexcept nogil:
         cdef int m = self.depth, choice, living = self.living_sons[m]

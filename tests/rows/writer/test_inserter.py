@@ -12,8 +12,8 @@ from numpy.testing import assert_array_equal
 
 from grayperm._patterns.basis import parse_basis
 from grayperm._patterns.symmetry import SYMMETRIES
-from grayperm._rows import cursor, ranges
 from grayperm._rows.constructions import incremental as gradual
+from grayperm._rows.constructions import ranges, walker_pool
 from grayperm._rows.ranges import Rows
 from grayperm._rows.writer import placed
 from grayperm._runtime import native
@@ -37,7 +37,7 @@ ROOMS = [*TABLES, "no room"]
 def tables(request, monkeypatch):
     size, room = TABLES.get(request.param, (300, 0))
     monkeypatch.setattr(placed, "TABLE_BYTES", size)
-    monkeypatch.setattr(cursor, "_PLACED_BYTES", room)
+    monkeypatch.setattr(walker_pool, "_PLACED_BYTES", room)
 
 
 def sites_231(perm):
@@ -147,7 +147,7 @@ def test_rows_from_tables_are_the_definitions(case, n, tables, monkeypatch):
 
 
 def test_tables_stay_within_their_room(monkeypatch):
-    monkeypatch.setattr(cursor, "_PLACED_BYTES", 1 << 20)
+    monkeypatch.setattr(walker_pool, "_PLACED_BYTES", 1 << 20)
     rows = Rows(list(constructions(24, "4321", "reflected"))[1], SYMMETRIES[0], 1, np.dtype("u1"))
     with rows.cursor() as writing:
         writing.write(np.empty((10, 24), "u1"), 10**15)

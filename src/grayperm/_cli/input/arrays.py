@@ -26,10 +26,7 @@ _MAX_HEADER = 10_000
 
 
 def read_arrays(stream: IO[bytes]) -> Iterator[Batch]:
-    """Read from just after the magic bytes.
-
-    Arrays that were saved one after another are all read.
-    """
+    """Read from just after the magic bytes, and on through any arrays that follow."""
     done, magic = 0, MAGIC
     while magic:
         if magic != MAGIC:

@@ -95,10 +95,7 @@ def _names(schema: Any) -> list[str]:
 
 
 def _is_a_list(arrow_type: Any) -> bool:
-    """Return whether an Arrow type is a list.
-
-    In older pyarrow, `is_nested` misses fixed-size lists.
-    """
+    """Recognise a list type. In older pyarrow, `is_nested` misses fixed-size lists."""
     return hasattr(arrow_type, "value_field")
 
 

@@ -64,9 +64,7 @@ cdef int base_of(const uint8_t[:, :] rows) noexcept:
 cdef inline void load_columns(
     Lanes* batches, const uint8_t* first, int n, Py_ssize_t across, Py_ssize_t count
 ) noexcept nogil:
-    """Copy one whole column at a time, since reading along a column is fast and changing columns is
-    slow.
-    """
+    """Copy one whole column at a time, since changing columns is slow."""
     cdef Py_ssize_t index, j
     for j in range(n):
         for index in range(count):

@@ -47,10 +47,7 @@ def rows_in_one_column(given: Any) -> Any:
 
 
 def lines_of(given: Any) -> Any:
-    """Return the rows of a data frame, and anything else unchanged.
-
-    Iterating over a frame would give the labels of its columns.
-    """
+    """Return a data frame's rows, which iterating would not give; anything else is unchanged."""
     if not is_a_frame(given):
         return given
     if hasattr(given, "itertuples"):  # it keeps each column's own type
@@ -59,10 +56,7 @@ def lines_of(given: Any) -> Any:
 
 
 def items_of(given: Any, name: str, *, across: bool = True) -> Any:
-    """Return the cells of a frame of one column, or with `across` of one row.
-
-    Anything else is returned unchanged.
-    """
+    """Return the cells of a frame's one column, or with `across` one row; else `given` itself."""
     lines = lines_of(given)
     if lines is given:
         return given

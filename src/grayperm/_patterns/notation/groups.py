@@ -84,10 +84,7 @@ def _bracket(item: Item) -> str:
 
 
 def as_tuple_pattern(group: Group) -> Shaded | None:
-    """Read (231, {(1,2)}) or (231, {1}, {1}) as a mesh pattern.
-
-    Refuse what could also be a basis.
-    """
+    """Read (231, {(1,2)}) or (231, {1}, {1}) as a mesh pattern, unless it could be a basis."""
     if 2 <= len(group) <= 3 and (pattern := _one_pattern(group[0])):
         rest = [_bare(item) for item in group[1:]]
         lines = [_lines(item, len(pattern)) for item in rest]

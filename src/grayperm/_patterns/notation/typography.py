@@ -59,10 +59,7 @@ def has_a_parting_stroke(text: str) -> bool:
 
 
 def _plain(character: str) -> str:
-    """Replace a character only by one that reads the same.
-
-    A footnote's ² must not become an entry.
-    """
+    """Replace a character only by one that reads the same: a footnote's ² is no entry."""
     category = unicodedata.category(character)
     if category == "Nd":
         return str(unicodedata.decimal(character))

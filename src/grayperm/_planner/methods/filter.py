@@ -25,17 +25,17 @@ def applies(job: Job[Any]) -> bool:
     return bool(job.members.only)
 
 
-def _sieve(is_kept: Tester, larger: Listed[Construction]) -> FilteredList:
+def _filtered(is_kept: Tester, larger: Listed[Construction]) -> FilteredList:
     return FilteredList(rows_of(larger, 0, np.dtype(np.uint16)), is_kept)
 
 
-def _sieved(
+def _filtered_to_the_end(
     plan: Plan[T], is_kept: Tester, listed: Callable[[T], Listed[Construction]]
 ) -> Plan[Construction]:
     def to_the_end(larger: T) -> Construction:
-        sieve = _sieve(is_kept, listed(larger)).waiting_up_to(math.inf)
-        sieve.count_up_to(None)
-        return sieve
+        filtered = _filtered(is_kept, listed(larger)).waiting_up_to(math.inf)
+        filtered.count_up_to(None)
+        return filtered
 
     def more(cost: Cost, n: int) -> Cost:
         return cost.plus(cost.rows * n * costs.FILTERED_ENTRY)
@@ -46,26 +46,28 @@ def _sieved(
 def _sample(job: Sample, planner: Planner) -> Iterator[Plan[Listed[Construction]]]:
     for plan, is_kept in larger_lists(job, planner):
         assert is_kept
-        sieved = _sieved(plan, is_kept, lambda listed: listed)
-        yield sieved.then("samples that", Listed, lambda cost, n: cost, sieved.longest)
+        filtered = _filtered_to_the_end(plan, is_kept, lambda listed: listed)
+        yield filtered.then("samples that", Listed, lambda cost, n: cost, filtered.longest)
 
 
 def _larger_list(job: BeginListing) -> tuple[BeginListing, Tester | None]:
-    is_sifted = job.order.prefix or job.members.basis is None
-    larger = ruled_superset(job.members, job.n) if is_sifted else job.members
+    is_filtered = job.order.prefix or job.members.basis is None
+    larger = ruled_superset(job.members, job.n) if is_filtered else job.members
     return BeginListing(larger, job.n, job.order), test_beyond(job.members, larger)
 
 
 def _begin(job: BeginListing, planner: Planner) -> FilteredList | None:
     larger, is_kept = _larger_list(job)
-    return _sieve(is_kept, Listed(PlannedList(planner, larger))) if is_kept else None
+    return _filtered(is_kept, Listed(PlannedList(planner, larger))) if is_kept else None
 
 
 def _find_rows(job: FindRows, planner: Planner) -> Iterator[Plan[Construction]]:
     yield from _CONTINUATION.find_rows(job, planner)
     larger, is_kept = _larger_list(job.listing)
     if is_kept:
-        yield from (_sieved(plan, is_kept, Listed) for plan in planner.plans(FindRows(larger)))
+        yield from (
+            _filtered_to_the_end(plan, is_kept, Listed) for plan in planner.plans(FindRows(larger))
+        )
 
 
 _CONTINUATION = Continuation("filters a larger list", FilteredList, _begin)

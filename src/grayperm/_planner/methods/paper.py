@@ -31,10 +31,7 @@ def _plans(
 
 
 def _in_tree_order(job: BeginListing | FindRows, planner: object) -> Iterator[Plan[Construction]]:
-    """List a Succession's tree, for its restrictions to filter.
-
-    Unrestricted ones need no planner.
-    """
+    """List a Succession's tree, for its restrictions to filter."""
     if isinstance(job.members, Generated) and job.order.source == PLAIN:
         tree = job.members.tree(job.n)
         yield Plan(_ACTION, lambda: tree, cost=at_once_with(tree.counts().__getitem__))

@@ -114,7 +114,7 @@ def _tally(
     graph: PathGraph,
     workers: int | None,
 ) -> Array:
-    """CappedSum several statistics as the digits of one number. The widest is the last digit."""
+    """Tally several statistics as the digits of one number. The widest is the last digit."""
     extents = [quantity.values(graph.length).stop for quantity in of]
     digits = np.argsort(extents, kind="stable")
     shape = [extents[axis] for axis in digits]

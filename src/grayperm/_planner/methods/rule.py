@@ -82,10 +82,7 @@ def _sample(job: Sample, planner: object) -> Iterator[Plan[Listed[Construction]]
 
 
 def _list_all(job: ListAll, planner: object) -> Iterator[Plan[Listed[Construction]]]:
-    """Offer each rule for a pass.
-
-    A slot tree has no blocks, but may be a thin class's only small rule.
-    """
+    """Offer each rule. A slot tree has no blocks, but may be a thin class's only small rule."""
 
     def run(spec: RuleSpec) -> Listed[Construction]:
         has_blocks = spec.view.tree.has_blocks

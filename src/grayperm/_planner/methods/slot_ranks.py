@@ -115,10 +115,7 @@ class SlotRanked(IncrementalList, WalkableList[Engine]):
         return SlotSizes(self._threats, self._threats._replace(tree=SLOT), self._words)
 
     def _turns(self, total: int, use: Callable[[SlotSizes, slice], T]) -> list[T]:
-        """Call `use` on slices of range(total), each under the lock.
-
-        Short turns let other threads in.
-        """
+        """Call `use` on short slices of range(total) under the lock, so other threads get in."""
         process, turn = self._turn
         if process != os.getpid():
             if turn.locked():  # a fork interrupted another thread's turn

@@ -1,7 +1,4 @@
-"""Counts or measures the rows of a set one by one.
-
-It is the fallback for every statistic and restriction that no rule can track.
-"""
+"""Counts or measures the rows of a set one by one, for whatever no rule can track."""
 
 from collections.abc import Callable, Iterator
 from functools import partial

@@ -1,5 +1,4 @@
-"""Walks the generating tree with masks. It needs no memory, and wins for small n, for long patterns
-and for huge bases."""
+"""Walks the tree with masks, in no memory. It wins for small n, long patterns and huge bases."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -64,9 +63,7 @@ def _plan(
 
 
 def _counting(job: Job[T], answer: Callable[[Walked, int], T]) -> Iterator[Plan[T]]:
-    """Offer a walk in one thread, which spares a short one the listing of subtrees, and a shared
-    one.
-    """
+    """Offer a shared walk, and one in a single thread that need not list subtrees first."""
     if walked := _walk(job, IN_PLAIN_ORDER):
         shared = _plan(walked, lambda: answer(walked, walked.count_up_to(None, job.workers)))
         yield shared._replace(

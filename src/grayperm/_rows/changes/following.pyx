@@ -139,10 +139,7 @@ cdef void log_run(ChangeLog log, BlockWalker walker, MoveRun run, uint16_t* row)
 cdef void log_run_of_values(
     ChangeLog log, BlockWalker walker, MoveRun run, const uint16_t* row
 ) noexcept nogil:
-    """Log a run of moves for inverse rows.
-
-    There a step's positions are scattered, and need sorting.
-    """
+    """Log a run of moves for inverse rows, whose scattered positions need sorting."""
     cdef uint32_t changes[MAX_N]
     cdef int place = run.place, way = 1 if run.stride > 0 else -1, passed = abs(run.stride), j
     for _ in range(run.steps):
@@ -187,10 +184,7 @@ cdef inline void write_run(
     int16_t* positions, Item* values, const Item* met, int place, bint rightward, Py_ssize_t steps,
     Py_ssize_t passed, Py_ssize_t width,
 ) noexcept nogil:
-    """Write the steps of a run.
-
-    Each has `width` entries: passed + 1 real ones, and then padding.
-    """
+    """Write the steps of a run. Each has passed + 1 entries, padded to `width`."""
     cdef int16_t left = <int16_t>(place if rightward else place - passed)
     cdef int16_t stride = <int16_t>(passed if rightward else -passed)
     cdef Item moving = met[0]

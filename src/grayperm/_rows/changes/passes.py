@@ -68,10 +68,7 @@ class _Logger:
 def changes(
     rows: Rows, start: object, stop: object, bound: int | None, workers: object
 ) -> tuple[Array, Array]:
-    """Return the steps as padded matrices.
-
-    If the order has no `bound`, a first pass finds the longest step.
-    """
+    """Return the steps as padded matrices. Without a `bound`, a first pass finds one."""
     pair_bytes, chosen = _POSITION.itemsize + rows.dtype.itemsize, check_workers(workers)
     first, end, or_more = rows.span(
         start, stop, lambda: memory.available() // (pair_bytes * (bound or 2)), chosen

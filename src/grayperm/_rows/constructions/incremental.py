@@ -52,10 +52,7 @@ class Section(NamedTuple, Generic[S]):
 
 
 class SectionedList(IncrementalList, Generic[S]):
-    """A list that is made one section at a time.
-
-    It gives up after `longest_wait` of work without a row.
-    """
+    """A list made one section at a time. It gives up after `longest_wait` without a row."""
 
     def __init__(self, n: int, longest_wait: float = costs.LONGEST_WAIT_FOR_A_ROW) -> None:
         super().__init__(n)

@@ -100,10 +100,7 @@ cdef class BlockWalker(Walker):
         return 1
 
     cdef bint makes_a_block(self) noexcept nogil:
-        """Return whether this node becomes a block.
-
-        Large blocks have many shapes, so we build tables only for the shapes that recur.
-        """
+        """Decide whether this node is a block. A large one must have a shape that recurs."""
         cdef int rows = self.block_rows()
         cdef ShapeTable* table
         if rows <= SMALL_ROWS:
@@ -139,9 +136,7 @@ cdef class BlockWalker(Walker):
         return 0
 
     cdef int build_table(self, const Block* block, uint8_t* lines) except -1 nogil:
-        """Build a shape's table by encoding the subtree's rows, with mover numbers as the positions
-        and the values.
-        """
+        """Build a shape's table by encoding its rows, with mover numbers as their entries."""
         cdef uint16_t row[MAX_WIDTH]
         cdef uint8_t space[2 * (MAX_WIDTH + ROW_MARGIN)]
         cdef Layout layout = Layout(

@@ -103,10 +103,7 @@ cdef class Inserter:
         return self.rows
 
     cdef void add_generation(self, int m, const Generation* sons) noexcept nogil:
-        """Build the sons of the latest generation, whose length is m.
-
-        Finished rows go to the matrix.
-        """
+        """Build the sons of the latest generation, of length m. Whole rows go to the matrix."""
         cdef uint8_t* to = self.generations[m & 1]
         if m + 1 == self.n:
             to = room_for(self, sons.count, False)
@@ -117,10 +114,7 @@ cdef class Inserter:
             self.rows = to
 
     cdef void write_tables(self, int m, const Placed* tables, int count, int rows) noexcept nogil:
-        """Write the rows below the latest generation, whose length is m.
-
-        It needs the vector path.
-        """
+        """Write the rows below the latest generation, of length m, on the vector path."""
         cdef uint8_t to_come[64]
         cdef uint8_t* to = room_for(self, rows, self.to - self.matrix < 64)
         cdef int inverse_base = self.insertions[0].column, later
@@ -186,9 +180,7 @@ cdef class Inserter:
 
 
 cdef inline uint8_t* room_for(Inserter self, int rows, bint apart) noexcept nogil:
-    """Return where to write some rows: the matrix itself if it holds bytes and has a margin after
-    them, and otherwise the queue.
-    """
+    """Return the matrix if it holds bytes and has a margin after these rows, else the queue."""
     cdef bint fits = (self.room - rows) * self.n >= MARGIN
     return self.to if fits and self.item_bytes == 1 and not apart else self.lines
 

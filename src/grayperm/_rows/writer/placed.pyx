@@ -24,10 +24,7 @@ cdef enum:
 
 
 cdef Inserter maker_for(Walker walker):
-    """Return the inserter that makes tables.
-
-    It takes only that part of the symmetry which decides where the maxima go.
-    """
+    """Return the inserter for tables, with only the symmetry that decides where maxima go."""
     cdef Inserter maker = Inserter()
     cdef bint inverse = walker.inverse
     maker.set_up(
@@ -84,10 +81,7 @@ cdef class PlacedTables:
         return <Placed*>self.tables.data
 
     cdef bint is_to_make(self, Placed* table, uint64_t mask) noexcept nogil:
-        """Look up a table whose size is set.
-
-        If it is missing, prepare the maker and return True.
-        """
+        """Look up a table of known size. If it is missing, prepare the maker and return True."""
         cdef uint64_t shape = table.shape
         cdef size_t at = home_of(self, shape, mask), start = self.used + self.spare_used
         cdef TableKey* entry = self.entries + at

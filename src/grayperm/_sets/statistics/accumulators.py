@@ -95,10 +95,7 @@ def above_the_diagonal(mark: Array, side: Array, m: int, left: int) -> Found:
 
 @partial(_of_choices, needs_depth=True)
 def position(followed: Array, v: Array, m: int, left: int) -> Found:
-    """Add up the position of one value.
-
-    The mark is its rank among the unused values, from 1, and then 0.
-    """
+    """Add up one value's position. The mark is its rank among the unused, from 1, and then 0."""
     taken = v + 1 == followed
     return np.where(taken, 0, followed - (v + 1 < followed)), m * taken
 
@@ -148,13 +145,10 @@ def slot_sum_splits(ends: Array, letter: Array, m: int, left: int) -> Found:
 
 @partial(Accumulator, letter=Letter.EDGE)
 def slot_parity(mark: Array, edge: Array, m: int, left: int) -> Found:
-    """Track the parity in bit 0.
-
-    Each slot has a higher bit for the parity of the entries right of it.
-    """
+    """Keep the parity in bit 0, and in a bit for each slot that of the entries right of it."""
     odd, slots, v = mark & 1, mark >> 1, edge >> 2
     if v.max(initial=0) > MARK_BITS - 3:
-        raise PastALimit(f"a parity can be step for {MARK_BITS - 2} slots")
+        raise PastALimit(f"a parity can be tracked for {MARK_BITS - 2} slots")
     own, keeps_left, keeps_right = slots >> v & 1, edge & 1, edge >> 1 & 1
     halves = (own ^ 1) & keeps_left | (own & keeps_right) << keeps_left
     slots = ~slots & (1 << v) - 1 | (halves | slots >> v + 1 << keeps_left + keeps_right) << v

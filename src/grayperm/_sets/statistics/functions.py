@@ -23,10 +23,7 @@ def is_a_function(typed: object) -> bool:
 
 
 def unsquared(matrix: Array) -> list[Array]:
-    """Split a square matrix in two.
-
-    On the whole of it, a function of one row would seem to work.
-    """
+    """Split a square matrix in two, since on it a function of one row would seem to work."""
     if not len(matrix) == matrix.shape[1] > 1:
         return [matrix]
     halves = [half.copy("K") for half in np.array_split(matrix, 2)]

@@ -149,8 +149,7 @@ cdef void inversions(Lanes* p, int n, int64_t* out) noexcept nogil:
 
 
 cdef void long_inversions(Single* p, int n, int64_t* out) noexcept nogil:
-    """Count inversions bit by bit: each is a 1 before a 0, among values with the same higher bits.
-    """
+    """Count bit by bit: an inversion is a 1 before a 0, under the same higher bits."""
     cdef uint32_t* ones = <uint32_t*>(p + n)
     cdef uint32_t value
     cdef int bit
@@ -261,8 +260,7 @@ ctypedef void (*OfRow)(Single*, int, int64_t*) noexcept nogil
 
 @cython.final
 cdef class Measure:
-    """A compiled statistic, which can also be applied to the reverse or the complement of each row.
-    """
+    """A compiled statistic of rows, or of their reverses or complements."""
 
     cdef OfBatch of_batch
     cdef OfRow of_row

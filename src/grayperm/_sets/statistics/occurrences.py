@@ -75,10 +75,7 @@ _search_for = lru_cache(maxsize=32)(Membership)
 
 
 def _places(pattern: AnyPattern, n: int) -> int:
-    """Count the subsequences that could be occurrences.
-
-    A shaded column fixes one entry's position.
-    """
+    """Count the subsequences that could be occurrences. A shaded column fixes a position."""
     k, shaded = len(pattern), Counter(column for column, _ in cells_of(pattern))
     tied = min(k, list(shaded.values()).count(k + 1))
     return math.comb(n - tied, k - tied) if k <= n else 0
@@ -130,9 +127,7 @@ class _Counter:
 
 
 def _count_increasing(rows: Array, k: int) -> Array:
-    """Count increasing subsequences of length k, as those that a new last and largest entry
-    extends.
-    """
+    """Count increasing subsequences of length k, as those that a new last maximum extends."""
     count, n = rows.shape
     rows = np.hstack([rows, np.full((count, 1), n, np.uint16)])
     weights = np.zeros((count, n + 1, words_for(math.comb(n, k))), np.uint64)

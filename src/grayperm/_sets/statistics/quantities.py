@@ -59,9 +59,7 @@ class Quantity(ABC):
         return False
 
     def accumulator(self, tree: TreeKind, symmetry: Symmetry) -> Accumulator | None:
-        """Return an accumulator for a tree whose rows the symmetry maps to the measured ones, if
-        any.
-        """
+        """Return an accumulator for a tree whose rows the symmetry maps to ours, if any."""
         return None
 
     def most_gain(self, left: int, n: int) -> int:
@@ -69,15 +67,11 @@ class Quantity(ABC):
         return self.values(n).stop
 
     def witnesses(self, value: int) -> tuple[Basis, int] | None:
-        """Return patterns and a count, which they reach exactly in the rows with this value or
-        more.
-        """
+        """Return patterns, and how often they occur at least if the value is reached."""
         return None
 
     def in_patterns(self, n: int) -> list[tuple[Basis, int]] | None:
-        """Express the quantity as a sum of occurrences: each set of patterns, with a cap on its
-        count.
-        """
+        """Express the quantity as a sum of occurrences: sets of patterns, each with a cap."""
         found = [self.witnesses(value) for value in range(1, min(self.values(n).stop, n + 1))]
         return [*filter(None, found)] if found and all(found) else None
 

@@ -91,10 +91,7 @@ cdef class Engine(GrandsonWalker):
         return rank if found else self.node_rank
 
     def stand_at(self, const uint8_t[::1] path, uint64_t directions, int skipped):
-        """Go to the node of level n - 2 on a path, and skip some of its rows.
-
-        The caller knows the rank.
-        """
+        """Go to the node of level n - 2 on a path, and skip some of its rows."""
         self.jump(&path[0], self.bottom, directions)
         self.at_node, self.node_rank, self.skipped = True, 0, skipped
         self.inserter.first_line = self.inserter.end_line

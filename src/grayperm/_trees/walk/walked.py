@@ -38,10 +38,7 @@ class Walked(IncrementalList, Unranking[kernel.Engine]):
 
     @lazy
     def _engines(self) -> Callable[..., kernel.Engine]:
-        """A function that makes an engine for a length.
-
-        It holds no reference to `self`, to avoid a reference cycle.
-        """
+        """A function that makes an engine for a length, without a reference cycle to `self`."""
         steps = compile_search((p for p in self.basis if len(p) > 2), top_two_to_come=True)
         first_sites = ((2, 1) not in self.basis) | ((1, 2) not in self.basis) << 1
         branching = self._branching
@@ -49,9 +46,7 @@ class Walked(IncrementalList, Unranking[kernel.Engine]):
 
     @lazy
     def _always_branches(self) -> bool:
-        """Whether each level is at least twice as large as the last, as is so if any image has
-        that.
-        """
+        """Whether each level is at least twice the last, which is so if it is for any image."""
         images = [symmetry.of_basis(self.basis) for symmetry in SYMMETRIES]
         return any(map(is_tame, images)) or any(map(is_right_justified, images))
 

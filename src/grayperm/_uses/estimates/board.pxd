@@ -123,10 +123,7 @@ cdef inline void place(Board* board, int name, int value) noexcept nogil:
 
 
 cdef inline int has_a_point(Board* board, const BoardStep* step) noexcept nogil:
-    """Return whether the last entry's box holds a point.
-
-    Earlier entries have left the box some room.
-    """
+    """Return whether the last entry's box, which has some room, holds a point."""
     cdef int x0 = board.entries[step.left].x_start, x1 = board.entries[step.right].x_end
     cdef int y0 = board.entries[step.below].y_start, y1 = board.entries[step.above].y_end
     board.last_value = lowest(board, x0, x1, y0, y1)
@@ -166,10 +163,7 @@ cdef inline int completes(Board* board, const BoardStep* step, int steps) except
 
 
 cdef inline int find(Board* board, const Searches* table, int relation) except -2 nogil:
-    """Search with the new point and its neighbour placed.
-
-    Return an occurrence's last step, or -1.
-    """
+    """Search with the new point and its neighbour placed. Return the last step, or -1."""
     cdef const BoardSearch* search
     cdef const BoardStep* step
     cdef int j, steps

@@ -18,10 +18,7 @@ import numpy as np
 
 @cython.final
 cdef class Population:
-    """One population, for one thread.
-
-    `across` searches for the basis, and `upward` for its inverse.
-    """
+    """One population, for one thread. `across` seeks the basis, and `upward` its inverse."""
 
     cdef readonly object rows
     cdef uint16_t[:, ::1] members
@@ -167,9 +164,7 @@ cdef class Population:
         return 0
 
     cdef inline int passes(self, const Searches* table, int value, int x, int side) except -1 nogil:
-        """Return whether a point may move just past position x, whose point is then on that side of
-        it.
-        """
+        """Return whether a point may move just past the point at position x."""
         cdef int gap = x + (side == LEFT_LOWER), other = self.board.values[x]
         self.board.entries[1] = Point(gap, gap, value, value + 1)
         place(&self.board, 2, other)

@@ -1,7 +1,4 @@
-"""The names of tables' files, and of the parts in a table's folder.
-
-A part's name is a stored format, which docs/tables.md gives.
-"""
+"""The names of tables' files and of their parts: a stored format, given in docs/tables.md."""
 
 import os
 import re

@@ -139,10 +139,7 @@ def flush_folder(path: Path) -> None:
 
 
 def _try_lock(descriptor: int) -> bool:
-    """Take a lock that ends with its process.
-
-    Return False if it is held, and True without locks.
-    """
+    """Take a lock that ends with its process. Return False only if another has it."""
     try:
         if sys.platform == "win32":
             msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)

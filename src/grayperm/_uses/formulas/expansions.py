@@ -14,10 +14,7 @@ def load_flint() -> Any:
 
 
 def by_recurrence(coefficients: _Lines, first_terms: Sequence[int], count: int) -> list[int]:
-    """Expand a recurrence.
-
-    The first terms must reach past every zero of the leading coefficient.
-    """
+    """Expand a recurrence, given the terms past every zero of its leading coefficient."""
     terms = list(first_terms[:count])
     leading, *others = (load_flint().fmpz_poly(list(line)) for line in coefficients)
     for n in range(len(terms), count):
@@ -30,10 +27,7 @@ def by_recurrence(coefficients: _Lines, first_terms: Sequence[int], count: int) 
 
 
 def by_equation(coefficients: _Lines, first_terms: Sequence[int], count: int) -> list[int]:
-    """Expand an equation by Newton's method.
-
-    If ∂P/∂F has order v, v + 1 terms choose the branch.
-    """
+    """Expand by Newton's method. If ∂P/∂F has order v, v + 1 terms choose the branch."""
     flint, known, order = load_flint(), len(first_terms), len(first_terms) - 1
     series = flint.fmpq_poly(list(first_terms))
     while known < count:
@@ -61,10 +55,7 @@ def derivative(coefficients: _Lines) -> _Lines:
 
 
 def _reciprocal(series: Any, count: int) -> Any:
-    """Invert a series.
-
-    Flint's own series take their precision from a setting that threads share.
-    """
+    """Invert a series. Flint's own take their precision from a setting that threads share."""
     inverse, known = load_flint().fmpq_poly([1 / series[0]]), 1
     while known < count:
         known = min(2 * known, count)

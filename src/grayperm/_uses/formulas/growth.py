@@ -34,10 +34,7 @@ def of_an_equation(coefficients: _Lines, terms: _Terms) -> float:
 
 
 def of_a_recurrence(coefficients: _Lines, terms: _Terms) -> float:
-    """Return the rate.
-
-    The highest power of n decides it; if a(n) lacks that, factorials may arise.
-    """
+    """Read the rate off the highest power of n. If a(n) lacks it, factorials may arise."""
     degree = max(j for line in coefficients for j, c in enumerate(line) if c)
     highest = [line[degree] if degree < len(line) else 0 for line in coefficients]
     return _chosen(_rates(highest), terms, 0 if highest[0] else 1 / len(coefficients))

@@ -53,10 +53,7 @@ def _gives(formula: Formula, terms: list[int]) -> bool:
 
 
 def _prime_for(terms: list[int]) -> int:
-    """Choose a prime by a hash of the terms.
-
-    A fixed one would fail on sequences built from it.
-    """
+    """Choose a prime by a hash of the terms. A fixed one would fail on some sequences."""
     digest = hashlib.sha256(" ".join(map(hex, terms)).encode()).digest()
     candidates = range(1 << 60 | int.from_bytes(digest[:7]) | 1, 1 << 62, 2)
     return next(number for number in candidates if load_flint().fmpz(number).is_probable_prime())
@@ -98,9 +95,7 @@ def _solutions(kind: Kind, terms: list[int]) -> Iterator[Coefficients]:
 def _columns(
     kind: Kind, terms: list[int], degree: int, prime: int | None
 ) -> Callable[[int], list[list[int]]]:
-    """Return a function from the number of powers of x or n to the matrix's column for each
-    unknown.
-    """
+    """Return a function from the number of powers of x or n to each unknown's column."""
     count, flint = len(terms), load_flint()
     if kind == "recurrence":
         of_n = cache(lambda j: [pow(n, j, prime) for n in range(degree, count)])
@@ -147,10 +142,7 @@ def _as_equation(kind: Kind, coefficients: Coefficients, terms: list[int]) -> Fo
 
 
 def _as_recurrence(kind: Kind, coefficients: Coefficients, terms: list[int]) -> Formula | None:
-    """Make a recurrence.
-
-    A factor that all coefficients share is removed, and only delays its start.
-    """
+    """Make a recurrence. Removing a factor of all coefficients only delays its start."""
     polynomials = [load_flint().fmpz_poly(list(line)) for line in coefficients]
     if not (polynomials[0] and polynomials[-1]):
         return None

@@ -1,1 +1,1 @@
-"""Scans: passes that ask a user's own query of each row."""
+"""Scans: passes that ask a user's own question of each row."""

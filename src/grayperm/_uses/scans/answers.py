@@ -24,10 +24,7 @@ class ScanRange(NamedTuple):
 
 
 class Answer(ABC, Generic[P]):
-    """One call of a scan.
-
-    Partial answers hold only numbers and arrays, so a checkpoint can store them.
-    """
+    """One call of a scan. Partial answers are numbers and arrays, which a checkpoint stores."""
 
     name: str
     sources: tuple[Source, ...] = ()
@@ -36,17 +33,11 @@ class Answer(ABC, Generic[P]):
 
     @abstractmethod
     def of(self, chunk: Chunk) -> P:
-        """Return the partial answer for one or more rows.
-
-        It must hold no view of the chunk's buffer.
-        """
+        """Return the partial answer for some rows, with no view of the chunk's buffer."""
 
     @abstractmethod
     def join(self, earlier: P, later: P) -> P:
-        """Join two partial answers, perhaps changing `earlier`.
-
-        Workers join first, so it must be associative.
-        """
+        """Join two partial answers associatively, perhaps changing `earlier`."""
 
     def add(self, total: P | None, later: P) -> P:
         """Add a partial answer to the answer for all earlier rows."""
@@ -165,10 +156,7 @@ class GatherValues(Gathering):
 
 
 class Reduce(Answer[list[Any]]):
-    """The call `reduce`.
-
-    A worker only collects its results, since `combine` need not be associative.
-    """
+    """The call `reduce`. Workers only collect, since `combine` need not be associative."""
 
     name = "reduce"
 

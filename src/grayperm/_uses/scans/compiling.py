@@ -48,10 +48,7 @@ def compiled(function: Any) -> Callable[[Array], tuple[list[Array], bool]]:
 
 
 def _for_one_row(function: Any) -> tuple[Any, Any]:
-    """Compile a function with bounds checks, so that a bad index raises.
-
-    Return it and its result type.
-    """
+    """Compile a function so that a bad index raises. Return it and its result type."""
     try:
         one_row = _njit([(_types.int64[::1],)], nogil=True, boundscheck=True)(function)
     except Exception as error:  # Numba's errors have no common base
@@ -68,10 +65,7 @@ def _store_one(outs: Any, index: int, value: Any) -> None:
 
 
 def _line_storer(count: int) -> Any:
-    """Compile a function that stores `count` values.
-
-    Each column has its own type, so Numba needs constant indices.
-    """
+    """Compile a store of `count` values. Their types differ, so indices must be constant."""
     last, earlier = count - 1, _line_storer(count - 1) if count > 1 else None
 
     def store_first(outs: Any, index: int, line: Any) -> None:

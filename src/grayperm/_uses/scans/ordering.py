@@ -31,10 +31,7 @@ def _comparable(of: ValueSpec, chunk: Chunk, call: str) -> Columns:
 
 
 def _coded(array: Array) -> tuple[Array, int]:
-    """Replace values by small numbers from 0 in the same order.
-
-    Return those, and a bound on them.
-    """
+    """Replace values by small numbers from 0 in the same order, and bound those."""
     if array.dtype.kind in "biu":
         low, high = int(array.min()), int(array.max())
         if high - low < _SMALL_RANGE and high < 1 << 63:
@@ -100,10 +97,7 @@ class Best(NamedTuple):
 
 
 class BestRows(Answer[list[Candidates]]):
-    """The calls `min` and `max`.
-
-    Candidates stay in rank order, and are pruned when there are many.
-    """
+    """The calls `min` and `max`. Candidates stay in rank order, and are pruned at times."""
 
     def __init__(self, of: ValueSpec, k: int | None, largest: bool) -> None:
         self._of, self.sources, self._largest = of, of.sources, largest

@@ -23,10 +23,7 @@ _FEWEST_ROWS, _MOST_ROWS = 1 << 10, 1 << 16
 
 
 class Query(NamedTuple):
-    """A scan's tests and its call.
-
-    With a listing and a range, this is all that a worker is sent.
-    """
+    """A scan's tests and its call, which a worker is sent with a listing and a range."""
 
     dtype: DType
     tests: tuple[Test, ...]

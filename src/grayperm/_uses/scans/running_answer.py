@@ -108,10 +108,7 @@ class SavedAnswer(RunningAnswer):
     def _take_probe(
         self, rows: Rows, total: RunningAnswer, length: int | None, form: Callable[[Array], Array]
     ) -> None:
-        """Probe `length` rows.
-
-        For None, probe enough rows, and if time allows until one passes the tests.
-        """
+        """Probe `length` rows, or for None enough of them, if possible with one that passes."""
         digest, deadline, log = hashlib.sha256(), time.monotonic() + PROBE_SECONDS, list[Array]()
         with contextlib.closing(self.query.over(rows, self.cuts, log).results()) as results:
             for end, partial in results:

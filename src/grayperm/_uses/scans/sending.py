@@ -77,9 +77,7 @@ def results_on(
     query: object,
     tasks: Iterator[tuple[Any, ...]],
 ) -> Any:
-    """Yield `work(listing, query, *task)` for each task in order, with any error in its `error`
-    field.
-    """
+    """Yield `work(listing, query, *task)` for each task in order, with its `error` set."""
     executor = window.executor
     pool = getattr(sys.modules.get("concurrent.futures.process"), "ProcessPoolExecutor", ())
     # A process pool breaks for good if a worker cannot unpickle a task. So we unpickle it

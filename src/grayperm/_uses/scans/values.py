@@ -1,7 +1,4 @@
-"""What a scan measures on each row, and the tests that select rows.
-
-Both pickle as plain text and the user's own functions.
-"""
+"""What a scan measures, and its tests. Both pickle as text and the user's functions."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -67,10 +64,7 @@ def parse_of(typed: object) -> ValueSpec:
 
 
 def _is_one_pattern(items: Sequence[Any]) -> bool:
-    """Return whether a list such as [2, 3, 1] is one pattern.
-
-    It cannot be several, since 2 is no pattern.
-    """
+    """Return whether a list such as [2, 3, 1] is one pattern: 2 is none by itself."""
     return bool(items) and all(isinstance(item, Integral) for item in items) and min(items) < 10
 
 

@@ -1,4 +1,1 @@
-"""A scan as a table: Arrow streams, files, and folders of parts.
-
-Only this package needs pyarrow.
-"""
+"""A scan as a table: Arrow streams, files, and folders of parts. It needs pyarrow."""

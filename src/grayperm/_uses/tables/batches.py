@@ -54,10 +54,7 @@ def _storable(values: Array) -> Array:
 
 
 class FirstValues(Answer[list[Array]]):
-    """Finds the offsets and values of the first chunk that has a row.
-
-    They fix the columns' types.
-    """
+    """Finds the first rows' offsets and values, which fix the columns' types."""
 
     name, may_end_early = "table", True
 
@@ -113,10 +110,7 @@ class Batches(Answer[list[Any]]):
 
 
 def _in_arrows_pool(shape: tuple[int, ...], dtype: DType) -> Array:
-    """Allocate a column-major matrix in Arrow's pool.
-
-    It keeps its pages, which NumPy would fault in anew.
-    """
+    """Allocate columns in Arrow's pool, which keeps pages that NumPy would fault in anew."""
     octets = pa.allocate_buffer(math.prod(shape) * dtype.itemsize)
     return np.ndarray(shape, dtype, octets, order="F")
 

@@ -59,10 +59,7 @@ class Folder:
             raise FileExistsError(errno.EEXIST, message, min(others))
 
     def missing(self, parts: list[PartName]) -> list[PartName]:
-        """Prepare the draft, and return the parts that it lacks.
-
-        Parts of any other table are deleted.
-        """
+        """Return the parts that the draft lacks, and delete those of any other table."""
         if self.draft.is_symlink():
             raise FileExistsError(errno.EEXIST, "a link has the draft's name", str(self.draft))
         self.draft.mkdir(exist_ok=True)

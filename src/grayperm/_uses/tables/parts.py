@@ -62,10 +62,7 @@ def save_parts(
 
 
 def _digest(source: TableSource, part_rows: int) -> str:
-    """Return the hash in the parts' names, which must not change.
-
-    A function counts by its first values.
-    """
+    """Return the stored hash in the parts' names. A function counts by its first values."""
     setup, values = source.setup, list[Array](source.first_values or ())
     has_functions = source.wanted.has_functions or any(map(callable, setup.tests))
     if has_functions:

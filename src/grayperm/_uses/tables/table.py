@@ -38,10 +38,7 @@ class Table:
         return reader.__arrow_c_stream__(requested_schema)
 
     def _batches(self) -> Iterator[Any]:
-        """Yield the batches.
-
-        A reader may ask for each from another thread, so no scope spans a yield.
-        """
+        """Yield the batches. A reader may change threads, so no scope spans a yield."""
         setup = self._source.setup
         with showing_bars(setup.progress):
             shown = bar_over(setup.start, setup.stop, setup.start)

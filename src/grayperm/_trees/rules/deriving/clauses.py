@@ -21,10 +21,7 @@ Clauses: TypeAlias = tuple[tuple[tuple[Literal, ...], ...], ...]
 
 
 def may_hold(clauses: Clauses, lows: Sequence[Any], highs: Sequence[Any]) -> Any:
-    """Return whether the clauses can hold, given bounds on each total as arrays or numbers.
-
-    The answer is exact where the bounds are equal.
-    """
+    """Return whether the clauses can hold, given bounds on each total; exact if they meet."""
 
     def may(literal: Literal) -> Any:
         total, value, is_reached = literal

@@ -33,10 +33,7 @@ class Rule(NamedTuple):
 
 
 class Derivation(ABC, Generic[Nodes]):
-    """The derivation of one rule for the length n.
-
-    With `sites` it also records the sites that stay active, which rows need.
-    """
+    """The derivation of one rule for the length n. Rows need `sites`, those that stay active."""
 
     def __init__(self, tree: TreeKind, clauses: Clauses, n: int, sites: bool) -> None:
         assert n <= tree.longest

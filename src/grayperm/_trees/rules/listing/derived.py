@@ -64,10 +64,7 @@ def _merged(
 
 
 class Derived(SizedTree):
-    """A list from a derived rule.
-
-    With `blocks` it is prepared for runs of rows, not just single ones.
-    """
+    """A list from a derived rule. With `blocks` it is prepared for runs of rows."""
 
     def __init__(
         self, rule: Rule, branching: Branching, parity: int = 0, blocks: bool = True

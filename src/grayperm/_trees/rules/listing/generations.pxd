@@ -87,11 +87,7 @@ cdef inline int choice_at_site(const uint64_t* mask, int site) noexcept nogil:
 
 
 cdef inline int list_sons(Nodes sons, Nodes fathers, LevelView view) noexcept nogil:
-    """List the sons that have rows, in order.
-
-    No loop here depends on a father's number of sons, since the processor could not predict its
-    end.
-    """
+    """List the sons that have rows. Loops over a father's sons would be mispredicted."""
     cdef uint16_t of_father[RUN + MAX_SITES]
     cdef uint8_t choices[RUN + MAX_SITES]
     cdef int count = 0, father = 0, edges, k, son

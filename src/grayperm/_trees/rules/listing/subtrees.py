@@ -80,10 +80,7 @@ class SubtreeRules(SectionedList[Derived]):
         return ranks.astype(rank_dtype(ranks.max() + 1))
 
     def _open(self, start: Start | None) -> Section[Derived]:
-        """Make the first section below a node.
-
-        It is the whole subtree if that takes little work.
-        """
+        """Make the first section below a node: its whole subtree, if that is little work."""
         if start is None:
             no_edges = Edges(np.zeros(0, np.int64), np.zeros(0, np.uint32))
             root = _Node(None, 0, _Son(0, self._derivation().root(), no_edges), False, False, [])

@@ -14,10 +14,7 @@ cdef inline void add_wide(
     uint64_t* total, int words, const uint64_t* sizes, int son_words, const uint32_t* sons,
     int64_t first, int64_t end,
 ) noexcept nogil:
-    """Add up sizes of several words.
-
-    Carries are counted apart, so that no word waits for another.
-    """
+    """Add up sizes of several words. Carries are counted apart, so that no word waits."""
     cdef uint64_t carries[MAX_WORDS + 1]
     cdef const uint64_t* living[MOST_EDGES]
     cdef uint64_t term, low, carry

@@ -145,10 +145,7 @@ cdef class SlotWalker(TreeWalker):
     """The slot tree serves only samples, so it has no order and no blocks."""
 
     cdef void build_row(self) noexcept nogil:
-        """Build the row as a linked list with the head n.
-
-        A slot is known by the entry on its left.
-        """
+        """Build the row as a linked list from n. A slot is known by the entry on its left."""
         cdef uint16_t following[MAX_N + 1]
         cdef uint16_t slots[MAX_N + 2]
         cdef int count = 1, m, v, keeps_left, keeps_right, entry = self.n

@@ -40,8 +40,7 @@ cdef inline const uint64_t* size_of_son(SlotSizes sizes, Node* node, int choice)
 
 
 cdef inline void pass_son(SlotSizes sizes, Sons order, Node* node, int choice) noexcept nogil:
-    """Skip a son: each level below flips its direction if the son has an odd number of nodes there.
-    """
+    """Skip a son: each level below turns if the son has an odd number of nodes there."""
     cdef int down
     for down in range(node.height if needs_parity(order) else 0):
         node.backward[node.depth + 1 + down] ^= size_of(sizes, node.sons[choice], down)[0] & 1

@@ -72,10 +72,7 @@ cdef class SlotSizes:
         return self.labels.number(key, hash_of(key))
 
     cdef int unpack(self, Steps steps, uint32_t number) except -1 nogil:
-        """Unpack a label into a stepper.
-
-        It works on a copy, since the stored labels move as they grow.
-        """
+        """Unpack a copy of a label into a stepper, since stored labels move as they grow."""
         self.work += steps.work
         steps.work = steps.ticked = steps.son_count = steps.sons_words = 0
         if self.work > REPORTED_WORK:

@@ -16,8 +16,7 @@ cdef struct ThreatSet:
 
 
 cdef inline uint64_t lanes_beyond(uint64_t ours, uint64_t other) noexcept nogil:
-    """Return a bit for each entry whose interval is not within the other's: it has a smaller byte.
-    """
+    """Return a bit for each entry whose interval is not within the other's."""
     cdef uint64_t tops = 0x8080808080808080ULL
     cdef uint64_t smaller = ~ours & other | ~(ours ^ other) & ~((ours | tops) - (other & ~tops))
     return (smaller | smaller >> 8) & 0x0080008000800080ULL
@@ -26,10 +25,7 @@ cdef inline uint64_t lanes_beyond(uint64_t ours, uint64_t other) noexcept nogil:
 cdef inline bint has_looser(
     const uint64_t* threat, const uint64_t* other, const uint64_t* end, int width
 ) noexcept nogil:
-    """Return whether one of the others covers a threat.
-
-    It does if subtracting it borrows in no byte.
-    """
+    """Return whether another threat covers this one: subtracting it borrows in no byte."""
     cdef uint64_t borrows
     cdef int j
     while other < end:
@@ -102,8 +98,7 @@ cdef inline void drop_by_others(
     ThreatSet* threats, size_t first, const int32_t* entries, int size, const uint64_t* others,
     const uint64_t* end, int width,
 ) noexcept nogil:
-    """Drop the threats from `first` on in which some entries lie within a threat of another kind.
-    """
+    """Drop the threats from `first` on that have entries within a threat of another kind."""
     cdef uint64_t part[MAX_THREAT_WORDS]
     cdef const uint64_t* threat = threats.words + threats.end
     cdef uint64_t word

@@ -111,9 +111,7 @@ cdef class Expander:
                 son += words_in(son)
 
     cdef int unpack(self, const uint64_t* label) except -1 nogil:
-        """Unpack the father's corners and threats, followed by the threats that stand in every
-        label.
-        """
+        """Unpack the father's corners and threats, and then those that stand in every label."""
         cdef const uint64_t* at = label + 1
         cdef const uint64_t* end = label + words_in(label) - self.weighted_words
         cdef size_t most = words_in(label) + self.standing.shape[0], moves = 0, words, j

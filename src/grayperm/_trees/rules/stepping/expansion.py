@@ -59,10 +59,7 @@ def share_among(
 
 
 class Expansion:
-    """Expands the labels of one set of patterns.
-
-    With `mask_words` it records the surviving sites.
-    """
+    """Expands the labels of one set of patterns. With `mask_words` it notes surviving sites."""
 
     def __init__(self, threats: Threats, mask_words: int, workers: int | None) -> None:
         self.threats, self._mask_words, self._workers = threats, mask_words, workers
@@ -72,10 +69,7 @@ class Expansion:
         return self._idle[0].root(n)
 
     def occurrences(self, labels: Packed) -> Array:
-        """Return the occurrences that each label is certain to have.
-
-        The dead label is past its allowance.
-        """
+        """Return the occurrences that each label is sure of. The dead one has too many."""
         found = np.full(len(labels.places) - 1, self.threats.allowance, np.int64)
         if self.threats.allowance:  # weighted_steps.pyx has the layout
             has_spare = labels.words[labels.places[:-1]].astype(np.int32) < 0
@@ -89,10 +83,7 @@ class Expansion:
         return starts * self.threats.tree.ways
 
     def expand(self, fathers: Packed, labels: Labels, left: int, wanted: Array, bar: Any) -> Edges:
-        """Find and number the sons of some labels.
-
-        After the step, `left` entries are still to come.
-        """
+        """Find and number the sons of some labels, after which `left` entries are to come."""
         words, places, starts = fathers.words, fathers.places, self.starts(fathers)
         total, edges = len(places) - 1, int(starts[-1])
         memory.require(edges * (4 + 8 * self._mask_words))

@@ -56,8 +56,7 @@ cdef inline bint is_pair(const Program* program, int kind) noexcept nogil:
 
 
 cdef inline bint is_unshaded(const Kind* kind) noexcept nogil:
-    """Return whether no shading affects the next step, so that a choice can pass in only one way.
-    """
+    """Return whether a choice can pass in only one way, since no shading is in its way."""
     return kind.bands == kind.covers and kind.size == kind.needed
 
 
@@ -119,8 +118,7 @@ cdef inline bint make(
 cdef inline bint is_certain(
     const Program* program, const Kind* kind, const Interval* threat, int choices
 ) noexcept nogil:
-    """Return whether any entry that could fall in the shading would complete the occurrence itself.
-    """
+    """Return whether any entry in the shading would itself complete the occurrence."""
     cdef Interval last = threat[kind.next] if kind.needed else Interval(0, 0)
     cdef int band, low, high
     for band in range(kind.bands, kind.covers, 2):

@@ -89,10 +89,7 @@ cdef class Steps(Expander):
         return 0
 
     cdef int step(self, int v, int keeps, int left, uint64_t* killed) except -1 nogil:
-        """Make the son, and return whether it lives.
-
-        In an insertion tree, add to the `killed` sites.
-        """
+        """Make the son, and return whether it lives. An insertion tree adds to `killed`."""
         cdef int choices = choices_in(self.label), word
         cdef int remaining = choices - 1 + (keeps & KEEPS_LEFT) + (keeps >> 1)
         if self.has_slots and remaining > left:
@@ -306,10 +303,7 @@ cdef inline void find_threats(Steps self, int left) noexcept nogil:
 
 
 cdef inline void let_pass(Steps self, const ThreatGroup* group, const Move* move) noexcept nogil:
-    """Renumber threats that the new entry passes by.
-
-    Only one with a merged cut can be empty or new.
-    """
+    """Renumber threats that the entry passes by. Only a merged cut can empty one."""
     cdef Interval moved[TOP]
     cdef int size = self.program.kinds[group.kind].size, width = (size + LANES - 1) // LANES
     cdef PendingThreats* waiting = pending_of(self, group.kind)

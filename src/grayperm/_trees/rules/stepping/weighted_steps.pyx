@@ -237,8 +237,7 @@ cdef inline void move_weighted(WeightedSteps self, int left) noexcept nogil:
 cdef inline int64_t weight_over(
     WeightedSteps self, const uint64_t* part, uint64_t kind, size_t end
 ) noexcept nogil:
-    """Add up the weights of the first `end` threats that have this kind and hold these intervals.
-    """
+    """Add up the weights of the first `end` threats of this kind that hold these intervals."""
     cdef int width = width_of(self.program.kinds + kind)
     cdef uint64_t* other
     cdef int64_t weight = 0
@@ -316,8 +315,7 @@ cdef inline bint is_forbidden(
 
 
 cdef inline int append_weights(WeightedSteps self, int choices, int sides) except -1 nogil:
-    """Append the weighted threats to the son just made, except those that its fatal ones rule out.
-    """
+    """Append the weighted threats to the new son, unless its fatal ones rule them out."""
     cdef uint64_t part[MAX_THREAT_WORDS]
     cdef size_t plain = words_in(self.room_for_son(1)), used = plain, priced = 0, t
     cdef uint64_t* son = self.room_for_son(plain + self.record_count * self.record_words + TOP)
