@@ -85,7 +85,7 @@ def progress_bar(**options: Any) -> AbstractContextManager[Any]:
             _open_bars.discard(self)
             super().close()
 
-        def update(self, n: float | None = 1) -> bool | None:
+        def update(self, n: Any = 1) -> bool | None:
             with drawing:
                 return super().update(n)
 

@@ -12,8 +12,8 @@ from numpy.testing import assert_array_equal
 
 from grayperm._patterns.basis import parse_basis
 from grayperm._patterns.symmetry import SYMMETRIES
-from grayperm._rows.constructions import incremental as gradual
-from grayperm._rows.constructions import ranges, walker_pool
+from grayperm._rows import ranges
+from grayperm._rows.constructions import incremental, walker_pool
 from grayperm._rows.ranges import Rows
 from grayperm._rows.writer import placed
 from grayperm._runtime import native
@@ -115,7 +115,7 @@ def written(construction, symmetry, lowest, dtype, start, stop, pad):
 @pytest.mark.sampled
 def test_rows_are_the_definitions(case, n, every_path, monkeypatch):
     avoid, order, sites = case
-    monkeypatch.setattr(gradual, "_MAX_KEPT", 1000)  # each symmetry reads the same sections
+    monkeypatch.setattr(incremental, "_MAX_KEPT", 1000)  # each symmetry reads the same sections
     expected = first_rows(n, order, sites)
     for construction in constructions(n, avoid, order):
         for at, symmetry in enumerate(SYMMETRIES):
