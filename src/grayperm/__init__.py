@@ -1,6 +1,6 @@
 """Pattern-avoiding permutations in Gray-code order, straight into NumPy matrices."""
 
-from . import families, plot, schroder
+from . import families, plot, schroder, typing
 from ._api.counts import count, counts
 from ._api.distributions import distribution, heatmap, joint_distribution
 from ._api.estimates import estimate
@@ -18,6 +18,8 @@ from ._sets.orders import NoGrayCodeWarning
 from ._sets.succession import Succession
 from ._uses.estimates.estimate import Estimate
 from ._uses.formulas.formula import Formula
+from ._uses.scans.answers import Found
+from ._uses.scans.ordering import Best
 from ._uses.scans.rowwise import rowwise
 from ._uses.tables.table import Table
 
@@ -25,9 +27,11 @@ __version__ = "0.4.0"
 
 __all__ = [
     "AmbiguousBasisWarning",
+    "Best",
     "ChangeChunk",
     "Estimate",
     "Formula",
+    "Found",
     "Listing",
     "Mesh",
     "NoGrayCodeWarning",
@@ -55,5 +59,6 @@ __all__ = [
     "schroder",
     "statistic",
     "symmetries",
+    "typing",
     "wilf_classes",
 ]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, cast
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, SupportsIndex, cast
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ._patterns.notation.parser import parse_patterns
 from ._patterns.permutations import as_matrix, from_zero
 from ._planner.jobs import Distribution, Heatmap
 from ._runtime import checks
+from ._runtime.aliases import BasisLike, Measured, OnlyLike, PatternsLike, Seed
 from ._runtime.extras import importing, require_extra
 from ._runtime.types import Array
 from ._sets.members import Members
@@ -34,9 +36,39 @@ _MAX_BARS = 200
 
 
 def listing(
-    listing: Listing, start: int = 0, stop: int | None = None, *, ax: Axes | None = None
+    listing: Listing,
+    start: SupportsIndex | None = 0,
+    stop: SupportsIndex | None = None,
+    *,
+    ax: Axes | None = None,
 ) -> Axes:
-    """The rows from left to right, coloured by value, with a dot on each entry that changed."""
+    """Draw up to 1,000 rows from left to right, with a dot on each entry that changed.
+
+    Parameters
+    ----------
+    listing : Listing
+        The rows, which are coloured by value.
+    start : int, default 0
+        The first rank, from 0. A negative one counts from the end.
+    stop : int, optional
+        The rank after the last. By default it is the end of the list.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    permutation : Draw one row.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> ax = gp.plot.listing(gp.Listing(5, "231"))
+    """
     if not isinstance(listing, Listing):
         raise TypeError(f"expected a Listing, not {checks.show(listing)}")
     first, end, _ = listing._rows.span(start, stop, lambda: _MAX_ROWS)
@@ -71,8 +103,31 @@ def listing(
     return ax
 
 
-def permutation(perm: object, *, ax: Axes | None = None) -> Axes:
-    """A dot at each (position, value), both from 1; for a mesh pattern, over its shading."""
+def permutation(perm: PatternsLike, *, ax: Axes | None = None) -> Axes:
+    """Draw a dot at each position and value; for a mesh pattern, over its shading.
+
+    Parameters
+    ----------
+    perm : array_like, str or Mesh
+        A permutation or a pattern.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    listing : Draw many rows.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> ax = gp.plot.permutation(gp.sample(500, "321", rng=1))
+    >>> ax.figure.savefig("sample.png")
+    """
     cells: frozenset[tuple[int, int]] = frozenset()
     if isinstance(perm, str | Mesh) or hasattr(perm, "shading"):
         patterns = parse_patterns(perm)
@@ -100,9 +155,44 @@ def permutation(perm: object, *, ax: Axes | None = None) -> Axes:
 
 
 def distribution(
-    n: int, avoid: object, of: object, *, only: object = None, ax: Axes | None = None
+    n: SupportsIndex,
+    avoid: BasisLike,
+    of: Measured,
+    *,
+    only: OnlyLike | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
-    """A bar for each entry of `grayperm.distribution`."""
+    """Draw a bar for each value of a statistic on a class.
+
+    Parameters
+    ----------
+    n : int
+        The length of the permutations.
+    avoid : basis
+        The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
+        none; or a `Succession`.
+    of : str or callable
+        The name of a statistic, a pattern whose occurrences are counted, or a function. A function
+        takes an int64 matrix of rows, and gives an integer from 0 up for each.
+    only : str, list or dict, optional
+        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    grayperm.distribution : The numbers.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> ax = gp.plot.distribution(10, "1324", "inversions")
+    """
     _check_axes(ax)
     members, n, _ = checked(n, avoid, only)
     job = Distribution(members, n, None, quantities_of([of]))
@@ -119,9 +209,43 @@ def distribution(
 
 
 def joint_distribution(
-    n: int, avoid: object, of: object, *, only: object = None, ax: Axes | None = None
+    n: SupportsIndex,
+    avoid: BasisLike,
+    of: Iterable[Measured],
+    *,
+    only: OnlyLike | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
-    """`grayperm.joint_distribution` of two, with the first across and the second upward."""
+    """Draw a cell for each pair of values of two statistics on a class.
+
+    Parameters
+    ----------
+    n : int
+        The length of the permutations.
+    avoid : basis
+        The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
+        none; or a `Succession`.
+    of : list
+        Two statistics, patterns or functions. The first runs across, and the second upward.
+    only : str, list or dict, optional
+        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    grayperm.joint_distribution : The numbers.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> ax = gp.plot.joint_distribution(8, "231", ["descents", "inversions"])
+    """
     _check_axes(ax)
     members, n, _ = checked(n, avoid, only)
     quantities = quantities_of(of)
@@ -135,15 +259,48 @@ def joint_distribution(
 
 
 def heatmap(
-    n: int,
-    avoid: object,
+    n: SupportsIndex,
+    avoid: BasisLike,
     *,
-    only: object = None,
-    samples: int | None = None,
-    rng: object = None,
+    only: OnlyLike | None = None,
+    samples: SupportsIndex | None = None,
+    rng: Seed | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """`grayperm.heatmap`, with the positions from left to right and the values upward."""
+    """Draw how often each value stands at each position in a class.
+
+    Positions run across and values upward. The colour follows the square root of the count.
+
+    Parameters
+    ----------
+    n : int
+        The length of the permutations.
+    avoid : basis
+        The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
+        none; or a `Succession`.
+    only : str, list or dict, optional
+        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+    samples : int, optional
+        Count among so many uniform rows, and not over the whole class.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator. By default a fresh one is used.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    grayperm.heatmap : The numbers.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> ax = gp.plot.heatmap(10, "1324")
+    """
     _check_axes(ax)
     members, n, _ = checked(n, avoid, only)
     heat = heatmap_of(Heatmap(members, n), samples, rng)
@@ -154,7 +311,29 @@ def heatmap(
 
 
 def estimate(found: Estimate, *, ax: Axes | None = None) -> Axes:
-    """The heat map of a `grayperm.estimate`."""
+    """Draw the heat map of an estimate.
+
+    Parameters
+    ----------
+    found : Estimate
+        What `grayperm.estimate` returned.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    heatmap : The exact picture.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> ax = gp.plot.estimate(gp.estimate(20, "1324", size=256, rng=0))
+    """
     if not isinstance(found, Estimate):
         raise TypeError(f"expected an Estimate, not {checks.show(found)}")
     title = f"{found._title[:60]}, n = {found.n}, estimated"

@@ -5,6 +5,7 @@ Here n is the semilength. A path's row holds +1 for u, -1 for d, and two zeros f
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ._patterns.permutations import as_matrix, from_zero, integer_array, name_ro
 from ._patterns.symmetry import IDENTITY, Symmetry
 from ._rows.ranges import Rows
 from ._runtime import checks, memory
+from ._runtime.aliases import ColumnLike, Matrix, PermutationLike, RowsLike
 from ._runtime.threads import cut
 from ._runtime.types import Array
 
@@ -26,14 +28,46 @@ _paths = lru_cache(maxsize=4)(schroder_paths)
 
 
 def paths(
-    n: int,
-    start: int = 0,
-    stop: int | None = None,
+    n: SupportsIndex,
+    start: SupportsIndex | None = 0,
+    stop: SupportsIndex | None = None,
     *,
     out: Array | None = None,
-    workers: int | None = None,
-) -> Array:
-    """Rows start..stop-1 of S_n, as an int8 matrix of 2n columns, with distance 4 at most."""
+    workers: SupportsIndex | None = None,
+) -> Matrix:
+    """List the Schröder paths of a semilength in the Gray code S_n.
+
+    Neighbouring rows differ in at most 4 entries.
+
+    Parameters
+    ----------
+    n : int
+        The semilength.
+    start : int, default 0
+        The first rank, from 0. A negative one counts from the end.
+    stop : int, optional
+        The rank after the last. By default it is the end of the list.
+    out : ndarray, optional
+        A contiguous int8 matrix of the exact shape to fill.
+    workers : int, optional
+        The number of threads, or -1 for all CPUs. By default a large job uses them all.
+
+    Returns
+    -------
+    ndarray of shape (count, 2 * n)
+        A path in each row, as int8: +1 for u, -1 for d, and two zeros for e.
+
+    See Also
+    --------
+    word : Spell a path.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.schroder.paths(1)
+    array([[ 0,  0],
+           [ 1, -1]], dtype=int8)
+    """
     if isinstance(out, np.ndarray) and out.dtype != np.int8:
         raise TypeError(f"out must have dtype int8, not {out.dtype}")
     rows = Rows(_paths(checks.length(n)), IDENTITY, -1, np.dtype(np.int8))
@@ -41,8 +75,29 @@ def paths(
     return matrix if out is None else out
 
 
-def phi(path: object) -> Array:
-    """The permutation of a word such as "uueudddued" or of a row; for a matrix, one for each."""
+def phi(path: PermutationLike | RowsLike) -> Array:
+    """Map Schröder paths to permutations that avoid 1243 and 2143.
+
+    Parameters
+    ----------
+    path : str or array_like
+        A word in u, d and e, or a row of steps, or a matrix of such rows.
+
+    Returns
+    -------
+    ndarray
+        The permutation of length n + 1, for a path of semilength n. For a matrix, one in each row.
+
+    See Also
+    --------
+    phi_inverse : The way back.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.schroder.phi("uueudddued")
+    array([5, 2, 4, 6, 7, 1, 3], dtype=uint8)
+    """
     matrix, single = _path_matrix(path)
     n = checks.length(matrix.shape[1] // 2)
     out = memory.allocate((len(matrix), n + 1), checks.dtype_for(None, n + 1))
@@ -59,8 +114,29 @@ def phi(path: object) -> Array:
     return out[0] if single else out
 
 
-def phi_inverse(perm: object) -> Array:
-    """The path of a permutation that avoids 1243 and 2143; for a matrix, one for each row."""
+def phi_inverse(perm: PermutationLike | RowsLike | ColumnLike) -> Array:
+    """Map permutations that avoid 1243 and 2143 to Schröder paths.
+
+    Parameters
+    ----------
+    perm : array_like
+        One permutation, or a matrix with one in each row. A row that holds a 0 is read as 0-based.
+
+    Returns
+    -------
+    ndarray
+        The path as int8 steps. For a matrix, one in each row.
+
+    See Also
+    --------
+    phi : The way back.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.schroder.word(gp.schroder.phi_inverse("5246713"))
+    'uueudddued'
+    """
     matrix, single = as_matrix(perm)
     if matrix.shape[1] == 0:
         raise ValueError("the empty permutation has no path: φ of the empty path is (1,)")
@@ -77,8 +153,29 @@ def phi_inverse(perm: object) -> Array:
     return out[0] if single else out
 
 
-def word(path: object) -> str:
-    """One path spelled in u, d and e."""
+def word(path: PermutationLike) -> str:
+    """Spell one Schröder path in the letters u, d and e.
+
+    Parameters
+    ----------
+    path : array_like
+        A row of steps.
+
+    Returns
+    -------
+    str
+        The word.
+
+    See Also
+    --------
+    paths : The rows of steps.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> [gp.schroder.word(path) for path in gp.schroder.paths(2)]
+    ['ee', 'eud', 'udud', 'ude', 'uudd', 'ued']
+    """
     matrix, single = _path_matrix(path)
     if not single:
         raise ValueError(f"word() spells one path, not a matrix of shape {matrix.shape}")

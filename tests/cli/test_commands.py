@@ -316,3 +316,13 @@ def test_lines_end_alike_and_the_null_device_is_no_terminal(line):
     command = [sys.executable, "-m", "grayperm", *line.split()]
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=True)
     assert (done.stderr, b"\r" in done.stdout) == (b"", False)
+
+
+@pytest.mark.parametrize(
+    ("line", "warns"),
+    [("132 10", True), ("1324 12", True), ("231 8", True), ("10 132", False), ("132 231", False)],
+)
+def test_a_swapped_length_and_basis(line, warns, capfd):
+    main(["count", *line.split()])
+    n, basis = line.split()
+    assert (f"if they are swapped, write {basis} {n}" in capfd.readouterr().err) == warns

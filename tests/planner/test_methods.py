@@ -48,7 +48,7 @@ def checks(basis, only):
         return [p for p in everything if oracle.avoids(p, basis) and all(meets(p, o) for o in only)]
 
     def written(listed):
-        return sorted(tuples(listed.rows(1, np.dtype("u1")).matrix(0, None)))
+        return sorted(tuples(jobs.rows_of(listed, 1, np.dtype("u1")).matrix(0, None)))
 
     rows = brute_force(N)
     yield jobs.Count(members, N), int, len(rows)

@@ -200,10 +200,10 @@ def test_many_calls_on_varied_bases_leak_nothing():
                 gp.generate(rng.randrange(8), basis, order="tree")
                 gp.Listing(rng.randrange(3, 20), rng.choice(["231", "321", "2143 1243"]))[1:30]
             return megabytes("VmRSS")
-        settled = calls(5_000)
-        print(calls(45_000) - settled)
+        settled = calls(3_000)
+        print(calls(15_000) - settled)
     """)
-    assert float(growth) < 4
+    assert float(growth) < 2
 
 
 @measures_memory

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Set
 from itertools import islice
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .._planner.methods import PLANNER
 from .._rows.samples import Draw, as_generator
 from .._rows.tallies import tally_cells
 from .._runtime import checks, costs
+from .._runtime.aliases import BasisLike, Flag, Matrix, Measured, OnlyLike, Seed
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.threads import cut
 from .._runtime.types import Array
@@ -26,35 +28,108 @@ _SAMPLES_INSTEAD = "; with samples= (--samples) it is counted among uniform rows
 
 
 def distribution(
-    n: int,
-    avoid: object,
-    of: object,
+    n: SupportsIndex,
+    avoid: BasisLike,
+    of: Measured,
     *,
-    only: object = None,
-    workers: int | None = None,
-    progress: bool = False,
+    only: OnlyLike | None = None,
+    workers: SupportsIndex | None = None,
+    progress: Flag = False,
 ) -> list[int]:
-    """Entry k is the number of rows of a class on which something has the value k.
+    """Count the rows of a class by the value of a statistic.
 
-    `of` is the name of a statistic, a pattern, or a function from an int64 matrix of 1-based rows
-    to an integer for each. Threads may call it at the same time.
+    Parameters
+    ----------
+    n : int
+        The length of the permutations.
+    avoid : basis
+        The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
+        none; or a `Succession`.
+    of : str or callable
+        The name of a statistic, a pattern whose occurrences are counted, or a function. A function
+        takes an int64 matrix of rows, and gives an integer from 0 up for each.
+    only : str, list or dict, optional
+        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+    workers : int, optional
+        The number of threads, or -1 for all CPUs. By default a large job uses them all.
+    progress : bool, default False
+        Whether to show a bar for long work.
+
+    Returns
+    -------
+    list of int
+        Entry k is the number of rows with the value k. There are no trailing zeros.
+
+    Raises
+    ------
+    OutOfReach
+        If the work would take too long, or too much memory.
+
+    See Also
+    --------
+    statistic : The names of the statistics.
+    joint_distribution : Several statistics at once.
+    Scan.tally : For values that are negative, or no integers.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.distribution(4, "231", "descents")
+    [1, 6, 6, 1]
     """
     found = joint_distribution(n, avoid, [of], only=only, workers=workers, progress=progress)
     return list(map(int, found))
 
 
 def joint_distribution(
-    n: int,
-    avoid: object,
-    of: Iterable[object],
+    n: SupportsIndex,
+    avoid: BasisLike,
+    of: Iterable[Measured],
     *,
-    only: object = None,
-    workers: int | None = None,
-    progress: bool = False,
+    only: OnlyLike | None = None,
+    workers: SupportsIndex | None = None,
+    progress: Flag = False,
 ) -> Array:
-    """Entry [a, b, ...] is the number of rows on which the first of `of` is a, the second b, ...
+    """Count the rows of a class by the values of several statistics.
 
-    Each is what `distribution` takes.
+    Parameters
+    ----------
+    n : int
+        The length of the permutations.
+    avoid : basis
+        The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
+        none; or a `Succession`.
+    of : list
+        Statistics, patterns or functions, each as `grayperm.distribution` takes it.
+    only : str, list or dict, optional
+        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+    workers : int, optional
+        The number of threads, or -1 for all CPUs. By default a large job uses them all.
+    progress : bool, default False
+        Whether to show a bar for long work.
+
+    Returns
+    -------
+    ndarray
+        An array with an axis for each item of `of`. Entry [a, b] is the number of rows on which the
+        first is a and the second b. It holds int64, or past that Python ints.
+
+    Raises
+    ------
+    OutOfReach
+        If the work would take too long, or too much memory.
+
+    See Also
+    --------
+    distribution : One statistic.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.joint_distribution(3, "231", ["descents", "fixed_points"])
+    array([[0, 0, 0, 1],
+           [1, 2, 0, 0],
+           [0, 1, 0, 0]])
     """
     job = Distribution(*checked(n, avoid, only, workers), quantities_of(of))
     with showing_bars(progress):
@@ -80,25 +155,65 @@ def quantities_of(of: object) -> tuple[Quantity, ...]:
 
 
 def heatmap(
-    n: int,
-    avoid: object,
+    n: SupportsIndex,
+    avoid: BasisLike,
     *,
-    only: object = None,
-    samples: int | None = None,
-    rng: object = None,
-    workers: int | None = None,
-    progress: bool = False,
-) -> Array:
-    """Entry [i, j] is the number of rows of a class with the value j + 1 at position i.
+    only: OnlyLike | None = None,
+    samples: SupportsIndex | None = None,
+    rng: Seed | None = None,
+    workers: SupportsIndex | None = None,
+    progress: Flag = False,
+) -> Matrix:
+    """Count how often each value stands at each position in a class.
 
-    It is exact, or with `samples` counted among so many uniform rows, drawn as by `sample`.
+    Parameters
+    ----------
+    n : int
+        The length of the permutations.
+    avoid : basis
+        The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
+        none; or a `Succession`.
+    only : str, list or dict, optional
+        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+    samples : int, optional
+        Count among so many uniform rows, and not over the whole class.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator. By default a fresh one is used.
+    workers : int, optional
+        The number of threads, or -1 for all CPUs. By default a large job uses them all.
+    progress : bool, default False
+        Whether to show a bar for long work.
+
+    Returns
+    -------
+    ndarray of shape (n, n)
+        Entry [i, j] is the number of rows with the value j + 1 at position i. It holds int64, or
+        past that Python ints.
+
+    Raises
+    ------
+    OutOfReach
+        If the work would take too long, or too much memory.
+
+    See Also
+    --------
+    plot.heatmap : Draw it.
+    Estimate.heatmap : An estimate, at greater lengths.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.heatmap(3, "231")
+    array([[2, 1, 2],
+           [2, 2, 1],
+           [1, 2, 2]])
     """
     job = Heatmap(*checked(n, avoid, only, workers))
     with showing_bars(progress):
         return heatmap_of(job, samples, rng)
 
 
-def heatmap_of(job: Heatmap, samples: int | None, rng: object) -> Array:
+def heatmap_of(job: Heatmap, samples: object, rng: object) -> Array:
     sampling, generator = Sample(job.members, job.n, job.workers), as_generator(rng)
     if samples is not None:
         return _among_samples(sampling, checks.integer(samples, "samples", least=0), generator)

@@ -1,9 +1,12 @@
 """`estimate`, the one call that is not exact."""
 
+from typing import SupportsIndex
+
 import numpy as np
 
 from .._rows.samples import as_generator
 from .._runtime import checks, memory
+from .._runtime.aliases import Flag, PatternsLike, Seed
 from .._runtime.progress import showing_bars
 from .._runtime.threads import check_workers
 from .._sets.members import members_of
@@ -18,18 +21,49 @@ _FEWEST_EFFECTIVE = 12  # with fewer effective populations, the error is unrelia
 
 
 def estimate(
-    n: int,
-    avoid: object,
+    n: SupportsIndex,
+    avoid: PatternsLike,
     *,
-    size: int | None = None,
-    rng: object = None,
-    workers: int | None = None,
-    progress: bool = False,
+    size: SupportsIndex | None = None,
+    rng: Seed | None = None,
+    workers: SupportsIndex | None = None,
+    progress: Flag = False,
 ) -> Estimate:
-    """Estimate the counts, means and heat map of a classical class, with their standard errors.
+    """Estimate the counts, means and heat map of a classical class.
 
-    `size` is the number of members that are grown, and the errors fall as its square root. A seed
-    repeats within a release, whatever the threads.
+    Nothing in the result is exact. A seed repeats within a release, whatever the threads.
+
+    Parameters
+    ----------
+    n : int
+        The length of the permutations.
+    avoid : basis
+        The classical patterns to avoid, such as ``"1324"``.
+    size : int, optional
+        How many members to grow: by default 2,560, and past n = 62 fewer. The errors fall as its
+        square root.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator. By default a fresh one is used.
+    workers : int, optional
+        The number of threads, or -1 for all CPUs. By default a large job uses them all.
+    progress : bool, default False
+        Whether to show a bar for long work.
+
+    Returns
+    -------
+    Estimate
+        The estimates, with their standard errors.
+
+    See Also
+    --------
+    count : The exact count.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> found = gp.estimate(12, "1324", size=512, rng=0)
+    >>> abs(found.counts[12] / gp.count(12, "1324") - 1) < 4 * found.errors[12]
+    True
     """
     n, threads, members = checks.length(n), check_workers(workers), members_of(avoid)
     if members.classical_basis is None:

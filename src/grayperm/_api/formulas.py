@@ -4,12 +4,13 @@ import dataclasses
 from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import suppress
 from itertools import islice
-from typing import TypeVar
+from typing import SupportsIndex, TypeVar
 
 from .._patterns.notation.frames import items_of
 from .._planner.jobs import Count, Counts, Job
 from .._planner.methods import PLANNER
 from .._runtime import checks, costs
+from .._runtime.aliases import ArrayLike, BasisLike, Flag, OnlyLike
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.work import Meter
 from .._sets.members import Members, members_of
@@ -25,10 +26,30 @@ _FIRST_LENGTH = 16
 _FORESEEN = 160  # terms of a recurrence to expand, to see if a simpler kind would fit
 
 
-def guess(terms: Iterable[int]) -> Formula | None:
-    """The simplest kind of formula that fits the integers a(0), a(1), ..., or None.
+def guess(terms: Iterable[SupportsIndex] | ArrayLike) -> Formula | None:
+    """Guess an equation for a sequence of integers.
 
-    It is a conjecture. This needs the `formula` extra.
+    The result is a conjecture. This needs the ``formula`` extra.
+
+    Parameters
+    ----------
+    terms : sequence of int
+        The terms a(0), a(1), and so on.
+
+    Returns
+    -------
+    Formula or None
+        The simplest kind of formula that fits, or None if none does.
+
+    See Also
+    --------
+    formula : Count a class, and guess from its counts.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.guess([2**n for n in range(12)]).terms(13)[-1]
+    8192
     """
     load_flint()
     terms = items_of(terms, "terms")
@@ -43,12 +64,42 @@ def guess(terms: Iterable[int]) -> Formula | None:
 
 
 def formula(
-    avoid: object, *, only: object = None, up_to: int | None = None, progress: bool = False
+    avoid: BasisLike,
+    *,
+    only: OnlyLike | None = None,
+    up_to: SupportsIndex | None = None,
+    progress: Flag = False,
 ) -> Formula | None:
-    """The simplest kind of formula that fits the counts of a class, or None.
+    """Find an equation that fits the counts of a class.
 
-    It counts to the length `up_to` at most, by default as far as some seconds of work give. Unless
-    the result is `proved`, it is a conjecture. This needs the `formula` extra.
+    Unless the result is `Formula.proved`, it is a conjecture. This needs the ``formula`` extra.
+
+    Parameters
+    ----------
+    avoid : basis
+        The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
+        none; or a `Succession`.
+    only : str, list or dict, optional
+        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+    up_to : int, optional
+        The greatest length to count. By default it is as far as some seconds of work give.
+    progress : bool, default False
+        Whether to show a bar for long work.
+
+    Returns
+    -------
+    Formula or None
+        The simplest kind of formula that fits, or None if none does.
+
+    See Also
+    --------
+    guess : Start from terms of your own.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.formula("231").equation
+    'x*F**2 - F + 1'
     """
     load_flint()
     last = MOST_FITTED - 1 if up_to is None else checks.integer(up_to, "up_to", least=0)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import os
 import pickle
 import sys
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from typing import Any, SupportsIndex, overload
 
 import numpy as np
 
@@ -18,6 +18,21 @@ from .._rows.ranges import CHUNK_BYTES, Rows, check_bounds, for_columns
 from .._rows.samples import Draw
 from .._rows.tuples import Tuples
 from .._runtime import checks, memory
+from .._runtime.aliases import (
+    BasisLike,
+    ColumnLike,
+    FileName,
+    Flag,
+    Integer,
+    Matrix,
+    OnlyLike,
+    Order,
+    PermutationLike,
+    Row,
+    RowsLike,
+    Seed,
+    Vector,
+)
 from .._runtime.progress import showing_bars
 from .._runtime.types import Array, DType, DTypeLike, Layout
 from .._sets.members import members_of
@@ -32,24 +47,60 @@ _TUPLE_ENTRIES = 1 << 15  # the entries that iteration makes ahead
 
 
 class Listing:
-    """The permutations of length n that avoid a basis, in one order: lazy and immutable.
+    """The permutations of length n that avoid a basis, as a lazy sequence in one order.
 
-    `avoid` is a basis in any spelling, or a Succession. `only` restricts it to a part, such as
-    "involution". `order` defaults to a Gray code for most bases. Values run from 1, or from 0 with
-    `zero_based`. Ranks count from 0, and a `start` and `stop` act as the bounds of a slice.
+    A listing holds no rows. It is immutable, and threads may share it. It pickles as its
+    description, and compares and hashes by that. A row's *rank* is its place in the order, from 0,
+    and never changes between releases.
+
+    - ``L[rank]`` is one row. A slice, or a list, range or array of ranks, gives a row for each.
+    - ``iter(L)`` and ``reversed(L)`` give tuples, and ``np.asarray(L)`` the whole matrix.
+    - ``perm in L`` is False for any sequence of integers that is not a row.
+    - ``len(L)`` overflows where a range's does. `count` and ``bool(L)`` never do.
+
+    Parameters
+    ----------
+    n : int
+        The length of the permutations.
+    avoid : basis
+        The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
+        none; or a `Succession`.
+    only : str, list or dict, optional
+        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+    order : str, optional
+        The order of the rows: ``"catalan"``, ``"schroder"``, ``"regular"``, ``"reflected"``,
+        ``"jump"``, ``"ulam"``, ``"tree"`` or ``"lex"``. For most bases the default is a Gray code.
+    dtype : data-type, optional
+        An integer type. The default is uint8, or uint16 for values past 255. Arithmetic in those
+        wraps round.
+    zero_based : bool, default False
+        Whether values run from 0, and not from 1.
+
+    See Also
+    --------
+    generate : All the rows as one matrix.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> listing = gp.Listing(30, "231")
+    >>> listing.count
+    3814986502092304
+    >>> listing.index(listing[10**15])
+    1000000000000000
     """
 
     __slots__ = ("__weakref__", "_fit", "_members", "_rows")
 
     def __init__(
         self,
-        n: int,
-        avoid: object,
+        n: SupportsIndex,
+        avoid: BasisLike,
         *,
-        only: object = None,
-        order: str | None = None,
+        only: OnlyLike | None = None,
+        order: Order | None = None,
         dtype: DTypeLike | None = None,
-        zero_based: bool = False,
+        zero_based: Flag = False,
     ) -> None:
         n = checks.length(n)
         lowest = 0 if checks.flag(zero_based, "zero_based") else 1
@@ -62,79 +113,250 @@ class Listing:
 
     @property
     def n(self) -> int:
+        """The length of the permutations.
+
+        See Also
+        --------
+        Listing.shape : The count and the length.
+
+        Examples
+        --------
+        >>> gp.Listing(5, "231").n
+        5
+        """
         return self._rows.length
 
     @property
     def basis(self) -> Basis | None:
-        """The minimal basis, as sorted 1-based tuples and then any Mesh; None for a Succession."""
+        """The patterns that are avoided, or None for a `Succession`.
+
+        The classical patterns come first, as sorted 1-based tuples of which none contains another.
+        Then comes each `Mesh`.
+
+        See Also
+        --------
+        Listing.only : The further conditions.
+
+        Examples
+        --------
+        >>> gp.Listing(5, "2143 1243 21543").basis
+        ((1, 2, 4, 3), (2, 1, 4, 3))
+        """
         return self._members.basis
 
     @property
     def only(self) -> tuple[str, ...]:
-        """The restrictions, sorted; () for none."""
+        """The conditions, as sorted strings that read back as the same.
+
+        See Also
+        --------
+        Listing.basis : The patterns that are avoided.
+
+        Examples
+        --------
+        >>> gp.Listing(5, [], only="descents<2", order="lex").only
+        ('descents<=1',)
+        """
         return tuple(map(str, self._members.only))
 
     @property
-    def order(self) -> str:
+    def order(self) -> Order:
+        """The name of the order.
+
+        See Also
+        --------
+        Listing.max_distance : What the order guarantees.
+
+        Examples
+        --------
+        >>> gp.Listing(5, "231").order
+        'catalan'
+        """
         return self._fit.order.name
 
     @property
     def symmetry(self) -> str:
-        """What is applied to each row of the order's canonical list."""
+        """The symmetry that is applied to each row of the order's own list.
+
+        See Also
+        --------
+        symmetries : The images of a basis.
+
+        Examples
+        --------
+        >>> gp.Listing(5, "132").symmetry
+        'reverse'
+        """
         return self._fit.symmetry.name
 
     @property
     def count(self) -> int:
-        """The number of rows, of any size."""
+        """The number of rows, as an int of any size.
+
+        See Also
+        --------
+        grayperm.count : The same, without a listing.
+
+        Examples
+        --------
+        >>> gp.Listing(5, "231").count
+        42
+        """
         return self._rows.construction.count_up_to(None)
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The shape (count, n) of the whole matrix.
+
+        See Also
+        --------
+        Listing.rows : The matrix itself.
+
+        Examples
+        --------
+        >>> gp.Listing(5, "231").shape
+        (42, 5)
+        """
         return self.count, self.n
 
     @property
     def dtype(self) -> DType:
+        """The integer type of the rows.
+
+        See Also
+        --------
+        Listing.zero_based : Where the values start.
+
+        Examples
+        --------
+        >>> gp.Listing(300, "231").dtype
+        dtype('uint16')
+        """
         return self._rows.dtype
 
     @property
     def zero_based(self) -> bool:
+        """Whether values run from 0, and not from 1.
+
+        See Also
+        --------
+        Listing.dtype : The type of the values.
+
+        Examples
+        --------
+        >>> gp.Listing(5, "231").zero_based
+        False
+        """
         return self._rows.lowest == 0
 
     @property
     def max_distance(self) -> int | None:
-        """The guaranteed bound on the positions in which neighbours differ, if there is one."""
+        """The most positions in which neighbouring rows may differ, or None for no bound.
+
+        See Also
+        --------
+        Listing.changes : The positions that do differ.
+
+        Examples
+        --------
+        >>> gp.Listing(5, "231").max_distance
+        4
+        """
         return self._fit.max_distance
 
     @property
     def circular(self) -> bool:
-        """Whether the bound is guaranteed from the last row to the first too."""
+        """Whether the order's bound holds from the last row to the first too.
+
+        See Also
+        --------
+        Listing.max_distance : The bound in positions.
+
+        Examples
+        --------
+        >>> gp.Listing(5, "321").circular
+        True
+        """
         return self._fit.order.circular
 
     def rows(
         self,
-        start: int = 0,
-        stop: int | None = None,
+        start: SupportsIndex | None = 0,
+        stop: SupportsIndex | None = None,
         *,
         out: Array | None = None,
-        workers: int | None = None,
+        workers: SupportsIndex | None = None,
         layout: Layout = "C",
-    ) -> Array:
-        """Rows start..stop-1, in a new matrix or in `out`, whose dtype and layout are then used.
+    ) -> Matrix:
+        """Return a range of rows as a matrix.
 
-        With the layout "F" each column is contiguous, which makes NumPy's work on rows quicker.
+        Parameters
+        ----------
+        start : int, default 0
+            The first rank, from 0. A negative one counts from the end.
+        stop : int, optional
+            The rank after the last. By default it is the end of the list.
+        out : ndarray, optional
+            A contiguous, writeable matrix of the exact shape to fill, such as a ``np.memmap``. Its
+            dtype and layout are used.
+        workers : int, optional
+            The number of threads, or -1 for all CPUs. By default a large job uses them all.
+        layout : {"C", "F"}, default "C"
+            Whether each row or each column is contiguous. NumPy computes faster on ``"F"``.
+
+        Returns
+        -------
+        ndarray of shape (stop - start, n)
+            A permutation in each row. It is `out`, if that is given.
+
+        See Also
+        --------
+        Listing.chunks : The same rows, a matrix at a time.
+
+        Examples
+        --------
+        >>> gp.Listing(4, "231").rows(0, 2)
+        array([[4, 1, 2, 3],
+               [4, 2, 1, 3]], dtype=uint8)
         """
         matrix = self._rows.matrix(start, stop, out, workers, checks.layout(layout))
         return matrix if out is None else out
 
     def chunks(
         self,
-        size: int | None = None,
-        start: int = 0,
-        stop: int | None = None,
+        size: SupportsIndex | None = None,
+        start: SupportsIndex | None = 0,
+        stop: SupportsIndex | None = None,
         *,
         layout: Layout = "C",
-    ) -> Iterator[Array]:
-        """The rows as new matrices of `size` rows each, but for the last."""
+    ) -> Iterator[Matrix]:
+        """Stream a range of rows as matrices, in constant memory.
+
+        Parameters
+        ----------
+        size : int, optional
+            The rows in each matrix but the last. By default they take about 1 MiB.
+        start : int, default 0
+            The first rank, from 0. A negative one counts from the end.
+        stop : int, optional
+            The rank after the last. By default it is the end of the list.
+        layout : {"C", "F"}, default "C"
+            Whether each row or each column is contiguous. NumPy computes faster on ``"F"``.
+
+        Returns
+        -------
+        iterator of ndarray
+            Matrices of shape (size, n). Each stays valid for as long as you hold it.
+
+        See Also
+        --------
+        Listing.scan : Run a function over the rows, on all cores.
+
+        Examples
+        --------
+        >>> [len(chunk) for chunk in gp.Listing(5, "231").chunks(20)]
+        [20, 20, 2]
+        """
         layout, usual = checks.layout(layout), self._rows.rows_in(CHUNK_BYTES)
         if size is None:
             size = usual if layout == "C" else for_columns(usual)
@@ -143,64 +365,252 @@ class Listing:
 
     def scan(
         self,
-        start: int = 0,
-        stop: int | None = None,
+        start: SupportsIndex | None = 0,
+        stop: SupportsIndex | None = None,
         *,
         dtype: DTypeLike = "int64",
-        workers: int | None = None,
-        executor: Any = None,
-        progress: bool = False,
-        checkpoint: str | os.PathLike[str] | None = None,
+        workers: SupportsIndex | None = None,
+        executor: Executor | None = None,
+        progress: Flag = False,
+        checkpoint: FileName | None = None,
     ) -> Scan:
-        """A Scan of the rows, which runs your functions over them in constant memory.
+        """Prepare to run your own functions over a range of rows, in constant memory.
 
-        They get matrices of `dtype`. The work is shared among threads, or among the workers of a
-        concurrent.futures.Executor. With a `checkpoint` file, a call that was killed goes on.
+        Parameters
+        ----------
+        start : int, default 0
+            The first rank, from 0. A negative one counts from the end.
+        stop : int, optional
+            The rank after the last. By default it is the end of the list.
+        dtype : data-type, default "int64"
+            The integer type of the matrices that your functions get.
+        workers : int, optional
+            The number of threads, or -1 for all CPUs. By default a large job uses them all.
+        executor : concurrent.futures.Executor, optional
+            Runs the work elsewhere, such as in a process pool or on Dask's
+            ``client.get_executor()``.
+        progress : bool, default False
+            Whether to show a bar for long work.
+        checkpoint : str or path-like, optional
+            A file in which to save progress. After a kill, the same call goes on from there.
+
+        Returns
+        -------
+        Scan
+            The scan. Nothing runs until you ask it a question.
+
+        See Also
+        --------
+        Scan : The questions.
+        rowwise : Use a function of one row.
+
+        Examples
+        --------
+        >>> gp.Listing(10, "231").scan().where(lambda p: p[:, 0] < p[:, -1]).count()
+        11934
         """
         return scan_of(self, start, stop, dtype, workers, executor, progress, checkpoint)
 
     def changes(
-        self, start: int = 0, stop: int | None = None, *, workers: int | None = None
-    ) -> tuple[Array, Array]:
-        """Matrices such that `row[positions[i]] = values[i]` turns row start + i into the next.
+        self,
+        start: SupportsIndex | None = 0,
+        stop: SupportsIndex | None = None,
+        *,
+        workers: SupportsIndex | None = None,
+    ) -> tuple[Matrix, Matrix]:
+        """Return what changes from each row to the next.
 
-        Positions count from 0. A short step repeats its last pair to fill the line.
+        ``row[positions[i]] = values[i]`` turns row ``start + i`` into the next. A short step
+        repeats its last pair to fill its line.
+
+        Parameters
+        ----------
+        start : int, default 0
+            The first rank, from 0. A negative one counts from the end.
+        stop : int, optional
+            The rank after the last. By default it is the end of the list.
+        workers : int, optional
+            The number of threads, or -1 for all CPUs. By default a large job uses them all.
+
+        Returns
+        -------
+        positions : ndarray of shape (steps, width)
+            The positions that change, from 0, as int16.
+        values : ndarray of shape (steps, width)
+            What they change to.
+
+        See Also
+        --------
+        Listing.change_chunks : The same steps as a stream.
+
+        Examples
+        --------
+        >>> positions, values = gp.Listing(4, "231").changes(0, 2)
+        >>> positions.tolist(), values.tolist()
+        ([[1, 2, 2, 2]], [[2, 1, 1, 1]])
         """
         return changes(self._rows, start, stop, self.max_distance, workers)
 
     def change_chunks(
-        self, size: int | None = None, start: int = 0, stop: int | None = None
+        self,
+        size: SupportsIndex | None = None,
+        start: SupportsIndex | None = 0,
+        stop: SupportsIndex | None = None,
     ) -> Iterator[ChangeChunk]:
-        """The steps between rows start..stop-1, `size` at a time, in constant memory.
+        """Stream what changes from each row to the next, in constant memory.
 
-        A chunk is `(row, offsets, positions, values)`. `row` is the row before its first step, and
-        step i is the entries `offsets[i]:offsets[i + 1]` of `positions` and `values`.
+        Parameters
+        ----------
+        size : int, optional
+            The most steps in a chunk.
+        start : int, default 0
+            The first rank, from 0. A negative one counts from the end.
+        stop : int, optional
+            The rank after the last. By default it is the end of the list.
+
+        Returns
+        -------
+        iterator of ChangeChunk
+            Each stays valid for as long as you hold it.
+
+        See Also
+        --------
+        Listing.changes : The same steps as two matrices.
+
+        Examples
+        --------
+        >>> chunk = next(gp.Listing(4, "231").change_chunks(1))
+        >>> chunk.row.tolist(), chunk.positions.tolist(), chunk.values.tolist()
+        ([4, 1, 2, 3], [1, 2], [2, 1])
         """
         size = None if size is None else checks.integer(size, "size", least=1)
         return change_chunks(self._rows, size, *check_bounds(start, stop), self.max_distance)
 
-    def index(self, perm: object) -> int:
-        """The rank of a permutation, in either base; a ValueError if it is not a row."""
+    def index(self, perm: PermutationLike | ColumnLike) -> int:
+        """Return the rank of a permutation.
+
+        Parameters
+        ----------
+        perm : array_like or str
+            A permutation, with values from 0 or from 1.
+
+        Returns
+        -------
+        int
+            Its place in the listing, from 0.
+
+        Raises
+        ------
+        ValueError
+            If it is not a row.
+
+        See Also
+        --------
+        Listing.ranks : The ranks of many rows.
+
+        Examples
+        --------
+        >>> gp.Listing(4, "231").index((4, 2, 1, 3))
+        1
+        """
         return int(_ranks.ranks_of(self._rows, _one_permutation(perm))[0])
 
-    def ranks(self, matrix: object) -> Array:
-        """The rank of each row: int64, or as the count needs uint64 or Python ints."""
+    def ranks(self, matrix: RowsLike | ColumnLike) -> Vector:
+        """Return the rank of each row of a matrix.
+
+        Parameters
+        ----------
+        matrix : array_like
+            A permutation in each row, with values from 0 or from 1.
+
+        Returns
+        -------
+        ndarray of shape (len(matrix),)
+            The ranks as int64. They are uint64 if the count passes 2**63, and Python ints from
+            2**64.
+
+        Raises
+        ------
+        ValueError
+            If a row is not in the listing.
+
+        See Also
+        --------
+        Listing.index : The rank of one row.
+
+        Examples
+        --------
+        >>> gp.Listing(3, "231").ranks([[1, 2, 3], [3, 1, 2]])
+        array([4, 0])
+        """
         rows, single = as_matrix(matrix)
         if single and rows.size:
             raise ValueError(f"ranks() takes a matrix; for {checks.show(matrix)}, use index()")
         return _ranks.ranks_of(self._rows, rows[:0] if single else rows)
 
+    @overload
     def sample(
         self,
-        size: int | tuple[int, ...] | None = None,
+        size: None = None,
         *,
-        rng: object = None,
-        replace: bool = True,
-        progress: bool = False,
+        rng: Seed | None = None,
+        replace: Flag = True,
+        progress: Flag = False,
+    ) -> Row: ...
+    @overload
+    def sample(
+        self,
+        size: SupportsIndex,
+        *,
+        rng: Seed | None = None,
+        replace: Flag = True,
+        progress: Flag = False,
+    ) -> Matrix: ...
+    @overload
+    def sample(
+        self,
+        size: Sequence[SupportsIndex],
+        *,
+        rng: Seed | None = None,
+        replace: Flag = True,
+        progress: Flag = False,
+    ) -> Array: ...
+    def sample(
+        self,
+        size: SupportsIndex | Sequence[SupportsIndex] | None = None,
+        *,
+        rng: Seed | None = None,
+        replace: Flag = True,
+        progress: Flag = False,
     ) -> Array:
-        """One row, or `size` of them, exactly uniform; all different unless `replace`.
+        """Draw rows exactly uniformly.
 
-        `rng` is a seed or a NumPy Generator, as in SciPy.
+        What a seed draws never changes between releases.
+
+        Parameters
+        ----------
+        size : int or tuple of int, optional
+            How many rows to draw. By default one.
+        rng : int or numpy.random.Generator, optional
+            A seed or a generator. By default a fresh one is used.
+        replace : bool, default True
+            Whether a row may be drawn twice. If not, the rows are distinct and in random order.
+        progress : bool, default False
+            Whether to show a bar for long work.
+
+        Returns
+        -------
+        ndarray
+            One row of shape (n,), or with `size` an array of shape (size, n).
+
+        See Also
+        --------
+        grayperm.sample : Often quicker, since it needs no order.
+
+        Examples
+        --------
+        >>> gp.Listing(50, "321").sample(3, rng=1).shape
+        (3, 50)
         """
         draw = Draw(size, rng, replace)
         with showing_bars(progress):
@@ -208,22 +618,78 @@ class Listing:
 
     def save(
         self,
-        path: str | os.PathLike[str],
-        start: int = 0,
-        stop: int | None = None,
+        path: FileName,
+        start: SupportsIndex | None = 0,
+        stop: SupportsIndex | None = None,
         *,
-        overwrite: bool = False,
-        progress: bool = False,
+        overwrite: Flag = False,
+        progress: Flag = False,
     ) -> None:
-        """Write the rows to a .npy file in constant memory. If interrupted, call it again."""
+        """Write a range of rows to a .npy file, in constant memory.
+
+        The file gets its name only when it is whole. After an interruption, the same call goes on
+        where it stopped.
+
+        Parameters
+        ----------
+        path : str or path-like
+            Where to write.
+        start : int, default 0
+            The first rank, from 0. A negative one counts from the end.
+        stop : int, optional
+            The rank after the last. By default it is the end of the list.
+        overwrite : bool, default False
+            Whether to replace what is already there.
+        progress : bool, default False
+            Whether to show a bar for long work.
+
+        See Also
+        --------
+        Scan.save : Write Parquet, CSV or Arrow.
+
+        Examples
+        --------
+        >>> gp.Listing(10, "231").save("av10.npy")
+        >>> np.load("av10.npy").shape
+        (16796, 10)
+        """
         overwrite = checks.flag(overwrite, "overwrite")
         with showing_bars(progress):
             save(self._rows, self._identity(), path, start, stop, overwrite)
 
     def to_dask(
-        self, chunk_rows: int | None = None, start: int = 0, stop: int | None = None
+        self,
+        chunk_rows: SupportsIndex | None = None,
+        start: SupportsIndex | None = 0,
+        stop: SupportsIndex | None = None,
     ) -> Any:
-        """The rows as a lazy dask.array, whose blocks the workers compute from their ranks."""
+        """Return a range of rows as a lazy Dask array.
+
+        Workers compute each block from its ranks. This needs the ``dask`` extra.
+
+        Parameters
+        ----------
+        chunk_rows : int, optional
+            The rows in each block. By default they take 64 MiB.
+        start : int, default 0
+            The first rank, from 0. A negative one counts from the end.
+        stop : int, optional
+            The rank after the last. By default it is the end of the list.
+
+        Returns
+        -------
+        dask.array.Array
+            An array of shape (stop - start, n).
+
+        See Also
+        --------
+        Listing.scan : Run a function on a cluster, through its `executor`.
+
+        Examples
+        --------
+        >>> int(gp.Listing(10, "231").to_dask()[:, 0].max().compute())
+        10
+        """
         return to_dask(pickle.dumps(self), self._rows, chunk_rows, start, stop)
 
     def __len__(self) -> int:
@@ -240,6 +706,12 @@ class Listing:
             raise ValueError("a Listing holds no matrix, so copy=False is not possible")
         return self._rows.converted(self.dtype if dtype is None else np.dtype(dtype))
 
+    @overload
+    def __getitem__(self, key: Integer) -> Row: ...
+    @overload
+    def __getitem__(self, key: slice | range | list[int]) -> Matrix: ...
+    @overload
+    def __getitem__(self, key: list[Any] | Array) -> Array: ...
     def __getitem__(self, key: object) -> Array:
         if isinstance(key, slice):
             return _ranks.rows_of_slice(self._rows, key)
@@ -301,7 +773,7 @@ class Listing:
 
 
 def _restore(
-    n: int, source: object, order: str, dtype: str, zero_based: bool, only: tuple[str, ...] = ()
+    n: int, source: Any, order: Order, dtype: str, zero_based: bool, only: tuple[str, ...] = ()
 ) -> Listing:
     """Unpickle a Listing. Stored pickles fix this function's name and arguments."""
     avoid = unpack(source) if isinstance(source, bytes) else source
@@ -319,20 +791,71 @@ def _one_permutation(perm: object) -> Array:
 
 
 def generate(
-    n: int,
-    avoid: object,
+    n: SupportsIndex,
+    avoid: BasisLike,
     *,
-    only: object = None,
-    order: str | None = None,
+    only: OnlyLike | None = None,
+    order: Order | None = None,
     dtype: DTypeLike | None = None,
-    zero_based: bool = False,
+    zero_based: Flag = False,
     out: Array | None = None,
-    workers: int | None = None,
+    workers: SupportsIndex | None = None,
     layout: Layout = "C",
-) -> Array:
-    """All permutations of length n that avoid a basis, as a matrix of shape (count, n).
+) -> Matrix:
+    """List all the permutations of length n that avoid a basis, as a matrix.
 
-    The options are those of Listing and Listing.rows.
+    Parameters
+    ----------
+    n : int
+        The length of the permutations.
+    avoid : basis
+        The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
+        none; or a `Succession`.
+    only : str, list or dict, optional
+        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+    order : str, optional
+        The order of the rows: ``"catalan"``, ``"schroder"``, ``"regular"``, ``"reflected"``,
+        ``"jump"``, ``"ulam"``, ``"tree"`` or ``"lex"``. For most bases the default is a Gray code.
+    dtype : data-type, optional
+        An integer type. The default is uint8, or uint16 for values past 255. Arithmetic in those
+        wraps round.
+    zero_based : bool, default False
+        Whether values run from 0, and not from 1.
+    out : ndarray, optional
+        A contiguous, writeable matrix of the exact shape to fill, such as a ``np.memmap``. Its
+        dtype and layout are used.
+    workers : int, optional
+        The number of threads, or -1 for all CPUs. By default a large job uses them all.
+    layout : {"C", "F"}, default "C"
+        Whether each row or each column is contiguous. NumPy computes faster on ``"F"``.
+
+    Returns
+    -------
+    ndarray of shape (count, n)
+        A permutation in each row. It is `out`, if that is given.
+
+    Raises
+    ------
+    MemoryError
+        Before any work, if the matrix would not fit.
+
+    See Also
+    --------
+    Listing : The same rows, without holding them.
+    count : Only their number.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import grayperm as gp
+    >>> gp.generate(3, "231")
+    array([[3, 1, 2],
+           [3, 2, 1],
+           [1, 3, 2],
+           [2, 1, 3],
+           [1, 2, 3]], dtype=uint8)
+    >>> np.array(list("abc"))[gp.generate(3, "231", zero_based=True)[0]].tolist()
+    ['c', 'a', 'b']
     """
     listing = Listing(n, avoid, only=only, order=order, dtype=dtype, zero_based=zero_based)
     if dtype is not None and isinstance(out, np.ndarray) and out.dtype != listing.dtype:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from functools import lru_cache
 from itertools import islice
-from typing import Any
+from typing import Any, SupportsIndex, overload
 
 import numpy as np
 
@@ -12,6 +12,18 @@ from .._patterns.permutations import as_matrix
 from .._patterns.pieces import Permutations, measured_rows
 from .._patterns.symmetry import INVERSE
 from .._runtime import checks, costs
+from .._runtime.aliases import (
+    ColumnLike,
+    Matrix,
+    Names,
+    OnlyLike,
+    PatternsLike,
+    PermutationLike,
+    Row,
+    RowsLike,
+    Vector,
+    Verdicts,
+)
 from .._runtime.threads import Pieces, check_workers, share, worth_using
 from .._runtime.types import Array
 from .._sets.members import Members, Tester, members_of
@@ -21,10 +33,70 @@ from .._sets.statistics.quantities import Quantity
 _MOST_NAMES = 1000
 
 
-def statistic(perms: object, name: str | Sequence[str], *, workers: int | None = None) -> Any:
-    """A statistic such as "descents": an int, or for a matrix an array with one for each row.
+@overload
+def statistic(
+    perms: PermutationLike, name: str, *, workers: SupportsIndex | None = None
+) -> int: ...
+@overload
+def statistic(perms: RowsLike, name: str, *, workers: SupportsIndex | None = None) -> Vector: ...
+@overload
+def statistic(
+    perms: PermutationLike, name: Names, *, workers: SupportsIndex | None = None
+) -> Vector: ...
+@overload
+def statistic(perms: RowsLike, name: Names, *, workers: SupportsIndex | None = None) -> Matrix: ...
+@overload
+def statistic(
+    perms: ColumnLike, name: str | Names, *, workers: SupportsIndex | None = None
+) -> Any: ...
+def statistic(
+    perms: PermutationLike | RowsLike | ColumnLike,
+    name: str | Names,
+    *,
+    workers: SupportsIndex | None = None,
+) -> Any:
+    """Measure a statistic of one permutation, or of each row of a matrix.
 
-    A list of names gives a matrix with a column for each, or for one permutation one line.
+    These are the statistics:
+
+    - ``inversions``: pairs in falling order
+    - ``descents``, ``ascents``: neighbours in falling, or in rising, order
+    - ``major_index``: the sum of the positions of the descents, from 1
+    - ``peaks``, ``valleys``: inner entries above, or below, both neighbours
+    - ``left_to_right_maxima``, ``left_to_right_minima``, ``right_to_left_maxima``,
+      ``right_to_left_minima``: records
+    - ``fixed_points``, ``excedances``: entries equal to, or above, their position
+    - ``cycles``: cycles, with fixed points among them
+    - ``longest_increasing``, ``longest_decreasing``: the length of the longest such subsequence
+
+    Parameters
+    ----------
+    perms : array_like
+        One permutation, or a matrix with one in each row. A row that holds a 0 is read as 0-based.
+    name : str or list of str
+        The name of a statistic, or several names.
+    workers : int, optional
+        The number of threads, or -1 for all CPUs. By default a large job uses them all.
+
+    Returns
+    -------
+    int or ndarray
+        An int for one permutation, and int64 of shape (len(perms),) for a matrix. A list of names
+        adds a last axis.
+
+    See Also
+    --------
+    occurrences : Count a pattern.
+    distribution : Count a whole class by a statistic.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.statistic((2, 4, 1, 3), "inversions")
+    3
+    >>> gp.statistic([[2, 4, 1, 3], [1, 2, 4, 3]], ["descents", "cycles"])
+    array([[1, 1],
+           [1, 3]])
     """
     if isinstance(name, str | bytes | Set | Mapping) or not isinstance(name, Iterable):
         return _measured(statistic_named(name), perms, workers)
@@ -37,8 +109,51 @@ def statistic(perms: object, name: str | Sequence[str], *, workers: int | None =
     return values[0] if single else values
 
 
-def occurrences(perms: object, pattern: object, *, workers: int | None = None) -> Any:
-    """How often a pattern of any kind occurs: an int, or for a matrix one for each row."""
+@overload
+def occurrences(
+    perms: PermutationLike, pattern: PatternsLike, *, workers: SupportsIndex | None = None
+) -> int: ...
+@overload
+def occurrences(
+    perms: RowsLike, pattern: PatternsLike, *, workers: SupportsIndex | None = None
+) -> Vector: ...
+@overload
+def occurrences(
+    perms: ColumnLike, pattern: PatternsLike, *, workers: SupportsIndex | None = None
+) -> Any: ...
+def occurrences(
+    perms: PermutationLike | RowsLike | ColumnLike,
+    pattern: PatternsLike,
+    *,
+    workers: SupportsIndex | None = None,
+) -> Any:
+    """Count how often a pattern occurs in one permutation, or in each row of a matrix.
+
+    Parameters
+    ----------
+    perms : array_like
+        One permutation, or a matrix with one in each row. A row that holds a 0 is read as 0-based.
+    pattern : pattern
+        One pattern of any kind, such as ``"132"``, ``"2-41-3"`` or a `Mesh`.
+    workers : int, optional
+        The number of threads, or -1 for all CPUs. By default a large job uses them all.
+
+    Returns
+    -------
+    int or ndarray
+        An int for one permutation, and an array of shape (len(perms),) for a matrix. It holds
+        int64, or past that Python ints.
+
+    See Also
+    --------
+    avoids : Only whether there is an occurrence.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.occurrences((1, 4, 3, 2), "132")
+    3
+    """
     return _measured(occurrences_of(pattern), perms, workers)
 
 
@@ -71,10 +186,72 @@ def _recent(members: Members) -> Tester:
     return members.tester()
 
 
-def avoids(perms: object, avoid: object, *, only: object = None, workers: int | None = None) -> Any:
-    """Whether a permutation avoids every pattern: a bool, or for a matrix one for each row.
+@overload
+def avoids(
+    perms: PermutationLike,
+    avoid: PatternsLike,
+    *,
+    only: OnlyLike | None = None,
+    workers: SupportsIndex | None = None,
+) -> bool: ...
+@overload
+def avoids(
+    perms: RowsLike,
+    avoid: PatternsLike,
+    *,
+    only: OnlyLike | None = None,
+    workers: SupportsIndex | None = None,
+) -> Verdicts: ...
+@overload
+def avoids(
+    perms: ColumnLike,
+    avoid: PatternsLike,
+    *,
+    only: OnlyLike | None = None,
+    workers: SupportsIndex | None = None,
+) -> Any: ...
+def avoids(
+    perms: PermutationLike | RowsLike | ColumnLike,
+    avoid: PatternsLike,
+    *,
+    only: OnlyLike | None = None,
+    workers: SupportsIndex | None = None,
+) -> Any:
+    """Test whether one permutation, or each row of a matrix, avoids a basis.
 
-    A permutation that holds a 0 is 0-based. A row that is not a permutation is a ValueError.
+    Parameters
+    ----------
+    perms : array_like
+        One permutation, or a matrix with one in each row. A row that holds a 0 is read as 0-based.
+    avoid : basis
+        The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
+        none.
+    only : str, list or dict, optional
+        Conditions that a row must meet too, such as ``"involution"``.
+    workers : int, optional
+        The number of threads, or -1 for all CPUs. By default a large job uses them all.
+
+    Returns
+    -------
+    bool or ndarray
+        A bool for one permutation, and booleans of shape (len(perms),) for a matrix.
+
+    Raises
+    ------
+    ValueError
+        If a row is not a permutation.
+
+    See Also
+    --------
+    occurrences : How often a pattern occurs.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.avoids((3, 1, 2, 4), "231")
+    True
+    >>> gp.avoids([[3, 1, 2, 4], [3, 1, 4, 2]], "separable")
+    array([ True, False])
     """
     threads = check_workers(workers)
     members, (matrix, single) = members_of(avoid, only), as_matrix(perms)
@@ -90,8 +267,35 @@ def avoids(perms: object, avoid: object, *, only: object = None, workers: int | 
     return bool(verdicts[0]) if single else verdicts
 
 
-def inverse(perms: object) -> Array:
-    """The inverse of a permutation, or of each row of a matrix, in the same base and dtype."""
+@overload
+def inverse(perms: PermutationLike) -> Row: ...
+@overload
+def inverse(perms: RowsLike) -> Matrix: ...
+@overload
+def inverse(perms: ColumnLike) -> Array: ...
+def inverse(perms: PermutationLike | RowsLike | ColumnLike) -> Array:
+    """Invert one permutation, or each row of a matrix.
+
+    Parameters
+    ----------
+    perms : array_like
+        One permutation, or a matrix with one in each row. A row that holds a 0 is read as 0-based.
+
+    Returns
+    -------
+    ndarray
+        The inverses, in the shape, base and dtype of `perms`.
+
+    See Also
+    --------
+    symmetries : The images of a basis.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.inverse((2, 4, 1, 3))
+    array([3, 1, 4, 2])
+    """
     matrix, single = as_matrix(perms)
     dtype = np.dtype(np.int64) if matrix.dtype == object else matrix.dtype
     inverses = np.empty_like(matrix, perms.dtype if isinstance(perms, np.ndarray) else dtype)

@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 import operator
-import os
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, SupportsIndex, overload
 
 from .._rows.ranges import check_bounds
 from .._runtime import checks
+from .._runtime.aliases import (
+    ColumnsLike,
+    FileName,
+    Flag,
+    Matrix,
+    Measured,
+    OnlyLike,
+    RowsFunction,
+    Vector,
+)
 from .._runtime.extras import importing, load, require_extra
 from .._runtime.futures import check_executor
 from .._runtime.progress import showing_bars
@@ -17,6 +26,7 @@ from .._runtime.types import Array
 from .._uses.export.locked import as_path
 from .._uses.scans import answers, ordering
 from .._uses.scans.answers import Found
+from .._uses.scans.ordering import Best
 from .._uses.scans.running import Setup, run
 from .._uses.scans.values import parse_of, parse_test
 from .._uses.tables.columns import ColumnSpec, parse_columns
@@ -24,11 +34,27 @@ from .._uses.tables.table import Table
 
 
 class Scan:
-    """Some rows of a listing, to ask a question of. `Listing.scan` makes one, and it is immutable.
+    """Some rows, over which to run your own functions. `Listing.scan` makes one.
 
-    Below, `of` is a statistic's name, a pattern, a function, or a list of those. A function takes
-    a read-only matrix of rows, and gives a value or a line of values for each. Threads may call
-    it at the same time.
+    A function takes a read-only matrix of some thousand rows, and gives a value or a line of values
+    for each. Threads may call it at the same time. A scan is immutable, and no answer depends on
+    the threads or on a restart.
+
+    Parameters
+    ----------
+    setup : object
+        For internal use.
+
+    See Also
+    --------
+    rowwise : Use a function of one row.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> scan = gp.Listing(4, "231").scan()
+    >>> scan.tally(lambda p: p[:, 0])
+    {1: 5, 2: 2, 3: 2, 4: 5}
     """
 
     __slots__ = ("_setup",)
@@ -38,12 +64,49 @@ class Scan:
             raise TypeError("a Scan is made by Listing.scan()")
         self._setup = setup
 
-    def where(self, test: object) -> Scan:
-        """The rows that pass: by a function that gives booleans, or anything that `only=` takes."""
+    def where(self, test: RowsFunction | OnlyLike) -> Scan:
+        """Keep only the rows that pass a test.
+
+        Parameters
+        ----------
+        test : callable, str, list or dict
+            A function that gives a boolean for each row, or conditions as ``only=`` takes them.
+
+        Returns
+        -------
+        Scan
+            A new scan. Later tests and functions see only the rows that passed.
+
+        See Also
+        --------
+        Scan.count : Count them.
+
+        Examples
+        --------
+        >>> scan = gp.Listing(4, "231").scan()
+        >>> scan.where("descents=1").where(lambda p: p[:, 0] == 4).count()
+        1
+        """
         return Scan(self._setup._replace(tests=(*self._setup.tests, parse_test(test))))
 
     def count(self) -> int:
-        """The number of rows."""
+        """Count the rows.
+
+        Returns
+        -------
+        int
+            The number of rows that pass the tests.
+
+        See Also
+        --------
+        Scan.tally : Count them by value.
+
+        Examples
+        --------
+        >>> scan = gp.Listing(4, "231").scan()
+        >>> scan.where("involution").count()
+        8
+        """
         if not self._setup.tests and self._setup.checkpoint is None:
             first, end = self._setup.span()
             return end - first
@@ -51,22 +114,90 @@ class Scan:
         return count
 
     def first(self) -> Found | None:
-        """The first row in the listing's order, as `(rank, row)`; or None. It looks no further."""
+        """Find the first row, and look no further.
+
+        Returns
+        -------
+        Found or None
+            Its rank and the row, or None if no row passes.
+
+        See Also
+        --------
+        Scan.rows : All the rows.
+
+        Examples
+        --------
+        >>> scan = gp.Listing(4, "231").scan()
+        >>> scan.where(lambda p: p[:, 1] == 2).first()
+        Found(rank=1, row=array([4, 2, 1, 3], dtype=uint8))
+        """
         found: Found | None = run(self._setup, answers.FirstRow())
         return found
 
-    def rows(self) -> Array:
-        """The rows, in order, as the listing gives them."""
+    def rows(self) -> Matrix:
+        """Gather the rows, in order.
+
+        Returns
+        -------
+        ndarray of shape (count, n)
+            The rows that pass, in the listing's dtype.
+
+        See Also
+        --------
+        Scan.ranks : Their ranks.
+
+        Examples
+        --------
+        >>> scan = gp.Listing(4, "231").scan()
+        >>> scan.where("descents=3").rows()
+        array([[4, 3, 2, 1]], dtype=uint8)
+        """
         rows: Array = run(self._setup, answers.GatherRows(self._setup.rows.dtype))
         return rows
 
-    def ranks(self) -> Array:
-        """The ranks of the rows: int64, or as the range needs uint64 or Python ints."""
+    def ranks(self) -> Vector:
+        """Gather the ranks of the rows, in order.
+
+        Returns
+        -------
+        ndarray of shape (count,)
+            The ranks as int64, or as the range needs uint64 or Python ints.
+
+        See Also
+        --------
+        Scan.rows : The rows themselves.
+
+        Examples
+        --------
+        >>> scan = gp.Listing(4, "231").scan()
+        >>> scan.where("descents=0").ranks()
+        array([13])
+        """
         ranks: Array = run(self._setup, answers.GatherRanks())
         return ranks
 
-    def map(self, of: object) -> Array:
-        """The value of each row, in order."""
+    def map(self, of: Measured | Sequence[Measured]) -> Array:
+        """Gather a value for each row, in order.
+
+        Parameters
+        ----------
+        of : str, callable or list
+            The name of a statistic, a pattern, a function of a matrix of rows, or a list of those.
+
+        Returns
+        -------
+        ndarray
+            An array of shape (count,), or (count, k) for k values of a row.
+
+        See Also
+        --------
+        Scan.tally : Only count the values.
+
+        Examples
+        --------
+        >>> gp.Listing(3, "231").scan().map("inversions")
+        array([2, 3, 1, 1, 0])
+        """
         if self._setup.checkpoint is not None:
             raise ValueError(
                 "map takes no checkpoint, which would be as large as the result; map a part at a "
@@ -75,57 +206,218 @@ class Scan:
         values: Array = run(self._setup, answers.GatherValues(parse_of(of)))
         return values
 
-    def tally(self, of: object) -> dict[Any, int]:
-        """How many rows have each value, sorted by value. Several values make a tuple."""
+    def tally(self, of: Measured | Sequence[Measured]) -> dict[Any, int]:
+        """Count the rows with each value.
+
+        Parameters
+        ----------
+        of : str, callable or list
+            The name of a statistic, a pattern, a function of a matrix of rows, or a list of those.
+
+        Returns
+        -------
+        dict
+            The number of rows for each value, sorted by value. Several values of a row make a
+            tuple.
+
+        See Also
+        --------
+        distribution : Counts by a statistic without visiting the rows.
+
+        Examples
+        --------
+        >>> scan = gp.Listing(4, "231").scan()
+        >>> scan.tally("descents")
+        {0: 1, 1: 6, 2: 6, 3: 1}
+        """
         counts: dict[Any, int] = run(self._setup, ordering.TallyValues(parse_of(of)))
         return counts
 
-    def min(self, of: object, k: int | None = None) -> Any:
-        """The row with the least value, as `(value, rank, row)`; or None. With `k`, a list of the
-        best k. Ties go to the lower rank."""
+    @overload
+    def min(self, of: Measured | Sequence[Measured], k: None = None) -> Best | None: ...
+    @overload
+    def min(self, of: Measured | Sequence[Measured], k: SupportsIndex) -> list[Best]: ...
+    def min(
+        self, of: Measured | Sequence[Measured], k: SupportsIndex | None = None
+    ) -> Best | list[Best] | None:
+        """Find the row with the least value. Ties go to the lower rank.
+
+        Parameters
+        ----------
+        of : str, callable or list
+            The name of a statistic, a pattern, a function of a matrix of rows, or a list of those.
+        k : int, optional
+            How many of the best rows to give, as a list.
+
+        Returns
+        -------
+        Best, None or list of Best
+            The best row, or None if no row passes. With `k`, a list of up to k, the best first.
+
+        See Also
+        --------
+        Scan.max : The other extreme.
+
+        Examples
+        --------
+        >>> scan = gp.Listing(4, "231").scan()
+        >>> scan.min("inversions").value
+        0
+        """
         return self._best(of, k, largest=False)
 
-    def max(self, of: object, k: int | None = None) -> Any:
-        """As `min`, for the largest value."""
+    @overload
+    def max(self, of: Measured | Sequence[Measured], k: None = None) -> Best | None: ...
+    @overload
+    def max(self, of: Measured | Sequence[Measured], k: SupportsIndex) -> list[Best]: ...
+    def max(
+        self, of: Measured | Sequence[Measured], k: SupportsIndex | None = None
+    ) -> Best | list[Best] | None:
+        """Find the row with the largest value. Ties go to the lower rank.
+
+        Parameters
+        ----------
+        of : str, callable or list
+            The name of a statistic, a pattern, a function of a matrix of rows, or a list of those.
+        k : int, optional
+            How many of the best rows to give, as a list.
+
+        Returns
+        -------
+        Best, None or list of Best
+            The best row, or None if no row passes. With `k`, a list of up to k, the best first.
+
+        See Also
+        --------
+        Scan.min : The other extreme.
+
+        Examples
+        --------
+        >>> scan = gp.Listing(4, "231").scan()
+        >>> scan.max("inversions").value
+        6
+        """
         return self._best(of, k, largest=True)
 
-    def _best(self, of: object, k: object, largest: bool) -> Any:
+    def _best(self, of: object, k: object, largest: bool) -> Best | list[Best] | None:
         wanted, parsed = None if k is None else checks.integer(k, "k", least=0), parse_of(of)
         return [] if wanted == 0 else run(self._setup, ordering.BestRows(parsed, wanted, largest))
 
     def reduce(
-        self, function: Callable[[Array], Any], combine: Callable[[Any, Any], Any] = operator.add
+        self, function: RowsFunction, combine: Callable[[Any, Any], Any] = operator.add
     ) -> Any:
-        """What the function gives for each chunk, combined from left to right; None for no rows."""
+        """Apply a function to each chunk of rows, and combine the results from left to right.
+
+        Parameters
+        ----------
+        function : callable
+            Takes a matrix of rows, and gives one result for them all.
+        combine : callable, default operator.add
+            Takes the result so far and the next one, and gives their combination.
+
+        Returns
+        -------
+        object
+            The combined result, or None if no row passes.
+
+        See Also
+        --------
+        Scan.map : A value for each row.
+
+        Examples
+        --------
+        >>> scan = gp.Listing(4, "231").scan()
+        >>> scan.reduce(lambda p: p.sum(axis=0)).tolist()
+        [35, 30, 33, 42]
+        """
         for name, given in [("function", function), ("combine", combine)]:
             if not callable(given):
                 raise TypeError(f"reduce's {name} must be callable, not {checks.show(given)}")
         return run(self._setup, answers.Reduce(function, combine))
 
     def table(
-        self, columns: object = (), *, permutation: str | None = "columns", rank: bool = False
+        self,
+        columns: ColumnsLike = (),
+        *,
+        permutation: Literal["columns", "list"] | None = "columns",
+        rank: Flag = False,
     ) -> Table:
-        """The rows as a table, which DuckDB, Polars, pandas and pyarrow read as a stream.
+        """Lay the rows out as a table, which DuckDB, Polars, pandas and pyarrow read.
 
-        `columns` is a list of statistics' names and patterns, or a dict from a name to any `of`.
-        `permutation` is "columns" for p1 to pn, "list" for one column of lists, or None.
+        This needs the ``arrow`` extra.
+
+        Parameters
+        ----------
+        columns : list or dict, default ()
+            Further columns: a list of statistics' names and patterns, or a dict from a column's
+            name to one of those or to a function.
+        permutation : {"columns", "list", None}, default "columns"
+            Whether the permutation is the columns ``p1`` to ``pn``, one column of lists, or left
+            out.
+        rank : bool, default False
+            Whether to add a first column with each row's rank.
+
+        Returns
+        -------
+        Table
+            A table that holds no rows, and streams them to each reader.
+
+        See Also
+        --------
+        Scan.save : Write the table to a file.
+
+        Examples
+        --------
+        >>> import pyarrow as pa
+        >>> scan = gp.Listing(4, "231").scan()
+        >>> pa.table(scan.table(["descents"])).column_names
+        ['p1', 'p2', 'p3', 'p4', 'descents']
         """
         return Table(self._setup, self._wanted(columns, permutation, rank))
 
     def save(
         self,
-        path: str | os.PathLike[str],
-        columns: object = (),
+        path: FileName,
+        columns: ColumnsLike = (),
         *,
-        permutation: str | None = "columns",
-        rank: bool = False,
-        part_rows: int | None = None,
-        overwrite: bool = False,
+        permutation: Literal["columns", "list"] | None = "columns",
+        rank: Flag = False,
+        part_rows: SupportsIndex | None = None,
+        overwrite: Flag = False,
     ) -> None:
-        """Write that table as .parquet, .csv, .arrow or .feather.
+        """Write the rows as a table in Parquet, CSV or Arrow.
 
-        With `part_rows`, the path is a folder with a file for each so many ranks. If that is
-        interrupted, call it again.
+        This needs the ``arrow`` extra. The file gets its name only when it is whole.
+
+        Parameters
+        ----------
+        path : str or path-like
+            Where to write. It ends in ``.parquet``, ``.csv``, ``.arrow`` or ``.feather``.
+        columns : list or dict, default ()
+            Further columns: a list of statistics' names and patterns, or a dict from a column's
+            name to one of those or to a function.
+        permutation : {"columns", "list", None}, default "columns"
+            Whether the permutation is the columns ``p1`` to ``pn``, one column of lists, or left
+            out.
+        rank : bool, default False
+            Whether to add a first column with each row's rank.
+        part_rows : int, optional
+            Write a folder, with a file for each so many ranks. After an interruption, the same call
+            keeps the finished files.
+        overwrite : bool, default False
+            Whether to replace what is already there.
+
+        See Also
+        --------
+        Scan.table : The same table as a stream.
+        Listing.save : Write a .npy file.
+
+        Examples
+        --------
+        >>> scan = gp.Listing(4, "231").scan()
+        >>> scan.save("av4.csv", ["descents"])
+        >>> np.loadtxt("av4.csv", delimiter=",", skiprows=1).shape
+        (14, 5)
         """
         target, setup, overwrite = as_path(path), self._setup, checks.flag(overwrite, "overwrite")
         size = None if part_rows is None else checks.integer(part_rows, "part_rows", least=1)

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
-from typing import TypeAlias
+from typing import SupportsIndex, TypeAlias
 
 from .._patterns.basis import format_basis, parse_basis
 from .._patterns.mesh import Basis, cells_of, entries_of
@@ -13,6 +13,7 @@ from .._planner import jobs
 from .._planner.every_length import counts_of
 from .._planner.methods import PLANNER
 from .._runtime import checks
+from .._runtime.aliases import ArrayLike, Flag, OnlyLike, PatternsLike
 from .._runtime.futures import check_executor, results_of
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.threads import cut, raise_if_cancelled
@@ -24,8 +25,30 @@ _FEWEST_BATCHES = 32  # so that every worker gets some, if there are enough base
 _BATCHES_UNDER_WAY = 1024
 
 
-def symmetries(avoid: object) -> list[Basis]:
-    """The distinct images of a basis, sorted. The first stands for them all."""
+def symmetries(avoid: PatternsLike) -> list[Basis]:
+    """List the images of a basis under reversing, complementing and inverting.
+
+    Parameters
+    ----------
+    avoid : basis
+        The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
+        none.
+
+    Returns
+    -------
+    list of tuple
+        The distinct images, sorted, each as `Listing.basis` has it. The first stands for them all.
+
+    See Also
+    --------
+    wilf_classes : Group bases by their counts.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.symmetries("1324")
+    [((1, 3, 2, 4),), ((4, 2, 3, 1),)]
+    """
     return _images(parse_basis(avoid), SYMMETRIES)
 
 
@@ -38,16 +61,44 @@ def _images(basis: Basis, kept: Iterable[Symmetry]) -> list[Basis]:
 
 
 def wilf_classes(
-    bases: Iterable[object],
-    n: int,
+    bases: Iterable[PatternsLike] | ArrayLike,
+    n: SupportsIndex,
     *,
-    only: object = None,
+    only: OnlyLike | None = None,
     executor: Executor | None = None,
-    progress: bool = False,
+    progress: Flag = False,
 ) -> dict[Counts, list[Basis]]:
-    """For each list of counts from length 0 to n, the bases that have it, in the order given.
+    """Group bases by their counts up to the length n.
 
     Equal counts up to n are evidence that two classes are Wilf-equivalent, and no proof.
+
+    Parameters
+    ----------
+    bases : iterable
+        The bases, each in any spelling.
+    n : int
+        The greatest length to count.
+    only : str, list or dict, optional
+        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+    executor : concurrent.futures.Executor, optional
+        Runs the work elsewhere, such as in a process pool or on Dask's ``client.get_executor()``.
+    progress : bool, default False
+        Whether to show a bar for long work.
+
+    Returns
+    -------
+    dict
+        For each tuple of counts for the lengths 0 to n, the bases that have it, in the order given.
+
+    See Also
+    --------
+    symmetries : The bases whose counts are equal by symmetry.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.wilf_classes(["123", "231", "12"], 3)
+    {(1, 1, 2, 5): [((1, 2, 3),), ((2, 3, 1),)], (1, 1, 1, 1): [((1, 2),)]}
     """
     n, kept = checks.length(n), restrictions_of(only)
     bases = items_of(bases, "bases", across=False)

@@ -14,11 +14,24 @@ if sys.platform == "linux":
 _PIPE_BYTES = 1 << 20
 
 
-def basis_of(arguments: Namespace) -> object:
-    words = arguments.basis
+def basis_of(arguments: Namespace) -> list[str] | str:
+    words: list[str] = arguments.basis
     # Each word is a pattern, unless the shell has split one spelling, such as [2, 3, 1].
     whole = len(words) > 1 and all(word.replace(" ", "").isdigit() for word in words)
     return words if whole else "\n".join(words)
+
+
+def warn_if_swapped(arguments: Namespace) -> None:
+    """Warn if the length looks like a pattern, and the basis like a length."""
+    if "n" not in arguments or len(getattr(arguments, "basis", ())) != 1:
+        return
+    n, (word,) = str(arguments.n), arguments.basis
+    is_a_pattern = len(n) > 2 and sorted(n) == list("123456789"[: len(n)])
+    if is_a_pattern and word.isdigit() and len(word) < len(n):
+        output.say(
+            f"warning: {n} is read as the length and {word} as the basis; if they are swapped, "
+            f"write {word} {n}"
+        )
 
 
 def opened_input(arguments: Namespace) -> contextlib.AbstractContextManager[BufferedReader]:

@@ -49,7 +49,9 @@ def output_file(*, required: bool) -> ArgumentParser:
 
 
 LENGTH = option("n", type=int, help="the length of the permutations")
-BASIS = option("basis", nargs="+", help="the patterns to avoid, such as 1243 2143, or [] for none")
+BASIS = option(
+    "basis", nargs="+", help="the patterns to avoid, such as 1243 2143 or separable, or [] for none"
+)
 ONLY = option(
     "--only",
     action="append",

@@ -12,6 +12,7 @@ from .. import __version__
 from .._runtime.progress import listening, showing_bars
 from . import commands, output, statistics, surveys, tables
 from .advice import Adviser
+from .arguments import warn_if_swapped
 
 _COMMANDS = [
     *(commands.list_rows, commands.count, commands.counts, commands.export, tables.table),
@@ -58,6 +59,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("ignore", DeprecationWarning)
             warnings.showwarning = lambda message, *_, **__: output.say(f"warning: {message}")
             arguments = _parser().parse_args(argv)
+            warn_if_swapped(arguments)
             bars = showing_bars(output.is_a_terminal(sys.stderr), delay=0.2, leave=False)
             with bars, listening(Adviser(arguments)):
                 return arguments.run(arguments) or 0

@@ -21,12 +21,12 @@ def parse_basis(typed: object) -> Basis:
         basis, ambiguities = _parse_short_text(typed)
         warn_of(ambiguities)
         return basis
-    return _reduced(parse_patterns(typed))
+    return _reduced(parse_patterns(typed, is_a_basis=True))
 
 
 @lru_cache(maxsize=128)
 def _parse_short_text(text: str) -> tuple[Basis, list[str]]:
-    patterns, ambiguities = read_patterns(text)
+    patterns, ambiguities = read_patterns(text, is_a_basis=True)
     return _reduced(patterns), ambiguities
 
 

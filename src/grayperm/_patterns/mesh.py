@@ -1,9 +1,11 @@
 """Mesh patterns, of which vincular, consecutive and barred ones are kinds."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
-from typing import TypeAlias
+from typing import SupportsIndex, TypeAlias
 
+from .._runtime.aliases import ArrayLike, PatternsLike
 from .._runtime.pickling import PublicName
 from .._runtime.types import Pattern
 from .notation.notations import format_entries, format_shading, shade, shade_lines
@@ -12,15 +14,42 @@ from .notation.parser import parse_permutation
 
 @dataclass(frozen=True, slots=True, init=False, repr=False)
 class Mesh:
-    """A pattern whose occurrences must have no other entry in the shaded cells.
+    """A pattern whose occurrences must have no other entry in some shaded cells.
 
-    A cell is (column, row), each from 0 to the pattern's length, with (0, 0) at the bottom left.
+    It is immutable and hashable, and ``str(mesh)`` reads back as the same pattern.
+
+    Parameters
+    ----------
+    pattern : str or sequence of int
+        The entries, such as ``"132"``.
+    shaded : iterable of (int, int)
+        The cells as (column, row). Each runs from 0 to the pattern's length, with (0, 0) at the
+        bottom left.
+
+    Attributes
+    ----------
+    pattern : tuple of int
+        The entries, from 1.
+    shaded : frozenset of (int, int)
+        The cells.
+
+    See Also
+    --------
+    consecutive : The pattern whose entries are all adjacent.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.count(6, ["2341", gp.Mesh("3241", [(1, 4)])])
+    408
     """
 
     pattern: Pattern
     shaded: frozenset[tuple[int, int]]
 
-    def __init__(self, pattern: object, shaded: object) -> None:
+    def __init__(
+        self, pattern: PatternsLike, shaded: Iterable[Iterable[SupportsIndex]] | ArrayLike
+    ) -> None:
         checked = shade(parse_permutation(pattern), shaded)
         object.__setattr__(self, "pattern", checked.pattern)
         object.__setattr__(self, "shaded", checked.cells)
@@ -48,8 +77,29 @@ AnyPattern: TypeAlias = Pattern | Mesh
 Basis: TypeAlias = tuple[AnyPattern, ...]  # minimal, and sorted as by in_order
 
 
-def consecutive(pattern: object) -> Mesh:
-    """The pattern whose entries must all be adjacent."""
+def consecutive(pattern: PatternsLike) -> Mesh:
+    """Make the pattern whose entries must all be adjacent.
+
+    Parameters
+    ----------
+    pattern : str or sequence of int
+        The entries, such as ``"132"``.
+
+    Returns
+    -------
+    Mesh
+        The pattern with its inner columns shaded.
+
+    See Also
+    --------
+    Mesh : Any other shading.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.occurrences((1, 4, 3, 2), gp.consecutive("132"))
+    1
+    """
     entries = parse_permutation(pattern)
     return Mesh(entries, shade_lines(entries, range(1, len(entries))).cells)
 

@@ -12,7 +12,7 @@ from .._runtime import costs
 from .._runtime.lazy import lazy
 from .._runtime.types import Array, DType
 from .._sets.members import Members
-from .._sets.orders import Order
+from .._sets.orders import OrderSpec
 from .._sets.statistics.quantities import Quantity
 from .._trees.branching import Branching
 
@@ -111,7 +111,7 @@ class BeginListing(Job[Construction]):
 
     subject, has_other_lengths = "a listing", False
 
-    def __init__(self, members: Members, n: int, order: Order) -> None:
+    def __init__(self, members: Members, n: int, order: OrderSpec) -> None:
         super().__init__(members, n)
         self.order = order
 

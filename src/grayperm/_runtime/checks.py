@@ -15,9 +15,32 @@ MAX_N = 1000
 
 
 class OutOfReach(ValueError):
-    """The work would not end, or not fit in memory.
+    """The ValueError of work that would not end, or not fit in memory.
 
-    `reach` is a length at which the same call works, or None.
+    Parameters
+    ----------
+    message : str
+        The cause, and what can be done instead.
+    reach : int, optional
+        A length at which the same call works.
+
+    Attributes
+    ----------
+    reach : int or None
+        As given.
+
+    See Also
+    --------
+    estimate : Goes further, though not exactly.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> try:
+    ...     gp.count(60, "1324")
+    ... except gp.OutOfReach as refusal:
+    ...     print(refusal.reach < 60)
+    True
     """
 
     def __init__(self, message: str, reach: int | None = None) -> None:

@@ -190,7 +190,7 @@ class Generated(Members):
 
     @property
     def chi(self) -> Chi | None:
-        return None if self.only else cast(Succession, self.source).chi
+        return None if self.only else cast(Chi, self.source.chi)
 
     @property
     def is_tame(self) -> bool:

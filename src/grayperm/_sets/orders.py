@@ -9,6 +9,7 @@ from .._paper.chi_tree import ChiTree
 from .._paper.product import Product, catalan, schroder_permutations
 from .._patterns.basis import is_right_justified
 from .._patterns.symmetry import Symmetry
+from .._runtime.aliases import Order
 from .._runtime.checks import show
 from .._trees.branching import IN_PLAIN_ORDER, Branching
 from .._trees.son_order import (
@@ -28,11 +29,26 @@ Test: TypeAlias = Callable[[Members], bool]
 
 
 class NoGrayCodeWarning(UserWarning):
-    """No order was asked for, and the default one is tree or lexicographic: not a Gray code."""
+    """No order was asked for, and the default one is no Gray code.
+
+    Asking for an order silences it. The message names ``"ulam"`` if that Gray code applies.
+
+    See Also
+    --------
+    Listing.order : The order that was taken.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=gp.NoGrayCodeWarning):
+    ...     gp.Listing(5, "123 321").order
+    'tree'
+    """
 
 
-class Order(NamedTuple):
-    name: str
+class OrderSpec(NamedTuple):
+    name: Order
     # Tests of whether it fits a canonical set. Each is tried under every symmetry before the next.
     fits: tuple[Test, ...]
     misfit: Callable[[Members], str]  # says why it does not fit a set
@@ -51,7 +67,7 @@ class Order(NamedTuple):
 
 
 class Fit(NamedTuple):
-    order: Order
+    order: OrderSpec
     symmetry: Symmetry  # takes the canonical list to the set's
     canonical: Members
 
@@ -116,24 +132,24 @@ def _tree_facts(members: Members) -> TreeFacts:
 
 _JUSTIFIED = (_has_chi, _is_justified)
 _NOT_JUSTIFIED = needing("a right-justified basis or a Succession, without `only`")
-ORDERS = {
+ORDERS: dict[str, OrderSpec] = {
     order.name: order
     for order in [
-        Order(
+        OrderSpec(
             "catalan",
             (_is_231,),
             needing("231 or an image, without `only`"),
             catalan,
             4,
         ),
-        Order(
+        OrderSpec(
             "schroder",
             (_is_schroder,),
             needing("{1243, 2143} or an image, without `only`"),
             schroder_permutations,
             3,
         ),
-        Order(
+        OrderSpec(
             "regular",
             _JUSTIFIED,
             _NOT_JUSTIFIED,
@@ -141,17 +157,17 @@ ORDERS = {
             5,
             circular=True,
         ),
-        Order(
+        OrderSpec(
             "reflected", _JUSTIFIED, _NOT_JUSTIFIED, SonOrder(out_and_back, Turning.BY_PARITY), 3
         ),
-        Order(
+        OrderSpec(
             "jump",
             (_is_tame,),
             needing("a tame basis, and in `only` just upper bounds on tame patterns"),
             SonOrder(right_to_left, Turning.BY_PARITY),
             None,
         ),
-        Order(
+        OrderSpec(
             "ulam",
             (_is_appendable,),
             why_not_appendable,
@@ -160,14 +176,16 @@ ORDERS = {
             circular=True,
             max_moves=2,
         ),
-        Order(
+        OrderSpec(
             "tree",
             (_is_a_tree,),
             needing("a Succession, or a classical basis without `only`"),
             PLAIN,
             None,
         ),
-        Order("lex", (_has_patterns,), needing("a basis of patterns"), PLAIN, None, prefix=True),
+        OrderSpec(
+            "lex", (_has_patterns,), needing("a basis of patterns"), PLAIN, None, prefix=True
+        ),
     ]
 }
 _OTHER_NAMES = {"sjt", "plain_changes", "steinhaus_johnson_trotter", "johnson_trotter"}

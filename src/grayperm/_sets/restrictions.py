@@ -7,6 +7,7 @@ from typing import TypeAlias, TypeVar
 
 from .._patterns.basis import parse_basis
 from .._patterns.notation.frames import items_of
+from .._patterns.notation.names import CLASS_NAME, NAMED_CLASSES
 from .._patterns.notation.parser import read_patterns
 from .._runtime.checks import integer, show
 from .bounds import Bound, Restriction
@@ -150,14 +151,18 @@ def _bound(text: str, outside: str) -> Bound:
 
 
 def _of_patterns(verb: str, text: str) -> Bound:
-    if not re.search(r"[\d(]", text):
+    if not re.search(rf"[\d(]|{CLASS_NAME}", text):
         raise ValueError(
             f"{verb!r} must be followed by a pattern, as in '{verb} 231', not {show(text)}"
         )
     basis = parse_basis(text)
     if not all(basis):
         raise ValueError(f"{show(text)} holds the empty pattern, which every permutation contains")
-    if verb == "contains" and len(read_patterns(text)[0]) > 1 and not is_a_set(text):
+    if (
+        verb == "contains"
+        and len(read_patterns(text, is_a_basis=True)[0]) > 1
+        and not is_a_set(text)
+    ):
         raise ValueError(
             f"{show(f'contains {text}')} could mean all of them or any: write 'contains A, "
             "contains B' for the first, or 'contains A or contains B'"
@@ -202,6 +207,8 @@ def _of_pair(key: object, value: object) -> Clauses:
 def _named(name: str) -> Bound:
     if name in _NAMES:
         return _NAMES[name]
+    if re.fullmatch(CLASS_NAME, name):
+        return _of_patterns("avoids", name)
     if name == "alternating":
         raise ValueError(
             "'alternating' could mean two things: write 'up_down' for rows that begin with an "
@@ -218,7 +225,7 @@ def _named(name: str) -> Bound:
         nearest: str | None = f"{verb[1].lower()}s {verb[2][:50]}"
     else:
         opposite = re.sub(r"(?i)^(?:no[nt]?|un|[!~¬])[-_ ]*", "", name)
-        nearest = nearest_name(opposite, [*_NAMES, *STATISTICS])
+        nearest = nearest_name(opposite, [*_NAMES, *STATISTICS, *NAMED_CLASSES])
         nearest = nearest if opposite == name else f"not {nearest}" * (nearest in _NAMES)
     raise ValueError(
         f"the restriction {show(name)} is unknown{suggestion(nearest)} There are "

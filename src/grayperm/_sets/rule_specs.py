@@ -12,7 +12,7 @@ from .._trees.rules.trees import INSERTION, INVOLUTION, PREFIX
 from .._trees.tree_kind import TreeKind
 from .bounds import Restriction
 from .members import Members
-from .orders import Order
+from .orders import OrderSpec
 from .statistics.quantities import Quantity
 from .totals import with_totals
 
@@ -43,7 +43,7 @@ def rule_specs(
                     yield spec
 
 
-def rule_spec_in_order(members: Members, order: Order) -> RuleSpec | None:
+def rule_spec_in_order(members: Members, order: OrderSpec) -> RuleSpec | None:
     """Specify the rule in the one view whose rows come in this order."""
     return rule_spec_of(members, _lex_view(members) if order.prefix else View(INSERTION))
 

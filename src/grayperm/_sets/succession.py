@@ -2,7 +2,9 @@
 
 import math
 import zlib
+from collections.abc import Callable
 from itertools import repeat
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -13,21 +15,50 @@ from .._runtime.types import Array
 
 
 class Succession:
-    """A generating tree given by its succession function, accepted wherever a basis is.
+    """A class given by its generating tree, which is accepted in place of a basis.
 
-    The permutation (1) has two active sites. If one has k, its son at the i-th from the right has
-    chi(i, k), which must be from 2 to k + 1. A Listing calls chi once for each pair it can reach.
+    The permutation (1) has two active sites. If a permutation has k, they are its rightmost, and
+    its son at the i-th from the right has ``chi(i, k)``. The orders are ``"regular"``, which is the
+    default, ``"reflected"`` and ``"tree"``. With ``only``, the one order is ``"tree"``.
+
+    Parameters
+    ----------
+    chi : callable
+        The succession function. Its values must be from 2 to k + 1. A listing calls it once for
+        each pair that it can reach.
+
+    See Also
+    --------
+    families : The classes that the paper gives in this way.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> pell = gp.Succession(lambda i, k: 3 if i == 1 else 2)
+    >>> gp.counts(6, pell)
+    [1, 1, 2, 5, 12, 29, 70]
     """
 
     __slots__ = ("_chi",)
 
-    def __init__(self, chi: Chi) -> None:
+    def __init__(self, chi: Callable[[int, int], SupportsIndex]) -> None:
         if not callable(chi):
             raise TypeError(f"chi must be a function of i and k, not {show(chi)}")
         self._chi = chi
 
     @property
-    def chi(self) -> Chi:
+    def chi(self) -> Callable[[int, int], SupportsIndex]:
+        """The succession function, as it was given.
+
+        See Also
+        --------
+        Succession : What it means.
+
+        Examples
+        --------
+        >>> gp.Succession(lambda i, k: i + 1).chi(2, 3)
+        3
+        """
         return self._chi
 
     def __repr__(self) -> str:

@@ -151,9 +151,9 @@ def test_tables_stay_within_their_room(monkeypatch):
     rows = Rows(list(constructions(24, "4321", "reflected"))[1], SYMMETRIES[0], 1, np.dtype("u1"))
     with rows.cursor() as writing:
         writing.write(np.empty((10, 24), "u1"), 10**15)
-        before = writing._held[1].table_bytes
+        before = writing._pool._held[1].table_bytes
         writing.write(np.empty((3 * 10**6, 24), "u1"), 10**15 + 10)
-        grown = writing._held[1].table_bytes - before
+        grown = writing._pool._held[1].table_bytes - before
     assert (1 << 20 if native.instruction_set() != "portable" else 0) <= grown < 2 << 20
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from ..._patterns.notation.names import CLASS_NAME
 from ..._patterns.notation.parser import read_patterns
 from ..._runtime.checks import show
 from .fields import cells_of
@@ -29,8 +30,10 @@ def lines_with_bases(text: Iterable[str], header: bool | None) -> list[tuple[int
         return [(at, first_cell.sub("", line, count=1)) for at, line in rest]
     if header:
         return rest
-    if _is_words(first):
-        warn_of_title(number, first)
+    # A class's name above other bases has always been a title. Above more names, it is a basis.
+    if _is_words(first) and not (_names_a_class(first) and any(_names_a_class(x) for _, x in rest)):
+        more = "; to read it as a class, pass --no-header" * _names_a_class(first)
+        warn_of_title(number, first, more)
         return rest
     if _are_column_numbers(names):
         warn_of_column_numbers(f"line {number} is taken as a basis")
@@ -50,6 +53,10 @@ def _is_words(text: str) -> bool:
         return bool(_WORDS.fullmatch(text.strip())) and not read_patterns(text)
     except ValueError:
         return True
+
+
+def _names_a_class(text: str) -> bool:
+    return re.search(CLASS_NAME, text) is not None
 
 
 def _are_column_numbers(names: list[str]) -> bool:

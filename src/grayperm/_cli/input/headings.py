@@ -69,8 +69,8 @@ def _starts_a_row(line: str) -> bool:
     return bool(re.match(r"""["']?[0-9][^A-DF-Za-df-z]*$|\s*[\[({]""", line))
 
 
-def warn_of_title(line: int, text: str) -> None:
-    warnings.warn(f"line {line} is taken as a heading: {show(text)}", stacklevel=1)
+def warn_of_title(line: int, text: str, remedy: str = "") -> None:
+    warnings.warn(f"line {line} is taken as a heading: {show(text)}{remedy}", stacklevel=1)
 
 
 def warn_of_column_numbers(subject: str) -> None:

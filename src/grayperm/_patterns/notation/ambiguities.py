@@ -8,7 +8,20 @@ from .notations import as_pattern, format_entries, shade_by_number
 
 
 class AmbiguousBasisWarning(UserWarning):
-    """The text is read as it always was, but other tools mean something else by it."""
+    """The text of a basis is read as it always was, but other tools mean something else.
+
+    See Also
+    --------
+    Listing.basis : Shows how the text was read.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=gp.AmbiguousBasisWarning):
+    ...     gp.count(4, "132 | 231")
+    8
+    """
 
 
 def stroke_warning(spelled: list[str]) -> str:

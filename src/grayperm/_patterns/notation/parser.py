@@ -22,6 +22,7 @@ from .ambiguities import (
 )
 from .frames import is_array_like, refuse_masked
 from .groups import Group, Item, as_tuple_pattern, numbers_in, together
+from .names import CLASS_NAME, NAMED_CLASSES, basis_named, nearest_class
 from .notations import (
     CYCLES,
     MAX_PATTERNS,
@@ -58,8 +59,8 @@ class _Bare(tuple[int, ...]):
     """A pattern that was written as digits and nothing else."""
 
 
-def parse_patterns(typed: object) -> list[Pattern | Shaded]:
-    patterns, ambiguities = read_patterns(typed)
+def parse_patterns(typed: object, *, is_a_basis: bool = False) -> list[Pattern | Shaded]:
+    patterns, ambiguities = read_patterns(typed, is_a_basis=is_a_basis)
     warn_of(ambiguities)
     return patterns
 
@@ -69,9 +70,11 @@ def warn_of(ambiguities: list[str]) -> None:
         warn(warning, AmbiguousBasisWarning)
 
 
-def read_patterns(typed: object) -> tuple[list[Pattern | Shaded], list[str]]:
-    """Return the patterns, and the warnings that the caller must issue."""
-    reader = _ItemReader()
+def read_patterns(
+    typed: object, *, is_a_basis: bool = False
+) -> tuple[list[Pattern | Shaded], list[str]]:
+    """Return the patterns, and warnings for the caller to issue. A basis may name classes."""
+    reader = _ItemReader(is_a_basis)
     item = reader.read(typed, 0)
     patterns = [] if item == [] else _patterns(item)
     if len(patterns) > MAX_PATTERNS:
@@ -104,7 +107,8 @@ def parse_permutation(typed: object) -> Pattern:
 class _ItemReader:
     """Turns input into items. It refuses input that is endless or that contains itself."""
 
-    def __init__(self) -> None:
+    def __init__(self, takes_names: bool) -> None:
+        self._takes_names = takes_names
         self.items = 0
         self.characters = 0
         self.bare_groups: list[Group] = []  # the groups in bare round brackets
@@ -163,7 +167,7 @@ class _ItemReader:
             )
         group, gap = Group(), ""
         outer: list[tuple[Group, re.Match[str]]] = []
-        for token in _tokens(plain_text(text)):
+        for token in self._tokens(plain_text(text)):
             if not isinstance(token, re.Match) or token["numeral"] or token["open"]:
                 self.admit(depth + len(outer))
                 is_named = NAMED in gap
@@ -189,6 +193,8 @@ class _ItemReader:
                     awaited = f": {_NO_SIGNS}"
                 if token[0] in "<>":
                     awaited = ": write a partially ordered pattern as in pop(5; 1>4, 1>5)"
+                if token[0].isalpha() and self._takes_names:
+                    awaited = _about_names(token.string) or awaited
                 raise ValueError(f"unexpected {show(token[0])} in {show(text)}{awaited}")
         if outer:
             raise ValueError(f"{show(text)} lacks a closing {_CLOSING[outer[-1][1][0][-1]]!r}")
@@ -198,6 +204,22 @@ class _ItemReader:
         if not self.stroked and has_a_parting_stroke(text):
             self.stroked.append(item)
         return item
+
+    def _tokens(self, text: str) -> Iterator["re.Match[str] | Item"]:
+        has_words = self._takes_names and re.search("[A-Za-z]{3}", text)
+        for at, part in enumerate(re.split(f"({CLASS_NAME})", text) if has_words else [text]):
+            if at % 2:
+                named = read_patterns(basis_named(part))[0]
+                yield Group(p if isinstance(p, Shaded) else _as_group(p) for p in named)
+            else:
+                yield from _tokens(part)
+
+
+def _about_names(text: str) -> str:
+    if nearest := nearest_class(text):
+        return f"; did you mean {nearest!r}?"
+    is_words = not re.search("[0-9]", text)
+    return f"; the classes with a name are {', '.join(NAMED_CLASSES)}" * is_words
 
 
 def _is_empty_permutation(typed: object) -> bool:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._runtime import checks, memory
+from ..._runtime.aliases import Row, Vector
 from ..._runtime.threads import check_workers, worth_using
 from ..._runtime.types import Array, DType
 from ..cursor import Cursor
@@ -23,12 +24,37 @@ _POSITION = np.dtype(np.int16)
 
 
 class ChangeChunk(NamedTuple):
-    """Step i sets `row[positions[j]] = values[j]` for each j in `offsets[i]:offsets[i + 1]`."""
+    """Some consecutive steps of a listing, from each row to the next.
 
-    row: Array
-    offsets: Array
-    positions: Array
-    values: Array
+    Step i sets ``row[positions[j]] = values[j]`` for each j in ``range(offsets[i], offsets[i +
+    1])``.
+
+    Parameters
+    ----------
+    row : ndarray of shape (n,)
+        The row before the first step.
+    offsets : ndarray of shape (steps + 1,)
+        Where each step begins, and where the last ends.
+    positions : ndarray
+        The positions that change, from 0, as int16.
+    values : ndarray
+        What they change to.
+
+    See Also
+    --------
+    Listing.change_chunks : Makes them.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> next(gp.Listing(4, "231").change_chunks(2)).offsets.tolist()
+    [0, 2, 5]
+    """
+
+    row: Row
+    offsets: Vector
+    positions: Vector
+    values: Vector
 
 
 class _Logger:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._patterns.permutations import piece_rows
 from ..._patterns.pieces import Permutations
+from ..._runtime.aliases import Matrix, Measured, Vector
 from ..._runtime.pickling import PublicName
 from ..._runtime.threads import cut
 from ..._runtime.types import Array
@@ -28,13 +29,31 @@ def format_count(count: Decimal, decimals: int) -> str:
 class Estimate:
     """What `estimate` found. Nothing in it is exact.
 
-    `rows` are members of length n, near uniform and not independent, and `weights` add up to 1.
+    It is immutable, and prints with its error.
+
+    Parameters
+    ----------
+    _title, _logs, _populations : object
+        For internal use.
+    rows : ndarray of shape (size, n)
+        Members of the class. With their `weights` they are near uniform, but not independent.
+
+    See Also
+    --------
+    estimate : Makes one.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> found = gp.estimate(10, "231", rng=0)
+    >>> 16_000 < found.counts[10] < 18_000
+    True
     """
 
     _title: str
     _logs: Array  # the log of each population's estimate, by length and population
     _populations: Array  # the population of each row
-    rows: Array
+    rows: Matrix
 
     def __post_init__(self) -> None:
         for array in (self._logs, self._populations, self.rows):
@@ -42,6 +61,18 @@ class Estimate:
 
     @property
     def n(self) -> int:
+        """The greatest length.
+
+        See Also
+        --------
+        Estimate.counts : The estimate at each length.
+
+        Examples
+        --------
+        >>> found = gp.estimate(10, "231", rng=0)
+        >>> found.n
+        10
+        """
         return len(self._logs) - 1
 
     def _relative(self) -> tuple[Array, Array]:
@@ -51,7 +82,18 @@ class Estimate:
 
     @property
     def counts(self) -> list[Decimal]:
-        """For the lengths 0 to n."""
+        """The estimated counts for the lengths 0 to n, as decimals of five digits.
+
+        See Also
+        --------
+        Estimate.errors : Their errors.
+
+        Examples
+        --------
+        >>> found = gp.estimate(10, "231", rng=0)
+        >>> round(found.counts[3])
+        5
+        """
         with localcontext(_DIGITS):
             return [
                 Decimal(top + math.log(each.mean())).exp() if each.any() else Decimal(0)
@@ -60,7 +102,20 @@ class Estimate:
 
     @property
     def errors(self) -> list[float]:
-        """For each length, the standard error as a fraction of the count; for 0, infinite."""
+        """The standard error at each length, as a fraction of the count.
+
+        For a count of 0 it is infinite.
+
+        See Also
+        --------
+        Estimate.counts : The counts.
+
+        Examples
+        --------
+        >>> found = gp.estimate(10, "231", rng=0)
+        >>> found.errors[10] < 0.05
+        True
+        """
         return [
             max(_ROUNDING, float(each.std(ddof=1) / each.mean()) / math.sqrt(len(each)))
             if each.any()
@@ -69,17 +124,51 @@ class Estimate:
         ]
 
     @property
-    def weights(self) -> Array:
+    def weights(self) -> Vector:
+        """The weight of each of the rows. They add up to 1.
+
+        See Also
+        --------
+        Estimate.mean : A mean under these weights.
+
+        Examples
+        --------
+        >>> found = gp.estimate(10, "231", rng=0)
+        >>> round(float(found.weights.sum()), 6)
+        1.0
+        """
         shares, members = self._relative()[1][-1], np.bincount(self._populations)
         weights: Array = (
             shares[self._populations] / members[self._populations] / (shares.sum() or 1)
         )
         return weights
 
-    def mean(self, of: object) -> tuple[float, float]:
-        """The mean over the class of a statistic, a pattern or a function, and its standard error.
+    def mean(self, of: Measured) -> tuple[float, float]:
+        """Estimate the mean of a statistic over the class.
 
-        The function is as for `distribution`, but may give any real numbers.
+        Parameters
+        ----------
+        of : str or callable
+            The name of a statistic, a pattern, or a function that gives a real number for each row
+            of an int64 matrix.
+
+        Returns
+        -------
+        mean : float
+            The estimate.
+        error : float
+            Its standard error.
+
+        See Also
+        --------
+        distribution : The exact values.
+
+        Examples
+        --------
+        >>> found = gp.estimate(10, "231", rng=0)
+        >>> mean, error = found.mean("descents")
+        >>> abs(mean - 4.5) < 4 * error
+        True
         """
         quantity, weights, count = quantity_of(of), self._living_weights(), self._logs.shape[1]
         measured = quantity.numbers if isinstance(quantity, Function) else quantity.measured
@@ -92,8 +181,24 @@ class Estimate:
         pulls = np.bincount(self._populations, weights * (values - mean))
         return mean, math.sqrt(count / (count - 1) * (pulls @ pulls))
 
-    def heatmap(self) -> Array:
-        """Entry [i, j] is the share of the members with the value j + 1 at position i."""
+    def heatmap(self) -> Matrix:
+        """Estimate how often each value stands at each position.
+
+        Returns
+        -------
+        ndarray of shape (n, n)
+            Entry [i, j] is the share of the members with the value j + 1 at position i.
+
+        See Also
+        --------
+        grayperm.heatmap : The exact counts.
+
+        Examples
+        --------
+        >>> found = gp.estimate(10, "231", rng=0)
+        >>> found.heatmap().shape
+        (10, 10)
+        """
         weights, heat = self._living_weights(), np.zeros((self.n, self.n))
         for line, column in zip(heat, self.rows.T, strict=True):
             line[:] = np.bincount(column - 1, weights, self.n)

@@ -3,7 +3,7 @@
 import re
 from dataclasses import astuple, dataclass, field
 from decimal import Decimal
-from typing import Literal, TypeAlias
+from typing import Literal, SupportsIndex, TypeAlias
 
 from ..._runtime import checks
 from ..._runtime.pickling import PublicName
@@ -16,10 +16,37 @@ Coefficients: TypeAlias = tuple[tuple[int, ...], ...]
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Formula:
-    """With F the sum of a(n) x^n, the sum of `coefficients[i][j]` x^j F^i is 0. For a recurrence,
-    the sum of `coefficients[i][j]` n^j a(n - i) is 0 from n = `start` on.
+    """An equation for a sequence a(n), as `formula` and `guess` find it.
 
-    Unless it is `proved`, it is a conjecture that holds up to the length `checked`.
+    F is the sum of a(n) x^n from n = 0. Unless the formula is `proved`, it is a conjecture. It is
+    immutable and pickles, and a notebook shows it in LaTeX.
+
+    Parameters
+    ----------
+    kind : {"rational", "algebraic", "recurrence"}
+        The kind of equation.
+    coefficients : tuple of tuple of int
+        Integers ``c[i][j]`` without a common factor. The sum of ``c[i][j]`` x^j F^i is 0. For a
+        recurrence, the sum of ``c[i][j]`` n^j a(n - i) is 0.
+    proved : bool
+        Whether it follows from a finite rule.
+    checked : int
+        The greatest length whose count it was checked on.
+    start : int
+        The n from which a recurrence holds.
+    _first_terms : tuple of int
+        For internal use.
+
+    See Also
+    --------
+    formula : Finds one for a class.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> found = gp.formula("231")
+    >>> found.kind, found.proved
+    ('algebraic', False)
     """
 
     kind: Kind
@@ -30,8 +57,29 @@ class Formula:
     # The terms that the equation does not determine.
     _first_terms: tuple[int, ...] = field(repr=False)
 
-    def terms(self, n: int) -> list[int]:
-        """The terms for the lengths 0 to n."""
+    def terms(self, n: SupportsIndex) -> list[int]:
+        """Expand the formula into its first terms.
+
+        Parameters
+        ----------
+        n : int
+            The greatest length.
+
+        Returns
+        -------
+        list of int
+            The terms for the lengths 0 to n.
+
+        See Also
+        --------
+        counts : The exact counts.
+
+        Examples
+        --------
+        >>> found = gp.formula("231")
+        >>> found.terms(5)
+        [1, 1, 2, 5, 14, 42]
+        """
         last = checks.integer(n, "n", least=0)
         if last >= MOST_TERMS:
             raise ValueError(f"n must be less than {MOST_TERMS:,}, not {checks.show(last)}")
@@ -40,7 +88,20 @@ class Formula:
 
     @property
     def growth_rate(self) -> float:
-        """The upper limit of the n-th root of the terms: 0 if they end, and perhaps `math.inf`."""
+        """The upper limit of the n-th root of the terms.
+
+        It is 0 if the terms end, and ``math.inf`` if they outgrow every exponential.
+
+        See Also
+        --------
+        Formula.terms : The terms.
+
+        Examples
+        --------
+        >>> found = gp.formula("231")
+        >>> round(found.growth_rate, 6)
+        4.0
+        """
         if self.kind == "rational":
             return growth.of_a_quotient(self.coefficients)
         find = growth.of_a_recurrence if self.kind == "recurrence" else growth.of_an_equation
@@ -48,7 +109,18 @@ class Formula:
 
     @property
     def equation(self) -> str:
-        """An expression that equals 0, as SymPy and Sage read it."""
+        """An expression that equals 0, as text that SymPy and Sage read.
+
+        See Also
+        --------
+        Formula.terms : Its solution, term by term.
+
+        Examples
+        --------
+        >>> found = gp.formula("231")
+        >>> found.equation
+        'x*F**2 - F + 1'
+        """
         return _sum(self._summands())
 
     def _summands(self) -> list[tuple[int, str]]:

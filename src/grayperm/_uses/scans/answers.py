@@ -6,6 +6,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from ..._runtime.aliases import Row
 from ..._runtime.types import Array, DType
 from ..._sets.statistics.functions import check_alike, common_dtype, unsquared
 from .chunk import Chunk
@@ -75,8 +76,29 @@ class CountRows(Answer[int]):
 
 
 class Found(NamedTuple):
+    """A row that a scan has found, as a named tuple.
+
+    Parameters
+    ----------
+    rank : int
+        Its rank.
+    row : ndarray of shape (n,)
+        The permutation.
+
+    See Also
+    --------
+    Scan.first : Gives one.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> rank, row = gp.Listing(3, "231").scan().first()
+    >>> rank, row.tolist()
+    (0, [3, 1, 2])
+    """
+
     rank: int
-    row: Array
+    row: Row
 
 
 class FirstRow(Answer[tuple[int, Array]]):

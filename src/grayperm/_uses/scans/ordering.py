@@ -4,6 +4,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from ..._runtime.aliases import Row
 from ..._runtime.types import Array
 from ..._sets.statistics.functions import check_alike, joined
 from .answers import Answer, ScanRange
@@ -91,9 +92,32 @@ class TallyValues(Answer[dict[Any, int]]):
 
 
 class Best(NamedTuple):
+    """A best row with its value, as a named tuple.
+
+    Parameters
+    ----------
+    value : number or tuple
+        The row's value.
+    rank : int
+        Its rank.
+    row : ndarray of shape (n,)
+        The permutation.
+
+    See Also
+    --------
+    Scan.min : Gives one.
+    Scan.max : Gives one.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> gp.Listing(3, "231").scan().max("inversions")
+    Best(value=3, rank=1, row=array([3, 2, 1], dtype=uint8))
+    """
+
     value: Any
     rank: int
-    row: Array
+    row: Row
 
 
 class BestRows(Answer[list[Candidates]]):

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._patterns.permutations import as_matrix
 from ..._runtime import checks
+from ..._runtime.aliases import Flag
 from ..._runtime.extras import load, require_extra
 from ..._runtime.lazy import lazy
 from ..._runtime.types import Array
@@ -23,14 +24,37 @@ _received: dict[bytes, Rowwise] = {}
 
 
 @overload
-def rowwise(function: Callable[[Any], Any], *, jit: bool = True) -> Rowwise: ...
+def rowwise(function: Callable[[Any], Any], *, jit: Flag = True) -> Rowwise: ...
 @overload
-def rowwise(*, jit: bool = True) -> Callable[[Callable[[Any], Any]], Rowwise]: ...
-def rowwise(function: Callable[[Any], Any] | None = None, *, jit: bool = True) -> Any:
+def rowwise(*, jit: Flag = True) -> Callable[[Callable[[Any], Any]], Rowwise]: ...
+def rowwise(function: Callable[[Any], Any] | None = None, *, jit: Flag = True) -> Any:
     """Turn a function of one permutation into a function of a matrix, such as a scan takes.
 
-    It gives a number, a boolean or a tuple of numbers. With `jit`, Numba compiles it, and it gets
-    an int64 array that it may change. Otherwise it runs as plain Python, and gets a tuple.
+    It also works as a decorator, with or without options.
+
+    Parameters
+    ----------
+    function : callable, optional
+        Takes one permutation, and gives a number, a boolean or a tuple of numbers.
+    jit : bool, default True
+        Whether Numba compiles it, which needs the ``numba`` extra. It then gets an int64 array that
+        it may change. Otherwise it runs as plain Python, and gets a tuple.
+
+    Returns
+    -------
+    callable
+        A function of a matrix. Called on one permutation, it gives that one's value.
+
+    See Also
+    --------
+    Listing.scan : Runs it over a class.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> span = gp.rowwise(lambda p: abs(p[0] - p[-1]))
+    >>> gp.Listing(4, "231").scan().tally(span)
+    {1: 6, 2: 5, 3: 3}
     """
     if checks.flag(jit, "jit"):
         require_extra("numba", "numba", "; or pass jit=False, to run it as plain Python")

@@ -11,9 +11,28 @@ from .columns import ColumnSpec
 
 
 class Table:
-    """The rows of a scan as columns, for DuckDB, Polars, pandas or pyarrow. `Scan.table` makes one.
+    """The rows of a scan as named columns. `Scan.table` makes one.
 
-    It holds no rows: each reader gets a fresh stream of them.
+    It holds no rows. Through Arrow's stream protocol, DuckDB, Polars, pandas and pyarrow each get a
+    fresh stream of them.
+
+    Parameters
+    ----------
+    setup : object
+        For internal use.
+    wanted : object
+        For internal use.
+
+    See Also
+    --------
+    Scan.save : Write a table to a file.
+
+    Examples
+    --------
+    >>> import grayperm as gp
+    >>> import pyarrow as pa
+    >>> pa.table(gp.Listing(5, "231").scan().table()).shape
+    (42, 5)
     """
 
     def __init__(self, setup: Setup, wanted: ColumnSpec) -> None:

@@ -12,7 +12,7 @@ from numpy.testing import assert_array_equal
 import grayperm as gp
 from grayperm._patterns.basis import parse_basis
 from grayperm._patterns.symmetry import SYMMETRIES, Symmetry
-from grayperm._rows.constructions import incremental as gradual
+from grayperm._rows.constructions import incremental
 from grayperm._rows.ranges import Rows
 from grayperm._runtime import costs
 from grayperm._sets.members import Members, restrictions_of
@@ -149,7 +149,7 @@ def test_a_derived_rule_gives_the_papers_lists(n, order):
 @pytest.mark.sampled
 def test_sections_make_the_whole_list(avoid, tree, order, only, monkeypatch):
     monkeypatch.setattr(costs, "SECTION", 15_000)
-    monkeypatch.setattr(gradual, "_MAX_STARTS", 8)
+    monkeypatch.setattr(incremental, "_MAX_STARTS", 8)
     basis, n = parse_basis(avoid), 7 if "odd" in only else 9  # whose sections are mostly empty
     sons = ORDERS[order].branching(Members(basis), n)
     whole = rows_of(derived(n, basis, tree, sons, only), Symmetry())

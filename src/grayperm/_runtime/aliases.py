@@ -1,0 +1,97 @@
+"""The types in public signatures. typing.py offers them to users, and says what each means."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsIndex, TypeAlias
+
+import numpy as np
+
+from .types import Array
+
+if TYPE_CHECKING:
+    from numpy.random import BitGenerator, Generator, RandomState, SeedSequence
+else:  # numpy.random is slow to load
+    BitGenerator = Generator = RandomState = SeedSequence = Any
+
+
+# Other libraries' objects are known by their attributes, so that none needs to be imported.
+class _HasArray(Protocol):
+    def __array__(self) -> Any: ...
+
+
+class _Frame(_HasArray, Protocol):
+    @property
+    def columns(self) -> object: ...
+
+
+class _Series(Protocol):
+    def to_numpy(self) -> Any: ...
+
+
+class _Listing(_HasArray, Protocol):
+    @property
+    def zero_based(self) -> bool: ...
+
+
+class _SympyPermutation(Protocol):
+    @property
+    def array_form(self) -> object: ...
+
+
+class _MeshPattern(Protocol):
+    @property
+    def pattern(self) -> Sequence[int]: ...
+
+
+class _Succession(Protocol):
+    @property
+    def chi(self) -> Callable[[int, int], SupportsIndex]: ...
+
+
+Row: TypeAlias = np.ndarray[tuple[int], np.dtype[Any]]
+Vector: TypeAlias = Row
+Verdicts: TypeAlias = np.ndarray[tuple[int], np.dtype[np.bool_]]
+Matrix: TypeAlias = np.ndarray[tuple[int, int], np.dtype[Any]]
+
+Integer: TypeAlias = int | np.integer[Any]
+Flag: TypeAlias = bool | np.bool_
+FileName: TypeAlias = str | bytes | os.PathLike[Any]
+ArrayLike: TypeAlias = _HasArray
+Seed: TypeAlias = (
+    SupportsIndex | Sequence[SupportsIndex] | Generator | RandomState | BitGenerator | SeedSequence
+)
+
+PermutationLike: TypeAlias = str | Sequence[Integer] | Row | _SympyPermutation
+RowsLike: TypeAlias = (
+    Sequence[Sequence[Integer] | Array | _SympyPermutation] | Matrix | _Frame | _Listing
+)
+ColumnLike: TypeAlias = _Series  # it may be one permutation, or have one in each cell
+PatternsLike: TypeAlias = str | Integer | Iterable[object] | _MeshPattern | _HasArray
+BasisLike: TypeAlias = PatternsLike | _Succession
+OnlyLike: TypeAlias = str | Mapping[Any, object] | Iterable[str | Mapping[Any, object]]
+
+Order: TypeAlias = Literal[
+    "catalan", "schroder", "regular", "reflected", "jump", "ulam", "tree", "lex"
+]
+StatisticName: TypeAlias = Literal[
+    "inversions",
+    "descents",
+    "ascents",
+    "major_index",
+    "peaks",
+    "valleys",
+    "fixed_points",
+    "excedances",
+    "cycles",
+    "left_to_right_maxima",
+    "left_to_right_minima",
+    "right_to_left_maxima",
+    "right_to_left_minima",
+    "longest_increasing",
+    "longest_decreasing",
+]
+RowsFunction: TypeAlias = Callable[[Array], Any]
+Measured: TypeAlias = StatisticName | PatternsLike | RowsFunction
+ColumnsLike: TypeAlias = Measured | Mapping[str, Measured] | None
+# A str is a Sequence[str], so the usual containers are named one by one.
+Names: TypeAlias = list[str] | list[StatisticName] | tuple[str, ...] | Array
