@@ -10,6 +10,7 @@ from pathlib import Path
 
 from grayperm._sets.statistics.named import STATISTICS
 
+from . import patterns
 from .any_basis import BAXTER, CLASSES
 from .timing import cold, heading, line, take_turns
 
@@ -30,8 +31,9 @@ WORKS = {
             "for _ in range(5): L.rows(out=out, workers=1)",
             f"L = gp.Listing({n}, {basis!r}); out = L.rows(); L.rows(out=out, workers=1)",
         )
-        for basis, n in [*_OF_THE_PAPER, *CLASSES[:3]]
+        for basis, n in [*_OF_THE_PAPER, *CLASSES[:3], ("2413 3142", 13)]
     },
+    **patterns.works(),
     "`sample` of 10⁵ rows, 231, n = 200": ("L.sample(10**5, rng=0)", _WIDE),
     "`ranks` of those": ("L.ranks(rows)", f"{_WIDE}; rows = L.sample(10**5, rng=0)"),
     "`sample` of 10⁶ rows, 231, n = 20": ("gp.Listing(20, '231').sample(10**6, rng=0)", ""),

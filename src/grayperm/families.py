@@ -7,7 +7,7 @@ from typing import SupportsIndex
 
 from ._patterns.basis import classical_part, parse_basis
 from ._patterns.notation.notations import MAX_PATTERN_LENGTH, MAX_PATTERNS
-from ._patterns.notation.partial_orders import extensions
+from ._patterns.notation.partial_orders import partial_order
 from ._runtime.aliases import ArrayLike
 from ._runtime.checks import integer, show
 from ._runtime.types import Classical
@@ -126,7 +126,7 @@ def pop(k: SupportsIndex, relations: Iterable[Iterable[SupportsIndex]] | ArrayLi
     >>> gp.families.pop(3, [(1, 3)])
     ((2, 3, 1), (3, 1, 2), (3, 2, 1))
     """
-    return tuple(extensions(k, relations))
+    return tuple(partial_order(k, relations).extensions())
 
 
 def _parameter(value: object) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import pickle
 import sys
 from collections.abc import Iterator, Sequence
@@ -90,7 +91,7 @@ class Listing:
     1000000000000000
     """
 
-    __slots__ = ("__weakref__", "_fit", "_members", "_rows")
+    __slots__ = ("__weakref__", "_fit", "_members", "_membership", "_rows")
 
     def __init__(
         self,
@@ -106,6 +107,7 @@ class Listing:
         lowest = 0 if checks.flag(zero_based, "zero_based") else 1
         dtype = checks.dtype_for(dtype, lowest + n - 1)
         self._members = members_of(avoid, only).frozen(n)
+        self._membership = self._members.membership()
         self._fit, construction = choose(n, self._members, order)
         self._rows = Rows(construction, self._fit.symmetry, lowest, dtype)
         if order is None and self.order in ("tree", "lex"):
@@ -513,6 +515,8 @@ class Listing:
         >>> gp.Listing(4, "231").index((4, 2, 1, 3))
         1
         """
+        if (short := self._rows.one_rank()) and (rank := short.rank_of(perm)) is not None:
+            return rank
         return int(_ranks.ranks_of(self._rows, _one_permutation(perm))[0])
 
     def ranks(self, matrix: RowsLike | ColumnLike) -> Vector:
@@ -713,6 +717,9 @@ class Listing:
     @overload
     def __getitem__(self, key: list[Any] | Array) -> Array: ...
     def __getitem__(self, key: object) -> Array:
+        short = self._rows.one_rank() if type(key) is int or isinstance(key, np.integer) else None
+        if short and (row := short.row_at(operator.index(key))) is not None:  # type: ignore[arg-type]
+            return row
         if isinstance(key, slice):
             return _ranks.rows_of_slice(self._rows, key)
         if isinstance(key, range):  # it may be far too long to become an array
@@ -737,6 +744,8 @@ class Listing:
         return Tuples(chunks(_TUPLE_ENTRIES // (self.n + 1)), self.n)
 
     def __contains__(self, perm: object) -> bool:
+        if self._membership and (found := self._membership.of_one(perm, self.n)) is not None:
+            return found
         try:
             row = _ranks.canonical_rows(self._rows, _one_permutation(perm), 0, 1)
         except ValueError:

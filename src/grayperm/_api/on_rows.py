@@ -7,11 +7,12 @@ from typing import Any, SupportsIndex, overload
 
 import numpy as np
 
+from .._patterns.matching.row_kernel import inverse_of_one
 from .._patterns.notation.frames import items_of
 from .._patterns.permutations import as_matrix
 from .._patterns.pieces import Permutations, measured_rows
 from .._patterns.symmetry import INVERSE
-from .._runtime import checks, costs
+from .._runtime import checks, costs, recent
 from .._runtime.aliases import (
     ColumnLike,
     Matrix,
@@ -26,11 +27,14 @@ from .._runtime.aliases import (
 )
 from .._runtime.threads import Pieces, check_workers, share, worth_using
 from .._runtime.types import Array
-from .._sets.members import Members, Tester, members_of
+from .._sets.members import members_to_test
+from .._sets.statistics.named import STATISTICS
 from .._sets.statistics.parser import occurrences_of, statistic_named
 from .._sets.statistics.quantities import Quantity
 
 _MOST_NAMES = 1000
+_ROW_KERNELS = {name: statistic.row_kernel for name, statistic in STATISTICS.items()}
+_LONGEST_LISTED = 16  # in a longer row, some patterns are better counted without listing them
 
 
 @overload
@@ -98,6 +102,10 @@ def statistic(
     array([[1, 1],
            [1, 3]])
     """
+    if type(name) is str and workers is None and (kernel := _ROW_KERNELS.get(name)):
+        value = kernel.of_one(perms)
+        if value is not None:
+            return value
     if isinstance(name, str | bytes | Set | Mapping) or not isinstance(name, Iterable):
         return _measured(statistic_named(name), perms, workers)
     names = list(islice(items_of(name, "the list of names"), _MOST_NAMES + 1))
@@ -154,7 +162,14 @@ def occurrences(
     >>> gp.occurrences((1, 4, 3, 2), "132")
     3
     """
-    return _measured(occurrences_of(pattern), perms, workers)
+    quantity = recent.parsed(_occurrences_of, pattern)
+    kernel = quantity.row_kernel if workers is None else None
+    value = kernel.of_one(perms, 0, _LONGEST_LISTED) if kernel else None
+    return _measured(quantity, perms, workers) if value is None else value
+
+
+def _occurrences_of(pattern: object, _: None) -> Quantity:
+    return occurrences_of(pattern)
 
 
 def _measured(quantity: Quantity, perms: object, workers: object) -> Any:
@@ -181,9 +196,14 @@ def measure_all(quantities: Sequence[Quantity], matrix: Array, workers: int | No
     return values.astype(np.int64) if is_huge and values.max(initial=0) < 1 << 63 else values
 
 
-@lru_cache(maxsize=32)  # a loop over permutations would otherwise mostly compile searches
-def _recent(members: Members) -> Tester:
-    return members.tester()
+class _Test:
+    """What `avoids` has parsed and compiled for a basis and some conditions."""
+
+    def __init__(self, avoid: object, only: object) -> None:
+        members = members_to_test(avoid, only)
+        # A Succession has no test for given rows, and `tester` says so.
+        tester_at = members.tester_at if members.basis is not None else lambda n: members.tester()
+        self.at_length, self.membership = lru_cache(maxsize=8)(tester_at), members.membership()
 
 
 @overload
@@ -254,10 +274,12 @@ def avoids(
     array([ True, False])
     """
     threads = check_workers(workers)
-    members, (matrix, single) = members_of(avoid, only), as_matrix(perms)
+    prepared = recent.parsed(_Test, avoid, only)
+    if prepared.membership and (found := prepared.membership.of_one(perms)) is not None:
+        return found
+    matrix, single = as_matrix(perms)
     count, n = matrix.shape
-    is_small = sum(map(len, members.basis or ())) < 100
-    belong = _recent(members.at_length(n)) if is_small else members.at_length(n).tester()
+    belong = prepared.at_length(n)
     verdicts = np.empty(count, np.bool_)
 
     def test(perms: Permutations, piece: slice) -> None:
@@ -296,6 +318,8 @@ def inverse(perms: PermutationLike | RowsLike | ColumnLike) -> Array:
     >>> gp.inverse((2, 4, 1, 3))
     array([3, 1, 4, 2])
     """
+    if (row := inverse_of_one(perms)) is not None:
+        return row
     matrix, single = as_matrix(perms)
     dtype = np.dtype(np.int64) if matrix.dtype == object else matrix.dtype
     inverses = np.empty_like(matrix, perms.dtype if isinstance(perms, np.ndarray) else dtype)

@@ -15,7 +15,7 @@ from .._api.on_rows import measure_all
 from .._patterns.pieces import Permutations
 from .._runtime import checks
 from .._runtime.types import Array
-from .._sets.members import members_of
+from .._sets.members import members_to_test
 from .._sets.statistics.parser import quantity_of
 from .._sets.statistics.quantities import Quantity
 from .._uses.estimates.estimate import Estimate, format_count
@@ -62,12 +62,12 @@ def _batches(arguments: Namespace) -> Iterator[Batch]:
 )
 def filter_rows(arguments: Namespace) -> None:
     """print the rows of the input that avoid a basis"""
-    members = members_of(basis_of(arguments), arguments.only)
+    members = members_to_test(basis_of(arguments), arguments.only)
     separator = SEPARATORS[arguments.format]
-    at_length, tester = cache(members.at_length), cache(type(members).tester)
+    tester_at = cache(members.tester_at)
 
     def avoids(matrix: Array) -> Array:
-        return tester(at_length(matrix.shape[1]))(Permutations(matrix))
+        return tester_at(matrix.shape[1])(Permutations(matrix))
 
     for batch in _batches(arguments):
         kept = batch.each(avoids) != arguments.invert

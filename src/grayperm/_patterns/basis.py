@@ -55,7 +55,7 @@ def _minimal(patterns: list[Pattern]) -> Classical:
     for _, group in _by_length(patterns):
         if kept:
             steps, planned = np.concatenate([steps, compile_search(kept[planned:])]), len(kept)
-            verdicts = avoiding(np.array(group, np.uint16) - 1, steps)[0]
+            verdicts = avoiding(np.array(group, np.uint16) - 1, steps)
             group = [pattern for pattern, avoids in zip(group, verdicts, strict=True) if avoids]
         kept += group
     return tuple(sorted(kept))
@@ -117,10 +117,8 @@ def is_right_justified(basis: Basis) -> bool:
             swapped.append((*pattern[: at - 1], pattern[at], pattern[at - 1], *pattern[at + 1 :]))
     members = set(basis)
     return not any(
-        avoiding(np.array(group, np.uint16) - 1, compile_search(up_to_length(basis, length - 1)))[
-            0
-        ].any()
-        for length, group in _by_length(set(swapped) - members)
+        avoiding(np.array(group, np.uint16) - 1, compile_search(up_to_length(basis, k - 1))).any()
+        for k, group in _by_length(set(swapped) - members)
     )
 
 

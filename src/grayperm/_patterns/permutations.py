@@ -8,7 +8,7 @@ import numpy as np
 
 from .._runtime.checks import show
 from .._runtime.types import Array
-from . import inverses as kernel
+from .matching import row_kernel as kernel
 from .notation.frames import format_place, refuse_masked, rows_in_one_column
 from .notation.parser import parse_permutation
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.types import Array, Pattern
-from . import inverses as kernel
+from .matching import row_kernel as kernel
 from .mesh import Basis, Mesh, in_order
 
 

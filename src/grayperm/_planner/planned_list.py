@@ -8,12 +8,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._patterns.pieces import Permutations
-from .._rows.constructions.construction import Construction, leading_trues
+from .._patterns.symmetry import Symmetry
+from .._rows.constructions.construction import Construction, OneRank, leading_trues
 from .._rows.constructions.incremental import SHORT_WALK
 from .._rows.constructions.segment import Segment
 from .._runtime import costs, recent
 from .._runtime.lazy import lazy
-from .._runtime.types import Array
+from .._runtime.types import Array, DType
 from .._runtime.work import Meter
 from .._sets.members import Tester
 from .jobs import BeginListing, CountListing, FindRanks, FindRows
@@ -128,6 +129,11 @@ class PlannedList(Construction):
 
     def contains(self, row: Array) -> bool:
         return bool(self._belong(Permutations(row))[0])
+
+    def single_ranks(self, symmetry: Symmetry, lowest: int, dtype: DType) -> OneRank | None:
+        self._stepped += costs.GENERAL_CALL
+        self._review(costs.STREAM_RULE_WORK, 1)
+        return self._direct.single_ranks(symmetry, lowest, dtype) if self._direct else None
 
     def make_direct(self, most_work: float = math.inf, workers: int | None = None) -> None:
         """Build a list with direct ranks if that costs less than `most_work`."""

@@ -10,7 +10,7 @@ from .._patterns.symmetry import INVERSE, Symmetry
 from .._runtime import checks, memory
 from .._runtime.threads import check_workers, worth_using
 from .._runtime.types import Array, DType, Layout
-from .constructions.construction import Construction, CountedList
+from .constructions.construction import Construction, CountedList, OneRank
 from .cursor import Cursor
 from .cuts import Cuts
 from .driver import Pass, Step
@@ -61,6 +61,12 @@ class Rows(RowsByRank):
     """A construction with the user's symmetry, base and dtype, which also writes ranges."""
 
     construction: Construction
+    _one_rank: OneRank | None = None
+
+    def one_rank(self) -> OneRank | None:
+        if self._one_rank is None:
+            self._one_rank = self.construction.single_ranks(self.symmetry, self.lowest, self.dtype)
+        return self._one_rank
 
     def span(
         self,

@@ -12,6 +12,7 @@ from .pickling import PublicName
 from .types import Array, DType, Layout
 
 MAX_N = 1000
+warnings_issued = 0
 
 
 class OutOfReach(ValueError):
@@ -68,6 +69,8 @@ show = _Abridged().repr
 
 def warn(message: str, category: type[Warning]) -> None:
     """Issue a warning that points at the user's line that called grayperm."""
+    global warnings_issued
+    warnings_issued += 1
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "grayperm":
         frame, level = frame.f_back, level + 1

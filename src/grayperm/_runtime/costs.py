@@ -42,6 +42,7 @@ ROW_BUDGET = 100  # an incremental list that takes more for a row is planned aga
 THREAD_WORK = 1e6  # the least work that justifies a thread
 
 # Prices
+GENERAL_CALL = 5e4  # the Python overhead of a call on one row that has no short path
 HELD_BYTE = 0.25
 LISTED_PLANS = 5e5  # listing the plans of one job
 WALK_LEVEL = 8_000  # the Python overhead of one level in a trial
@@ -70,7 +71,7 @@ SEARCHED_ENTRY = 5  # preparing one entry for a search, or scanning it once
 SEARCH_STEP = 3.5
 USERS_ENTRY = 2
 CHAINED_ENTRY = 30
-MATCHED_SUBSET = 0.05
+MATCHED_SUBSET = 0.02
 TALLIED_ENTRY = 3
 
 

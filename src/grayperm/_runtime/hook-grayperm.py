@@ -1,7 +1,8 @@
 """Tells PyInstaller about the imports that it cannot see: late ones, and those in kernels."""
 
-from PyInstaller.utils.hooks import can_import_module, collect_submodules
+from PyInstaller.utils.hooks import can_import_module, collect_submodules, copy_metadata
 
+datas = copy_metadata("grayperm")  # Numba finds compiled.py by an entry point
 hiddenimports = [
     *collect_submodules("grayperm", lambda name: "hook-" not in name),
     "numpy.random",

@@ -1,9 +1,13 @@
-"""A small cache of the latest answers and constructions, which makes repeated calls quick."""
+"""Small caches of the latest answers, constructions and arguments, for repeated calls."""
 
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
+from . import checks
+
 MAX_KEPT = 16
+_MOST_PARSED = 128
+_LONGEST_TYPED = 200
 MAX_BYTES = 64 << 20
 
 T = TypeVar("T")
@@ -38,6 +42,33 @@ def trim() -> None:
     _kept = tuple(kept)
 
 
+def _key(typed: Any) -> Hashable:
+    """Return a key that only the same short argument has, or () for one of any other type."""
+    kind = type(typed)
+    if kind is str:
+        return typed if len(typed) < _LONGEST_TYPED else ()
+    if kind in (tuple, list) and len(typed) < 20 and set(map(type, typed)) <= {int, str}:
+        return kind is list, *typed
+    return typed if kind is int or typed is None else ()
+
+
+_parsed: dict[Hashable, Any] = {}
+
+
+def parsed(parse: Callable[..., T], typed: object, more: object = None) -> T:
+    """Return `parse(typed, more)`, from a cache unless it warns."""
+    key = parse, _key(typed), None if more is None else _key(more)
+    if (found := _parsed.get(key)) is None:
+        issued, found = checks.warnings_issued, parse(typed, more)
+        if issued == checks.warnings_issued and () not in key:
+            if len(_parsed) >= _MOST_PARSED:
+                _parsed.clear()
+            _parsed[key] = found
+    value: T = found
+    return value
+
+
 def forget() -> None:
     global _kept
     _kept = ()
+    _parsed.clear()

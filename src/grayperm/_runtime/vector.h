@@ -76,6 +76,8 @@ GP_INLINE gp_vector gp_add(gp_vector a, gp_vector b) { return _mm256_add_epi8(a,
 GP_INLINE gp_vector gp_add_saturating(gp_vector a, gp_vector b) { return _mm256_adds_epu8(a, b); }
 
 GP_INLINE gp_vector gp_and(gp_vector a, gp_vector b) { return _mm256_and_si256(a, b); }
+GP_INLINE gp_vector gp_or(gp_vector a, gp_vector b) { return _mm256_or_si256(a, b); }
+GP_INLINE int gp_any(gp_vector bits) { return !_mm256_testz_si256(bits, bits); }
 GP_INLINE gp_vector gp_unless(gp_vector mask, gp_vector b) { return _mm256_andnot_si256(mask, b); }
 
 /* A comparison gives -1 or 0. */
@@ -145,6 +147,8 @@ GP_INLINE gp_vector gp_add(gp_vector a, gp_vector b) { return vaddq_u8(a, b); }
 GP_INLINE gp_vector gp_add_saturating(gp_vector a, gp_vector b) { return vqaddq_u8(a, b); }
 
 GP_INLINE gp_vector gp_and(gp_vector a, gp_vector b) { return vandq_u8(a, b); }
+GP_INLINE gp_vector gp_or(gp_vector a, gp_vector b) { return vorrq_u8(a, b); }
+GP_INLINE int gp_any(gp_vector bits) { return vmaxvq_u32(vreinterpretq_u32_u8(bits)) != 0; }
 GP_INLINE gp_vector gp_unless(gp_vector mask, gp_vector b) { return vbicq_u8(b, mask); }
 
 GP_INLINE gp_vector gp_at_least(gp_vector a, gp_vector b) { return vcgeq_u8(a, b); }

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._patterns.basis import format_basis, is_appendable, is_classical, is_tame
+from .._patterns.basis import is_appendable, is_classical, is_tame
 from .._patterns.mesh import Basis
 from .._patterns.pieces import Permutations
 from .._patterns.symmetry import IDENTITY, Symmetry
@@ -25,12 +25,15 @@ class Bound(NamedTuple):
     name: str | None = None  # for a named restriction
 
     def __str__(self) -> str:
-        """Return the text that files store, which must not change."""
+        return self.text(briefly=False)
+
+    def text(self, briefly: bool) -> str:
+        """Return the text that files store, which must not change; `briefly` keeps pop(...)."""
         quantity, low, high, negated, name = self
         if isinstance(quantity, Occurrences) and high == 0:
-            if negated and len(quantity.patterns) == 1:
-                return f"contains {format_basis(quantity.patterns)}"
-            name = f"avoids {format_basis(quantity.patterns)}"
+            if negated and type(quantity) is Occurrences and len(quantity.patterns) == 1:
+                return f"contains {quantity.listed(briefly)}"
+            name = f"avoids {quantity.listed(briefly)}"
         if name:
             return "not " * negated + name
         if low == high:
@@ -95,6 +98,10 @@ class Restriction(NamedTuple):
 
     def __str__(self) -> str:
         return " or ".join(map(str, self.bounds))
+
+    @property
+    def brief_text(self) -> str:
+        return " or ".join(bound.text(briefly=True) for bound in self.bounds)
 
     @property
     def _equation(self) -> tuple[Quantity, int] | None:

@@ -1,5 +1,6 @@
 """Members, the one value that describes a set of permutations."""
 
+import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Self, TypeAlias, cast
 
@@ -17,6 +18,7 @@ from .._patterns.basis import (
     up_to_length,
 )
 from .._patterns.mesh import Basis, Mesh, format_cells
+from .._patterns.notation.partial_orders import SETS
 from .._patterns.pieces import Permutations
 from .._patterns.symmetry import IDENTITY, SYMMETRIES, Symmetry
 from .._rows.constructions.construction import Construction
@@ -24,9 +26,11 @@ from .._runtime import costs
 from .._runtime.checks import show
 from .._runtime.types import Array, Classical, Pattern
 from .._trees.son_order import PLAIN
-from .bounds import Restriction
+from .bounds import Bound, Restriction
 from .restrictions import parse_only
 from .statistics.membership import Membership
+from .statistics.occurrences import Occurrences
+from .statistics.parser import unexpanded
 from .succession import Succession, from_table, tabulate
 
 Only: TypeAlias = tuple[Restriction, ...]  # sorted by their text
@@ -37,6 +41,27 @@ def members_of(avoid: object, only: object = None) -> "Members":
     if isinstance(avoid, Succession):
         return Generated(avoid, restrictions_of(only))
     return Members(parse_basis(avoid), restrictions_of(only))
+
+
+def members_to_test(avoid: object, only: object = None) -> "Members":
+    """Parse a set for testing rows, which needs no pop(...) or steps(...) to be expanded."""
+    orders = list[Restriction]()
+
+    def set_aside(found: re.Match[str]) -> str:
+        if not (whole := unexpanded(found[0])):
+            return found[0]
+        orders.append(Restriction((Bound(whole, 0, 0),)))
+        return ";"
+
+    def rest_of(typed: object) -> object:
+        rest = re.sub(SETS, set_aside, typed) if isinstance(typed, str) else typed
+        return rest if rest == typed or re.search(r"[^\W_]", str(rest)) else None
+
+    if isinstance(avoid, str) or (type(avoid) is list and all(type(p) is str for p in avoid)):
+        rests = [*filter(None, map(rest_of, [avoid] if isinstance(avoid, str) else avoid))]
+        avoid = rests if orders else avoid
+    members = members_of(avoid, only)
+    return members.restricted_to((*members.only, *orders))
 
 
 def restrictions_of(only: object) -> Only:
@@ -145,12 +170,21 @@ class Members(_Description):
         return len(dict(facts)) < len(facts)
 
     def tester(self) -> Tester:
-        """Return a test for permutations that are no shorter than any of the patterns."""
         tests: list[Tester] = [restriction.holds for restriction in self.only]
         return all_of([*tests, Membership(self.source)] if self.source or not tests else tests)
 
     def tester_at(self, n: int) -> Tester:
-        return self.tester()
+        """Return a test that leaves out what cannot matter at the length n."""
+        return Members(up_to_length(self.source, n), self._open_restrictions(n)).tester()
+
+    def membership(self) -> Membership | None:
+        """Return the test of its patterns, if it has no other condition."""
+        bounds = [each.bounds[0] for each in self.only if len(each.bounds) == 1]
+        avoided = [b.quantity for b in bounds if b.high == 0 and not b.negated]
+        sought = [each.sought for each in avoided if isinstance(each, Occurrences)]
+        if self.basis is None or len(sought) < len(self.only):
+            return None
+        return Membership(sum(sought, self.source))
 
     def frozen(self, n: int) -> Self:
         """Return a copy for a listing, which must not change if a user's function does."""

@@ -14,7 +14,7 @@ from .bounds import Bound, Restriction
 from .statistics.functions import Function, is_a_function
 from .statistics.named import FIXED_POINTS, PARITY, SKEW_SPLITS, STATISTICS, SUM_SPLITS
 from .statistics.occurrences import Occurrences
-from .statistics.parser import is_a_set, nearest_name, quantity_of, suggestion
+from .statistics.parser import is_a_set, nearest_name, quantity_of, suggestion, unexpanded
 from .statistics.quantities import Quantity
 from .statistics.violations import INTERVAL, OTHER_TURN, UNPAIRED, WRONG_TURN
 
@@ -56,6 +56,8 @@ def parse_only(typed: object) -> tuple[Restriction, ...]:
 
 def _sorted_by_text(values: Iterable[T]) -> tuple[T, ...]:
     """Sort values by their text, and drop repeats."""
+    if len(values := list(values)) == 1:  # the text of one pop(...) may be long
+        return tuple(values)
     found = {str(value): value for value in values}
     return tuple(found[spelling] for spelling in sorted(found))
 
@@ -155,6 +157,8 @@ def _of_patterns(verb: str, text: str) -> Bound:
         raise ValueError(
             f"{verb!r} must be followed by a pattern, as in '{verb} 231', not {show(text)}"
         )
+    if whole := unexpanded(text):
+        return Bound(whole, 0, 0, verb == "contains")
     basis = parse_basis(text)
     if not all(basis):
         raise ValueError(f"{show(text)} holds the empty pattern, which every permutation contains")

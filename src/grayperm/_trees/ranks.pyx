@@ -1,7 +1,9 @@
 """Ranks in a tree of labels: on each level, skip the subtrees of the elder brothers."""
+cimport cython
 from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
+from .._patterns.matching.row_kernel cimport SHORT_ROW, new_row, read_row
 from .._runtime.native cimport tick
 from .._runtime.words cimport (
     MAX_WORDS, add, add_multiple, assign, leading, less, subtract, words_used,
@@ -175,3 +177,53 @@ def rank(TreeWalker walker, Tree tree, const uint16_t[:, ::1] rows, uint64_t[:, 
             index += 1
             tick(&walker.watch, tree.n * tree.n)
     return index
+
+
+@cython.final
+cdef class SingleRanks:
+    """The short path between one rank of 64 bits and its row."""
+
+    cdef TreeWalker walker
+    cdef bint inverse, reverse, complement
+    cdef uint64_t count
+    cdef int lowest
+    cdef object dtype
+
+    def __init__(self, TreeWalker walker, uint64_t count, symmetry, int lowest, dtype):
+        self.inverse, self.reverse, self.complement = symmetry
+        self.walker, self.count, self.lowest, self.dtype = walker, count, lowest, dtype
+
+    cdef inline (int, int) mirrored(self, int at, int value) noexcept:
+        cdef int last = self.walker.n - 1
+        return last - at if self.reverse else at, last - value if self.complement else value
+
+    @cython.critical_section
+    def row_at(self, rank):
+        """Return the row, or None unless the rank is in range and counts from the start."""
+        if not 0 <= rank < self.count:
+            return None
+        cdef uint64_t given = rank
+        cdef int n = self.walker.n, j, at, value
+        cdef uint16_t row[SHORT_ROW]
+        find_choices(self.walker, self.walker.tree, &given, False)
+        self.walker.build_row()
+        for j in range(n):
+            value = self.walker.row[j]
+            at, value = self.mirrored(value, j) if self.inverse else self.mirrored(j, value)
+            row[at] = <uint16_t>value
+        return new_row(row, n, self.lowest, self.dtype)
+
+    @cython.critical_section
+    def rank_of(self, perm):
+        """Return the rank, or None unless this is a row of the tree in a plain form."""
+        cdef uint16_t row[SHORT_ROW]
+        cdef uint16_t canonical[SHORT_ROW]
+        cdef uint64_t found
+        cdef int lowest, j, at, value
+        if read_row(perm, row, &lowest) != self.walker.n:
+            return None
+        for j in range(self.walker.n):
+            at, value = self.mirrored(j, row[j])
+            canonical[value if self.inverse else at] = <uint16_t>(at if self.inverse else value)
+        self.walker.read_choices(canonical)
+        return found if add_up_choices(self.walker, self.walker.tree, &found, False) else None

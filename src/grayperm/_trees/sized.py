@@ -4,11 +4,15 @@ from abc import abstractmethod
 
 import numpy as np
 
+from .._patterns.symmetry import Symmetry
+from .._rows.constructions.construction import OneRank
 from .._rows.constructions.walkable import Unranking
-from .._runtime.types import Array
+from .._runtime.types import Array, DType
 from .._runtime.wide import from_words, to_words
 from . import ranks as kernel
 from .tree import Tree, TreeWalker
+
+_SHORT_ROW = 64  # as in row_kernel.pxd
 
 
 class SizedTree(Unranking[TreeWalker]):
@@ -26,3 +30,12 @@ class SizedTree(Unranking[TreeWalker]):
         tree = self.tree_for(self.count_up_to(None))
         ranks = np.empty((len(rows), tree.words), np.uint64)
         return from_words(ranks[: kernel.rank(self.walker(False), tree, rows, ranks)])
+
+    def single_ranks(self, symmetry: Symmetry, lowest: int, dtype: DType) -> OneRank | None:
+        count = self.count_up_to(None)
+        if (
+            not (0 < self.length <= _SHORT_ROW and 0 < count < 1 << 63)
+            or self.tree_for(1).words > 1
+        ):
+            return None
+        return kernel.SingleRanks(self.walker(False), count, symmetry, lowest, dtype)

@@ -3,15 +3,11 @@
 import numpy as np
 import oracle
 import pytest
-from cases import as_typed, random_meshes, shuffled, tuples
+from cases import shuffled, tuples
 from definitions import STATISTICS
 from numpy.testing import assert_array_equal
 
 import grayperm as gp
-from grayperm._patterns.matching.matcher import Matcher
-from grayperm._patterns.mesh import Mesh
-from grayperm._patterns.pieces import Permutations
-from grayperm._sets.statistics.membership import Membership, matcher_tables
 
 
 def mixed(n, count=70):
@@ -51,22 +47,6 @@ def test_conditions_on_long_rows(n):
         assert gp.avoids(rows, [], only=only).tolist() == expected, only
 
 
-@pytest.mark.parametrize("n", [30, 129, 255])
-@pytest.mark.parametrize("seed", range(6))
-@pytest.mark.sampled
-def test_the_two_loops_of_the_matcher_agree(n, seed):
-    meshes = [p for p in as_typed(random_meshes(seed)) if len(p) <= (4 if n < 100 else 3)]
-    perms = Permutations(mixed(n, 3))
-    for pattern in [*meshes, (2, 3, 1), Mesh((1, 3, 2), [(0, 3), (3, 0)])]:
-        for one_is_enough in (False, True):
-            counts = np.zeros(len(perms), np.int64)
-            assert Matcher(*matcher_tables(pattern)).in_batches(
-                perms.batches, one_is_enough, counts, np.inf
-            )
-            expected = Matcher(*matcher_tables(pattern)).in_rows(perms.rows, one_is_enough)
-            assert_array_equal(counts, np.minimum(expected, 1) if one_is_enough else expected)
-
-
 def test_occurrences_in_long_rows_side_by_side():
     rows = shuffled(30, 26)
     expected = [sum(1 for _ in oracle.occurrences(row, (1, 3, 4, 2))) for row in tuples(rows)]
@@ -81,15 +61,6 @@ def test_avoids_hands_over_to_the_search_of_one_row(n, pattern):
     assert 300 < sum(expected) < 500
     for workers in (1, 3):
         assert gp.avoids(np.asfortranarray(rows), pattern, workers=workers).tolist() == expected
-
-
-def test_the_batches_are_given_up_only_where_they_are_slow():
-    def go_on(n, pattern, rows):
-        test, perms = Membership((pattern,)), Permutations(rows)
-        return test._side_by_side(perms.batches, len(rows), test._allowance(perms)) is not None
-
-    assert go_on(30, (1, 3, 4, 2), shuffled(500, 30))
-    assert not go_on(130, (1, 3, 5, 7, 2, 4, 6), gp.sample(130, "231", 500, rng=0))
 
 
 @pytest.mark.parametrize(("n", "dtype"), [(40, "u1"), (130, "i1"), (200, "i2"), (255, "u1")])

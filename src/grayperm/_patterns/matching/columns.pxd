@@ -11,14 +11,6 @@ cdef struct Lanes:
     uint8_t of[LANES]
 
 
-cdef inline Lanes all_lanes(uint8_t value) noexcept nogil:
-    cdef Lanes column
-    cdef int r
-    for r in range(LANES):
-        column.of[r] = value
-    return column
-
-
 cdef inline bint any_lane(const Lanes* column) noexcept nogil:
     cdef uint64_t seen = 0, eight = 0
     cdef int r

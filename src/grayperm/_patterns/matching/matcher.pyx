@@ -1,262 +1,136 @@
-"""Finds the occurrences of a mesh pattern, by placing its entries from left to right.
-
-`place` does so in one row. `place_lanes` takes the same steps in a batch of rows side by side,
-with a mask of the lanes that still fit. Run on one lane, it would take several times as long.
-"""
+"""Finds the occurrences of any kind of pattern in one row, by the placings of placing.h."""
 cimport cython
-from libc.stdint cimport int32_t, int64_t, int8_t, uint16_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint16_t, uint8_t
 
-from ..._runtime.native cimport Watch, tick
-from .columns cimport LANES, MOST_COLUMNS, Lanes, all_lanes, any_lane
-
-import numpy as np
+from ..._runtime.native cimport tick
+from .row_kernel cimport Effort, RowKernel
 
 from ..._runtime import costs
 from ..._runtime.checks import OutOfReach
 
+cdef extern from "placing.h" nogil:
+    ctypedef struct Placing "gp_placing":
+        int k
+
+    ctypedef struct PatternEntry "gp_entry":
+        int below, above, room_below, room_above, band_below, band_above, end_box
+        bint leftmost_is_best
+
+    ctypedef struct Box "gp_box":
+        int left, right, below, above
+
+    const PatternEntry* entries_of "gp_entries_of"(const Placing*)
+    const Box* boxes_of "gp_boxes_of"(const Placing*)
+    const Placing* next_placing "gp_next_placing"(const Placing*)
+
 cdef double LONGEST_WORK = costs.LONGEST_WORK
 
-# Rough nanoseconds, for all the lanes together.
-cdef enum:
-    LANES_ENTRY = 20
-    LANES_PLACE = 3
-
-# Entries are numbered from 1, as they stand. 0 is the corner below and left of the row, and k + 1
-# the one above and right of it.
-cdef struct PatternEntry:
-    int32_t below  # the earlier entries that are nearest in value
-    int32_t above
-    int32_t room_below  # the entries still to come between those and this one
-    int32_t room_above
-    int32_t band_below  # earlier entries between which no value may be passed on the way here
-    int32_t band_above
-    int32_t end_box  # those from the last entry's to this are the boxes that it completes
-
-cdef struct Shading:
-    int32_t left
-    int32_t right
-    int32_t below
-    int32_t above
-
-# For each lane, the values from `first` on, `width` in all. Both have their top bit flipped, since
-# vectors compare signed bytes best.
-cdef struct Window:
-    Lanes first
-    Lanes width
+cdef struct Match:
+    const uint16_t* row
+    int n
+    const Placing* placing
+    bint one_is_enough
+    int32_t* places  # of the entries that are placed
+    int32_t* values
+    int64_t found
+    double work
+    Effort* effort
 
 
-cdef inline Window between(
-    const Lanes* low, const Lanes* high, int room_below, int room_above
-) noexcept nogil:
-    cdef uint8_t lift = <uint8_t>(129 + room_below), trim = <uint8_t>(lift + room_above)
-    cdef Window window
-    cdef int r
-    for r in range(LANES):
-        window.first.of[r] = low.of[r] + lift
-        window.width.of[r] = high.of[r] - low.of[r] - trim
-    return window
+cdef bint is_met(const Match* match, const Box* box) noexcept nogil:
+    cdef int low = match.values[box.below], high = match.values[box.above], j
+    if box.left == box.right:
+        return low < match.values[box.left] < high
+    for j in range(match.places[box.left] + 1, match.places[box.right]):
+        if low < match.row[j] < high:
+            return False
+    return True
 
 
-cdef inline uint8_t is_within(const Window* window, const Lanes* values, int r) noexcept nogil:
-    return -(<int8_t>(values.of[r] - window.first.of[r]) < <int8_t>window.width.of[r])
+cdef inline int spend(Match* match, Py_ssize_t work) except -1 nogil:
+    """Count work, and refuse a count that would not end.
+
+    The first two places show how far a count has come, though its start may be k² times slower.
+    """
+    cdef int k = match.placing.k, n = match.n
+    match.work += work
+    if match.work > 1e9 and not match.one_is_enough and match.work > LONGEST_WORK * (
+        (match.places[1] + (match.places[2] + 1.0) / n) / n * k * k
+    ):
+        raise OutOfReach(
+            f"out of reach: counting a pattern of length {k} in a permutation of length {n:,} "
+            "would take more than some hours"
+        )
+    return tick(&match.effort.watch, work)
 
 
-cdef inline void forbid(Lanes* mask, const Window* window, const Lanes* values) noexcept nogil:
-    cdef int r
-    for r in range(LANES):
-        mask.of[r] &= ~is_within(window, values, r)
+cdef int place(Match* match, int t) except -1 nogil:
+    """Count the ways to place the entries from t on. Return whether to stop."""
+    cdef const PatternEntry* entry = entries_of(match.placing) + t
+    cdef const uint16_t* row = match.row
+    cdef int low = match.values[entry.below] + entry.room_below
+    cdef int high = match.values[entry.above] - entry.room_above
+    cdef int band_low = match.values[entry.band_below], band_high = match.values[entry.band_above]
+    cdef int k = match.placing.k, first = match.places[t - 1] + 1, end = match.n - k + t
+    cdef int first_box = (entry - 1).end_box, inside = 0, j, box
+    if band_low < 0 and band_high == match.n:  # the entry is adjacent to the last
+        end = first + 1
+    spend(match, (end - first) * (1 + <Py_ssize_t>match.n * (entry.end_box > first_box)))
+    if t == k and entry.end_box == first_box and band_low == band_high:
+        for j in range(first, end):
+            inside += (low < row[j]) & (row[j] < high)
+        match.found += inside
+        return match.one_is_enough and match.found
+    for j in range(first, end):
+        if low < row[j] < high:
+            match.places[t], match.values[t] = j, row[j]
+            for box in range(first_box, entry.end_box):
+                if not is_met(match, boxes_of(match.placing) + box):
+                    break
+            else:
+                match.found += t == k
+                if place(match, t + 1) if t < k else <int>match.one_is_enough:
+                    return True
+                if match.one_is_enough and entry.leftmost_is_best:
+                    break
+        if band_low < row[j] < band_high:
+            break
+    return False
 
 
 @cython.final
-cdef class Matcher:
-    """`entries` and `boxes` come from `matcher_tables`. One thread uses it at a time."""
+cdef class Matcher(RowKernel):
+    """Gives the occurrences of some patterns, or with `one_is_enough` 1 if there is any."""
 
-    cdef const int32_t[:, ::1] entries
-    cdef const int32_t[:, ::1] boxes
-    cdef int32_t[::1] places
-    cdef int n
-    cdef int k
+    cdef const int32_t[::1] placings
     cdef bint one_is_enough
-    cdef readonly double work  # in rough nanoseconds
-    cdef Watch watch
 
-    cdef const uint16_t* row
-    cdef int32_t[::1] values
-    cdef uint64_t found
-    cdef double earlier_work  # on the rows before this one
+    def __init__(self, placings, bint one_is_enough):
+        self.placings, self.one_is_enough = placings, one_is_enough
 
-    cdef const Lanes* batch
-    cdef const Lanes* columns[MOST_COLUMNS + 2]  # of the entries that are placed
-    cdef Lanes wanted  # the lanes that are still searched
-    cdef uint32_t found_in[LANES]
-    cdef double allowance
+    cdef size_t scratch_bytes(self, int n) noexcept nogil:
+        return 2 * (n + 3) * sizeof(int32_t)
 
-    def __init__(self, entries, boxes):
-        self.entries, self.boxes, self.k = entries, boxes, len(entries) - 1
-        self.places, self.values = np.full((2, self.k + 2), -1, np.int32)
-
-    cdef bint is_empty(self, const Shading* box) noexcept nogil:
-        cdef int low = self.values[box.below], high = self.values[box.above], j
-        for j in range(self.places[box.left] + 1, self.places[box.right]):
-            if low < self.row[j] < high:
-                return False
-        return True
-
-    cdef inline int spend(self, Py_ssize_t work) except -1 nogil:
-        """The first two places show how far a count has come. Its start may be k² times slower."""
-        self.work += work
-        cdef double so_far = self.work - self.earlier_work
-        if so_far > 1e9 and not self.one_is_enough and so_far > LONGEST_WORK * (
-            (self.places[1] + (self.places[2] + 1.0) / self.n) / self.n * self.k * self.k
-        ):
-            raise OutOfReach(
-                f"out of reach: counting a pattern of length {self.k} in a permutation of length "
-                f"{self.n:,} would take more than some hours"
-            )
-        return tick(&self.watch, work)
-
-    cdef int place(self, int t) except -1 nogil:
-        """Count the ways to place the entries from t on. Return whether to stop."""
-        cdef const PatternEntry* entry = <const PatternEntry*>&self.entries[t, 0]
-        cdef int low = self.values[entry.below] + entry.room_below
-        cdef int high = self.values[entry.above] - entry.room_above
-        cdef int band_low = self.values[entry.band_below], band_high = self.values[entry.band_above]
-        cdef int first = self.places[t - 1] + 1, end = self.n - self.k + t, j, box, inside = 0
-        cdef int first_box = (entry - 1).end_box
-        self.spend((end - first) * (1 + <Py_ssize_t>self.n * (entry.end_box > first_box)))
-        if t == self.k and entry.end_box == first_box and band_low == band_high:
-            for j in range(first, end):
-                inside += (low < self.row[j]) & (self.row[j] < high)
-            self.found += inside
-            return self.one_is_enough and self.found
-        for j in range(first, end):
-            if low < self.row[j] < high:
-                self.places[t], self.values[t] = j, self.row[j]
-                for box in range(first_box, entry.end_box):
-                    if not self.is_empty(<const Shading*>&self.boxes[box, 0]):
-                        break
-                else:
-                    self.found += t == self.k
-                    if self.place(t + 1) if t < self.k else <int>self.one_is_enough:
-                        return True
-            if band_low < self.row[j] < band_high:
-                break
-        return False
-
-    def in_rows(self, const uint16_t[:, ::1] rows, bint one_is_enough):
-        """The occurrences in each permutation from 0, which is no shorter than the pattern."""
-        counts = np.empty(rows.shape[0], np.uint64)
-        cdef uint64_t[::1] out = counts
-        cdef Py_ssize_t index
-        self.n = self.places[self.k + 1] = self.values[self.k + 1] = <int>rows.shape[1]
-        self.one_is_enough = one_is_enough
-        with nogil:
-            for index in range(rows.shape[0]):
-                self.row, self.found, self.earlier_work = &rows[index, 0], 0, self.work
-                self.place(1)
-                out[index] = self.found
-        return counts
-
-    cdef int place_lanes(self, int t, const Lanes* so_far) except -1 nogil:
-        """Return whether the allowance is spent."""
-        cdef const PatternEntry* entry = <const PatternEntry*>&self.entries[t, 0]
-        cdef int first = self.places[t - 1] + 1, end = self.n - self.k + t, j, r
-        cdef bint has_band = entry.band_below != entry.band_above
-        cdef bint has_boxes = entry.end_box > (entry - 1).end_box
-        cdef Lanes alive = so_far[0], fits
-        cdef Window room = between(
-            self.columns[entry.below], self.columns[entry.above], entry.room_below, entry.room_above
+    cdef int64_t of(
+        self, const uint16_t* row, int n, uint8_t* scratch, Effort* effort
+    ) except -1 nogil:
+        if not self.placings.shape[0]:
+            return 0
+        cdef int32_t* places = <int32_t*>scratch
+        cdef Match match = Match(
+            row, n, <const Placing*>&self.placings[0], self.one_is_enough, places, places + n + 3,
+            0, 0, effort,
         )
-        if t == self.k and not (has_band or has_boxes):
-            return self.place_last(&room, so_far, first, end)
-        cdef Lanes here = all_lanes(0)
-        cdef Window band = between(
-            self.columns[entry.band_below], self.columns[entry.band_above], 0, 0
-        )
-        for j in range(first, end):
-            self.places[t], self.columns[t] = j, &self.batch[j]
-            self.work += 2 * LANES_PLACE
-            for r in range(LANES):
-                fits.of[r] = alive.of[r] & is_within(&room, &self.batch[j], r)
-            if has_boxes:
-                self.forbid_boxes(entry, &fits)
-            if t == self.k:
-                for r in range(LANES):
-                    here.of[r] -= fits.of[r]
-            elif any_lane(&fits):
-                if self.place_lanes(t + 1, &fits):
-                    return True
-                for r in range(LANES):
-                    alive.of[r] &= self.wanted.of[r]
-            if has_band:
-                forbid(&alive, &band, &self.batch[j])
-            if (has_band or self.one_is_enough) and not any_lane(&alive):
-                break
-        if t == self.k:
-            self.note(&here)
-        self.work += LANES_ENTRY
-        tick(&self.watch, 100 + self.n)
-        return self.work > self.allowance
-
-    cdef inline bint place_last(
-        self, const Window* room, const Lanes* alive, int first, int end
-    ) noexcept nogil:
-        cdef Lanes here = all_lanes(0)
-        cdef int j, r
-        for j in range(first, end):
-            for r in range(LANES):
-                here.of[r] -= is_within(room, &self.batch[j], r)
-        for r in range(LANES):
-            here.of[r] &= alive.of[r]
-        self.note(&here)
-        self.work += LANES_ENTRY + LANES_PLACE * (end - first)
-        return False
-
-    cdef inline void forbid_boxes(self, const PatternEntry* entry, Lanes* fits) noexcept nogil:
-        cdef const Shading* box
-        cdef Window shaded
-        cdef int index, j
-        for index in range((entry - 1).end_box, entry.end_box):
-            box = <const Shading*>&self.boxes[index, 0]
-            shaded = between(self.columns[box.below], self.columns[box.above], 0, 0)
-            for j in range(self.places[box.left] + 1, self.places[box.right]):
-                forbid(fits, &shaded, &self.batch[j])
-            self.work += LANES_PLACE * (self.places[box.right] - self.places[box.left])
-
-    cdef inline void note(self, const Lanes* occurrences) noexcept nogil:
-        cdef int r
-        if self.one_is_enough:
-            for r in range(LANES):
-                self.wanted.of[r] &= -(occurrences.of[r] == 0)
-        else:
-            for r in range(LANES):
-                self.found_in[r] += occurrences.of[r]
-
-    def in_batches(
-        self, const uint8_t[:, :, ::1] batches, bint one_is_enough, int64_t[::1] out,
-        double allowance,
-    ):
-        """Write the occurrences, fewer than 2**32. Return False if the work passes the allowance.
-
-        If one is enough, a row for which `out` already has one is not searched.
-        """
-        cdef int n = <int>batches.shape[1], lanes, r
-        cdef Lanes bottom = all_lanes(0xFF), top = all_lanes(<uint8_t>n)
-        cdef Py_ssize_t index
-        cdef int64_t* counts
-        cdef bint is_spent = False
-        self.n = self.places[self.k + 1] = n
-        self.one_is_enough, self.allowance = one_is_enough, allowance
-        self.columns[0], self.columns[self.k + 1] = &bottom, &top
-        with nogil:
-            for index in range(batches.shape[0]):
-                counts, lanes = &out[index * LANES], <int>min(LANES, out.shape[0] - index * LANES)
-                self.batch, self.wanted = <const Lanes*>&batches[index, 0, 0], all_lanes(0)
-                for r in range(lanes):
-                    self.wanted.of[r], self.found_in[r] = -(not (one_is_enough and counts[r])), 0
-                is_spent = self.place_lanes(1, &self.wanted)
-                if is_spent:
-                    break
-                for r in range(lanes):
-                    counts[r] = not self.wanted.of[r] if one_is_enough else self.found_in[r]
-        return not is_spent
+        cdef const int32_t* end = &self.placings[0] + self.placings.shape[0]
+        cdef int k
+        while <const int32_t*>match.placing < end and not (match.found and self.one_is_enough):
+            k, match.work = match.placing.k, 0
+            match.found += k == 0
+            if 0 < k <= n:
+                places[0] = match.values[0] = -1
+                places[1] = places[2] = 0
+                places[k + 1] = match.values[k + 1] = n
+                place(&match, 1)
+            effort.work += match.work
+            match.placing = next_placing(match.placing)
+        return match.found > 0 if self.one_is_enough else match.found

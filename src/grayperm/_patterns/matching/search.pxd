@@ -1,4 +1,13 @@
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint16_t, uint32_t
+
+
+cdef inline void copy_image(
+    uint32_t* image, const uint16_t* row, int n, bint reverse, bint complement
+) noexcept nogil:
+    cdef int j, value
+    for j in range(n):
+        value = row[n - 1 - j if reverse else j]
+        image[j] = n - 1 - value if complement else value
 
 
 cdef inline int longest_increasing(uint32_t* entries, int n) noexcept nogil:

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..._runtime.types import Array, Pattern
-from . import search
+from .search import Search
 
 _LEFT_WALL, _RIGHT_WALL = -2, -1
 _EVERY_CANDIDATE, _RECORDS_FROM_LEFT, _RECORDS_FROM_RIGHT = range(3)
@@ -67,13 +67,11 @@ def _steps(pattern: Pattern, to_come: int) -> Iterator[tuple[int, ...]]:
 
 def contains(permutation: Pattern, patterns: Iterable[Pattern]) -> bool:
     steps = compile_search(p for p in patterns if len(p) <= len(permutation))
-    return not avoiding(np.array([permutation], np.uint16) - 1, steps)[0][0]
+    return not avoiding(np.array([permutation], np.uint16) - 1, steps)[0]
 
 
-def avoiding(rows: Array, steps: Array) -> tuple[Array, int]:
-    """Return which rows of a uint16 matrix avoid the compiled patterns, and the steps taken.
-
-    No pattern may be longer than the rows.
-    """
-    verdicts = np.ones(len(rows), np.bool_)
-    return verdicts, search.avoids(rows, steps, verdicts.view(np.uint8)) if len(steps) else 0
+def avoiding(rows: Array, steps: Array) -> Array:
+    """Return which rows of a uint16 matrix avoid the compiled patterns."""
+    found = np.empty(len(rows), np.int64)
+    Search(steps).of_rows(rows, found)
+    return np.logical_not(found)

@@ -37,7 +37,7 @@ from .notations import (
     shade_by_number,
     shade_lines,
 )
-from .partial_orders import read_extensions, read_steps
+from .partial_orders import SETS, read_order
 from .typography import EMPTY, NAMED, has_a_parting_stroke, plain_text
 
 MAX_ITEMS = 500_000  # numbers and brackets
@@ -48,7 +48,6 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _CALLS = r"mesh(?:patt)?|consecutive|(?:co|bi)?vincularpatt"
 _OPENING = rf"(?i:(?P<call>{_CALLS})\s*)?[(\[{{]"
 _TOKEN = rf"(?P<numeral>[0-9]+)|(?P<open>{_OPENING})|(?P<gap>[\s,;_]+)|[A-Za-z]+|."
-_SETS = r"(?i:(?<![a-z])(pop|steps))\s*\(([^()]*)\)"  # each stands for several patterns
 _SIGNED = r"(?:^|[\s,;(\[{])-[0-9]"
 _NO_SIGNS = "signed patterns are not served"
 _NO_WORDS = "words, whose letters may repeat, are not served"
@@ -232,7 +231,7 @@ def _is_empty_permutation(typed: object) -> bool:
 def _tokens(text: str) -> Iterator["re.Match[str] | Item"]:
     if stroke := re.search(rf"\|({WORD})?", text):
         raise _tied(stroke[1])
-    parts = re.split(_SETS, text) if "(" in text else [text]
+    parts = re.split(SETS, text) if "(" in text else [text]
     for at in range(0, len(parts), 3):
         if at:
             yield _set_of_patterns(*parts[at - 2 : at])
@@ -247,8 +246,8 @@ def _tokens(text: str) -> Iterator["re.Match[str] | Item"]:
 
 
 def _set_of_patterns(name: str, text: str) -> Group:
-    is_pop = name.lower() == "pop"
-    return Group(map(_as_group, read_extensions(text)) if is_pop else read_steps(text))
+    expanded = read_order(name, text).expanded()
+    return Group(each if isinstance(each, Shaded) else _as_group(each) for each in expanded)
 
 
 def _word(word: str) -> "Item | None":

@@ -1,7 +1,8 @@
-"""Expands partially ordered patterns and sequences of steps into ordinary patterns."""
+"""Partially ordered patterns, of which sequences of steps are the consecutive kind."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence, Set
+from dataclasses import dataclass
 from itertools import islice, pairwise
 
 from ..._runtime.checks import integer, show
@@ -10,13 +11,40 @@ from .frames import lines_of
 from .notations import MAX_MESH_LENGTH, MAX_PATTERNS, Shaded, shade_lines
 
 MAX_LENGTH = 64
+SETS = r"(?i:(?<![a-z])(pop|steps))\s*\(([^()]*)\)"  # each stands for several patterns
 
 
-def extensions(length: object, relations: object) -> list[Pattern]:
-    """Return the patterns of a length that obey some relations.
+@dataclass(frozen=True, slots=True)
+class PartialOrder:
+    """A pattern of which only some entries are compared."""
 
-    A relation is two or more positions, counted from 1, whose entries fall.
-    """
+    smaller: tuple[frozenset[int], ...]  # for each position from 0, those with smaller entries
+    is_consecutive: bool = False
+
+    def __len__(self) -> int:
+        return len(self.smaller)
+
+    def has_more_than(self, patterns: int) -> bool:
+        return next(islice(_in_order([0] * len(self), 1, self.smaller), patterns, None), ()) != ()
+
+    def extensions(self) -> list[Pattern]:
+        """Return the patterns that obey the order."""
+        patterns = list(islice(_in_order([0] * len(self), 1, self.smaller), MAX_PATTERNS + 1))
+        if len(patterns) > MAX_PATTERNS:
+            raise ValueError(
+                f"a basis may have {MAX_PATTERNS:,} patterns, and this order gives more"
+            )
+        return sorted(patterns)
+
+    def expanded(self) -> list[Pattern] | list[Shaded]:
+        if not self.is_consecutive:
+            return self.extensions()
+        cells = shade_lines(tuple(range(1, len(self) + 1)), range(1, len(self))).cells
+        return [Shaded(pattern, cells) for pattern in self.extensions()]
+
+
+def partial_order(length: object, relations: object) -> PartialOrder:
+    """Check some relations. Each is two or more positions, counted from 1, whose entries fall."""
     k = integer(length, "the length of a partially ordered pattern", least=1)
     if k > MAX_LENGTH:
         raise ValueError(
@@ -30,10 +58,8 @@ def extensions(length: object, relations: object) -> list[Pattern]:
             raise ValueError(f"a pattern is given more than {MAX_PATTERNS:,} relations")
         for greater, lesser in pairwise(_positions(chain, k)):
             smaller[greater - 1].add(lesser - 1)
-    patterns = list(islice(_in_order([0] * k, 1, smaller), MAX_PATTERNS + 1))
-    if len(patterns) > MAX_PATTERNS:
-        raise ValueError(f"a basis may have {MAX_PATTERNS:,} patterns, and this order gives more")
-    return sorted(patterns)
+    next(_in_order([0] * k, 1, smaller))  # refuses a circle
+    return PartialOrder(tuple(map(frozenset, smaller)))
 
 
 def _positions(chain: object, k: int) -> list[int]:
@@ -45,7 +71,7 @@ def _positions(chain: object, k: int) -> list[int]:
     return positions
 
 
-def _in_order(values: list[int], value: int, smaller: list[set[int]]) -> Iterator[Pattern]:
+def _in_order(values: list[int], value: int, smaller: Sequence[Set[int]]) -> Iterator[Pattern]:
     if value > len(values):
         yield tuple(values)
         return
@@ -61,7 +87,12 @@ def _in_order(values: list[int], value: int, smaller: list[set[int]]) -> Iterato
         values[at] = 0
 
 
-def read_extensions(text: str) -> list[Pattern]:
+def read_order(name: str, text: str) -> PartialOrder:
+    """Read the two groups that SETS has matched."""
+    return _read_pop(text) if name.lower() == "pop" else _read_steps(text)
+
+
+def _read_pop(text: str) -> PartialOrder:
     """Read the text inside pop(4; 3>1, 3>4, 1>2) or pop(4; {3>1, 3>4})."""
     text = re.sub(r"\{([^{}]*)\}", r"\1", text)
     length, *chains = (part.strip() for part in re.split("[;,]", text))
@@ -74,10 +105,10 @@ def read_extensions(text: str) -> list[Pattern]:
         positions = pairwise(map(int, re.split("[<>]", chain)))
         for pair, sign in zip(positions, re.findall("[<>]", chain), strict=True):
             relations.append(pair if sign == ">" else pair[::-1])
-    return extensions(int(length), relations)
+    return partial_order(int(length), relations)
 
 
-def read_steps(text: str) -> list[Shaded]:
+def _read_steps(text: str) -> PartialOrder:
     """Read the text inside steps(UDU)."""
     steps = re.sub(r"[\s,;]", "", text).upper()
     if not re.fullmatch(f"[UD]{{1,{MAX_MESH_LENGTH - 1}}}", steps):
@@ -86,5 +117,4 @@ def read_steps(text: str) -> list[Shaded]:
             f"not {show(text)}"
         )
     relations = [(at, at + 1) if step == "D" else (at + 1, at) for at, step in enumerate(steps, 1)]
-    k = len(steps) + 1
-    return [shade_lines(pattern, range(1, k)) for pattern in extensions(k, relations)]
+    return PartialOrder(partial_order(len(steps) + 1, relations).smaller, is_consecutive=True)

@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
+from ..._patterns.symmetry import Symmetry
 from ..._runtime.types import Array, DType
 from .segment import Segment
 
@@ -73,6 +74,13 @@ class CountedList(ABC):
         """Return the rows at some ranks, which are in range."""
 
 
+class OneRank(Protocol):
+    """A short path between one rank and its row. It gives None for what it does not serve."""
+
+    def row_at(self, rank: int) -> Array | None: ...
+    def rank_of(self, perm: object) -> int | None: ...
+
+
 class Construction(CountedList):
     """A list that can also rank rows, and write runs of them from its segments."""
 
@@ -101,6 +109,10 @@ class Construction(CountedList):
 
     def contains(self, row: Array) -> bool:
         return len(self.rank(row)) == 1
+
+    def single_ranks(self, symmetry: Symmetry, lowest: int, dtype: DType) -> OneRank | None:
+        """Note a call on one row, and return a short path for such calls if the list has one."""
+        return None
 
 
 class WholeList(Construction, Segment):

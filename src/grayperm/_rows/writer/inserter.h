@@ -82,8 +82,28 @@ static inline GP_TARGET void gp_insert(uint8_t *to, size_t stride, const uint8_t
     }
 }
 
-/* Write broods of short rows. For an inverse, a brood's table holds the position of the maximum,
- * for each byte. */
+/* Store one brood of short rows, and return its bytes. The first `usual` bytes are stored whatever
+ * its length, so that the loop can be predicted. For an inverse, a brood's table holds the position
+ * of the maximum, for each byte. */
+GP_INLINE size_t gp_short_brood(uint8_t *to, gp_vector row, const uint8_t *brood, size_t bytes,
+                                size_t usual, const uint8_t *columns, int column) {
+    const size_t end = bytes > usual ? bytes : usual;
+    size_t at = 0;
+    do {
+        gp_prefetch_near((uintptr_t)to + at + GP_AHEAD);
+        for (size_t part = at; part < at + 64; part += GP_BYTES) {
+            gp_vector found = gp_load(brood + part);
+            if (column >= 0) {
+                const gp_vector ours = gp_load(columns + part);
+                found = gp_inserted_in_inverse(gp_pick(row, ours), found,
+                                               gp_equal(ours, gp_splat(column)));
+            } else found = gp_pick(row, found);
+            gp_store(to + part, found);
+        }
+    } while ((at += 64) < end);
+    return bytes;
+}
+
 GP_INLINE int gp_short_broods(uint8_t **out, const uint8_t *rows, gp_generation fathers, int father,
                               const gp_broods *broods, int column) {
     const size_t n = (size_t)broods->n, usual = (size_t)broods->usual_bytes;
@@ -93,28 +113,61 @@ GP_INLINE int gp_short_broods(uint8_t **out, const uint8_t *rows, gp_generation 
     for (; father < fathers.count; father++) {
         const size_t place = places[2 * fathers.masks[father] + fathers.backward[father]];
         if (!place) break;
-        const size_t bytes = n * (size_t)gp_count_bits_at_once(fathers.masks[father]);
-        const size_t end = bytes > usual ? bytes : usual;
-        const uint8_t *brood = shuffles + place * GP_BROOD;
-        const gp_vector row = gp_load_group(rows + father * GP_GROUP);
-        size_t at = 0;
-        do {
-            gp_prefetch_near((uintptr_t)to + at + GP_AHEAD);
-            for (size_t ahead = 0; ahead < 64; ahead += GP_BYTES) {
-                const size_t part = at + ahead;
-                gp_vector found = gp_load(brood + part);
-                if (column >= 0) {
-                    const gp_vector columns = gp_load(broods->columns + part);
-                    found = gp_inserted_in_inverse(gp_pick(row, columns), found,
-                                                   gp_equal(columns, gp_splat(column)));
-                } else found = gp_pick(row, found);
-                gp_store(to + part, found);
-            }
-        } while ((at += 64) < end);
-        to += bytes;
+        to += gp_short_brood(to, gp_load_group(rows + father * GP_GROUP), shuffles + place * GP_BROOD,
+                             n * (size_t)gp_count_bits_at_once(fathers.masks[father]), usual,
+                             broods->columns, column);
     }
     *out = to;
     return father;
+}
+
+/* Write the last two levels of short rows in one loop, so that the work on the next fathers goes on
+ * while the stores wait for memory. No father's row or mask is ever stored. */
+GP_INLINE int gp_short_grandsons(uint8_t **out, const uint8_t *rows, gp_last_edges edges, int edge,
+                                 const gp_broods *broods, const gp_insertion *how,
+                                 const uint8_t *moves, uint64_t *missing, int rightmost, int inverse) {
+    const size_t n = (size_t)broods->n;
+    const uint16_t *places = broods->places;
+    const uint8_t *shuffles = broods->shuffles;
+    const gp_insertion father = how[0];
+    const int column = inverse ? how[1].column & 15 : -1;
+    uint8_t is_column[GP_GROUP] = {0}, *to = *out;
+    if (inverse) is_column[father.column] = 0xFF;
+    for (; edge < edges.count; edge++) {
+        const size_t above = edges.grandfathers[edge], choice = edges.choices[edge];
+        const uint64_t active = edges.masks[above];
+        const uint64_t survivors = edges.survivors[edges.starts[edges.labels[above]] + (int64_t)choice];
+        const uint64_t bit = rightmost ? 0 : gp_deposit_at_once(UINT64_C(1) << choice, active);
+        const int site = rightmost ? (int)choice : gp_lowest_bit(bit);
+        const uint64_t mask = rightmost ? (2 * active + 1) & survivors
+                                        : gp_deposit_at_once(survivors, active + (active & (0 - bit)) + bit);
+        const size_t place = places[2 * mask + edges.backward[edge]];
+        if (!place) {
+            *missing = mask;
+            break;
+        }
+        gp_vector row = gp_load_group(rows + above * GP_GROUP);
+        row = inverse ? gp_inserted_in_inverse(row, gp_splat((site ^ father.flip) + father.base),
+                                               gp_load_group(is_column))
+                      : gp_pick(row, gp_load_group(moves + site * GP_GROUP));
+        to += gp_short_brood(to, row, shuffles + place * GP_BROOD,
+                             n * (size_t)gp_count_bits_at_once(mask), 128, broods->columns, column);
+    }
+    *out = to;
+    return edge;
+}
+
+/* Write the broods of some edges from `first` on, and move *to past them. Return the number of
+ * edges, or the first whose shuffle is not built yet, with its mask in *missing. */
+static inline GP_TARGET int gp_write_grandsons(uint8_t **to, const uint8_t *rows,
+                                               const gp_last_edges *edges, int first,
+                                               const gp_broods *broods, const gp_insertion *how,
+                                               const uint8_t *moves, uint64_t *missing) {
+#define GP_WITH(rightmost, inverse) \
+    gp_short_grandsons(to, rows, *edges, first, broods, how, moves, missing, rightmost, inverse)
+    if (how->column >= 0) return GP_WITH(broods->sites.rightmost, 1);
+    return broods->sites.rightmost ? GP_WITH(1, 0) : GP_WITH(0, 0);
+#undef GP_WITH
 }
 
 GP_INLINE void gp_long_broods(uint8_t *to, const uint8_t *rows, gp_generation fathers, size_t n,
@@ -257,6 +310,7 @@ static inline GP_TARGET void gp_widen(uint8_t *to, size_t vectors, const uint8_t
 #define GP_VECTOR_BYTES 1
 #define gp_insert(to, stride, rows, apart, sons, how, moves) ((void)0)
 #define gp_write_broods(to, rows, fathers, first, broods, how) 0
+#define gp_write_grandsons(to, rows, edges, first, broods, how, moves, missing) 0
 #define gp_write_tables(to, rows, stride, tables, count, n, root, to_come, base, streaming) ((void)0)
 #define gp_widen(to, vectors, from, item, phase, streaming) ((void)0)
 #endif

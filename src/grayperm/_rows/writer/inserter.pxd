@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport uint16_t, uint64_t, uint8_t
+from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t, uint8_t
 
 from .sites cimport Sites
 
@@ -25,6 +25,16 @@ cdef extern from "inserter_types.h" nogil:
         uint16_t* places
         uint8_t* shuffles
         uint8_t columns[288]
+
+    ctypedef struct LastEdges "gp_last_edges":
+        const uint16_t* grandfathers
+        const uint8_t* choices
+        const uint8_t* backward
+        int count
+        const uint64_t* masks
+        const uint32_t* labels
+        const int64_t* starts
+        const uint64_t* survivors
 
     ctypedef struct Placed "gp_placed":
         const uint8_t* lines
@@ -77,6 +87,8 @@ cdef class Inserter:
     cdef void add_generation(self, int m, const Generation* sons) noexcept nogil
     cdef void write_tables(self, int m, const Placed* tables, int count, int rows) noexcept nogil
     cdef void write_broods(self, const Generation* fathers, int rows, int skipped) noexcept nogil
+    cdef bint writes_grandsons(self) noexcept nogil
+    cdef void write_grandsons(self, const LastEdges* edges, int rows, int* done) noexcept nogil
     cdef void hold_row(self) noexcept nogil
     cdef void flush(self) noexcept nogil
 

@@ -10,7 +10,7 @@ from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memset
 
 from ..._runtime.bits cimport count_bits
-from ..._runtime.native cimport vectorised
+from ..._runtime.native cimport deposits_at_once, vectorised
 from .encoder cimport GROUP
 from .sites cimport Sites, take_site
 
@@ -30,6 +30,10 @@ cdef extern from "inserter.h" nogil:
     )
     int broods_by_vectors "gp_write_broods"(
         uint8_t**, const uint8_t*, const Generation*, int, const Broods*, const Insertion*
+    )
+    int grandsons_by_vectors "gp_write_grandsons"(
+        uint8_t**, const uint8_t*, const LastEdges*, int, const Broods*, const Insertion*,
+        const uint8_t*, uint64_t*,
     )
     void widen_by_vectors "gp_widen"(uint8_t*, size_t, const uint8_t*, int, int, bint)
 
@@ -153,6 +157,32 @@ cdef class Inserter:
                 )
                 to += self.n
         hand_over(self, start, rows, skipped)
+
+    cdef bint writes_grandsons(self) noexcept nogil:
+        """Return whether the last two levels can be written in one loop."""
+        cdef bint splits_masks = self.broods.sites.rightmost or deposits_at_once()
+        return self.n <= GROUP and vectorised() and splits_masks
+
+    cdef void write_grandsons(self, const LastEdges* edges, int rows, int* done) noexcept nogil:
+        """Write the rows below some sons of the latest generation, and add them to `done`.
+
+        The generation has `rows` in all, and they are handed over once that many are done.
+        """
+        cdef uint8_t* start = room_for(self, rows, False)
+        cdef uint8_t* to = start + done[0] * self.n
+        cdef uint64_t missing = 0
+        cdef int edge = 0, m = self.n - 2
+        while True:
+            edge = grandsons_by_vectors(
+                &to, self.rows, edges, edge, &self.broods, &self.insertions[m], self.moves[m][0],
+                &missing,
+            )
+            if edge == edges.count:
+                break
+            build_brood(self, missing, edges.backward[edge])
+        done[0] = <int>((to - start) // self.n)
+        if done[0] == rows:
+            hand_over(self, start, rows, 0)
 
     cdef void hold_row(self) noexcept nogil:
         """Queue the row at the end of the current path as the next to be written."""

@@ -38,6 +38,18 @@ typedef struct {
     uint8_t columns[GP_GROUP * GP_GROUP + GP_BROOD]; /* the column of each byte in a brood */
 } gp_broods;
 
+/* Some of the last fathers, as edges of a rule that leave the latest generation. */
+typedef struct {
+    const uint16_t *grandfathers;
+    const uint8_t *choices;
+    const uint8_t *backward;
+    int count;
+    const uint64_t *masks; /* of each grandfather */
+    const uint32_t *labels;
+    const int64_t *starts; /* these two are those of the grandfathers' level */
+    const uint64_t *survivors;
+} gp_last_edges;
+
 /* A placed table: the rows below a node, if the node were the identity. */
 typedef struct {
     const uint8_t *lines;

@@ -10,10 +10,8 @@ from libc.stdint cimport int64_t, uint16_t, uint32_t, uint8_t
 from libc.string cimport memcpy
 
 from ..._patterns.matching.columns cimport LANES, MOST_COLUMNS, Lanes, any_lane
-from ..._patterns.matching.search cimport longest_increasing
-from ..._runtime.native cimport Watch, tick
-
-import numpy as np
+from ..._patterns.matching.row_kernel cimport Effort, RowKernel
+from ..._patterns.matching.search cimport copy_image, longest_increasing
 
 cdef struct Single:
     uint32_t of[1]
@@ -245,7 +243,37 @@ cdef void long_increasing(Single* p, int n, int64_t* out) noexcept nogil:
     out[0] = longest_increasing(<uint32_t*>p, n)
 
 
-cdef void copy_image(Lanes* image, Lanes* p, int n, bint reverse, bint flip) noexcept nogil:
+cdef void interval(Lanes* p, int n, int64_t* out) noexcept nogil:
+    """Report whether some neighbours, two or more but not all, have consecutive values."""
+    cdef uint8_t extent
+    cdef int i, j
+    total = zeros(p)
+    for i in range(n):
+        low = high = p[i]
+        for j in range(i + 1, n if i else n - 1):
+            extent = <uint8_t>(j - i)
+            for r in range(lanes(p)):
+                low.of[r], high.of[r] = min(low.of[r], p[j].of[r]), max(high.of[r], p[j].of[r])
+                total.of[r] |= <uint8_t>(high.of[r] - low.of[r]) == extent
+    report(&total, out)
+
+
+cdef void long_interval(Single* p, int n, int64_t* out) noexcept nogil:
+    """Try the short intervals first, since most rows have one of two entries."""
+    cdef uint16_t* lows = <uint16_t*>(p + n)
+    cdef uint16_t* highs = lows + n
+    cdef uint16_t found = 0, extent = 1
+    for j in range(n):
+        lows[j] = highs[j] = <uint16_t>p[j].of[0]
+    while extent < n - 1 and not found:
+        for j in range(n - extent):
+            lows[j], highs[j] = min(lows[j], lows[j + 1]), max(highs[j], highs[j + 1])
+            found |= <uint16_t>(highs[j] - lows[j]) == extent
+        extent += 1
+    out[0] = found
+
+
+cdef void copy_batch(Lanes* image, Lanes* p, int n, bint reverse, bint flip) noexcept nogil:
     cdef uint8_t mask = 0xFF * flip, shift = <uint8_t>(n * flip)  # ~v + n is n - 1 - v
     for j in range(n):
         column = &p[n - 1 - j if reverse else j]
@@ -259,14 +287,20 @@ ctypedef void (*OfRow)(Single*, int, int64_t*) noexcept nogil
 
 
 @cython.final
-cdef class Measure:
-    """A compiled statistic of rows, or of their reverses or complements."""
+cdef class Measure(RowKernel):
+    """A compiled statistic of rows, or of their images under a symmetry."""
 
     cdef OfBatch of_batch
     cdef OfRow of_row
-    cdef bint spoils_its_batch
+    cdef bint spoils_its_batch, inverse, reverse, flip
 
-    def of_batches(self, uint8_t[:, :, ::1] batches, int64_t[::1] out, bint reverse, bint flip):
+    def of_images(self, symmetry):
+        cdef Measure image = measure(self.of_batch, self.of_row, self.spoils_its_batch)
+        image.inverse, image.reverse, image.flip = symmetry
+        return image
+
+    def of_batches(self, uint8_t[:, :, ::1] batches, int64_t[::1] out):
+        """Measure batches. They cannot be inverted."""
         cdef int n = <int>batches.shape[1]
         cdef Lanes image[MOST_COLUMNS]
         cdef int64_t last[LANES]
@@ -275,25 +309,28 @@ cdef class Measure:
         with nogil:
             for index in range(batches.shape[0]):
                 p, left = <Lanes*>&batches[index, 0, 0], out.shape[0] - index * LANES
-                if reverse or flip or self.spoils_its_batch:
-                    copy_image(image, p, n, reverse, flip)
+                if self.reverse or self.flip or self.spoils_its_batch:
+                    copy_batch(image, p, n, self.reverse, self.flip)
                     p = image
                 self.of_batch(p, n, &out[index * LANES] if left >= LANES else &last[0])
                 if left < LANES:
                     memcpy(&out[index * LANES], last, left * sizeof(int64_t))
 
-    def of_rows(self, const uint16_t[:, ::1] rows, int64_t[::1] out, bint reverse, bint flip):
-        cdef int n = <int>rows.shape[1], j, value
-        cdef uint32_t[::1] p = np.empty(2 * n + 1, np.uint32)
-        cdef Watch watch = Watch(0, 0)
-        cdef Py_ssize_t index
-        with nogil:
-            for index in range(rows.shape[0]):
-                for j in range(n):
-                    value = rows[index, n - 1 - j if reverse else j]
-                    p[j] = n - 1 - value if flip else value
-                self.of_row(<Single*>&p[0], n, &out[index])
-                tick(&watch, 10 * n)
+    cdef size_t scratch_bytes(self, int n) noexcept nogil:
+        return (2 * n + 1) * sizeof(Single)
+
+    cdef int64_t of(
+        self, const uint16_t* row, int n, uint8_t* scratch, Effort* effort
+    ) except -1 nogil:
+        cdef uint16_t* inverse = <uint16_t*>(scratch + n * sizeof(Single))
+        cdef int64_t value
+        if self.inverse:
+            for j in range(n):
+                inverse[row[j]] = <uint16_t>j
+            row = inverse
+        copy_image(<uint32_t*>scratch, row, n, self.reverse, self.flip)
+        self.of_row(<Single*>scratch, n, &value)
+        return value
 
 
 cdef Measure measure(OfBatch of_batch, OfRow of_row, bint spoils_its_batch=False):
@@ -315,5 +352,6 @@ MEASURES = {
     "sum_splits": measure(sum_splits[Lanes], sum_splits[Single]),
     "wrong_turn": measure(wrong_turn[Lanes], wrong_turn[Single]),
     "parity": measure(parity, long_parity),
+    "interval": measure(interval, long_interval),
     "unpaired": measure(unpaired, long_unpaired),
 }

@@ -1,42 +1,67 @@
 """How often patterns occur."""
 
 import math
-from collections import Counter
 from collections.abc import Hashable
 from functools import lru_cache
 
 import numpy as np
 
-from ..._patterns.basis import format_basis, up_to_length
-from ..._patterns.matching.columns import BATCH_ROWS
+from ..._patterns.basis import format_basis
+from ..._patterns.matching import slices
 from ..._patterns.matching.matcher import Matcher
-from ..._patterns.mesh import AnyPattern, Basis, Mesh, cells_of
+from ..._patterns.matching.row_kernel import RowKernel
+from ..._patterns.mesh import Basis, Mesh, in_order
+from ..._patterns.notation.notations import MAX_PATTERNS, Shaded
+from ..._patterns.notation.partial_orders import PartialOrder
 from ..._patterns.pieces import Permutations, fits_a_batch
-from ..._patterns.symmetry import SYMMETRIES, Symmetry
+from ..._patterns.placings import Sought, most_occurrences, placings_of
+from ..._patterns.symmetry import IDENTITY, SYMMETRIES, Symmetry
 from ..._runtime import costs
 from ..._runtime.lazy import lazy
 from ..._runtime.types import Array
 from ..._runtime.wide import from_words, words_for
 from . import chains
-from .membership import LONGEST_SIDE_BY_SIDE, Membership, matcher_tables
+from .membership import Membership
 from .quantities import Quantity
 
 _NUMPY_WORK = 20_000  # the fixed cost of counting with chains.pyx
+_GROUP_ROWS = 64  # a group of slices costs as much as this many rows at least
 
 
 class Occurrences(Quantity):
     """The number of occurrences of some patterns, added together."""
 
     def __init__(self, patterns: Basis, text: str | None = None) -> None:
-        self.patterns, self.name = patterns, f"occurrences of {text or format_basis(patterns)}"
+        self._patterns, self.name = patterns, f"occurrences of {text or format_basis(patterns)}"
+
+    @property
+    def patterns(self) -> Basis:
+        return self._patterns
+
+    @property
+    def sought(self) -> tuple[Sought, ...]:
+        """What a test of rows looks for."""
+        return self._patterns
+
+    def listed(self, briefly: bool) -> str:
+        """Return the patterns as the text of a basis."""
+        return format_basis(self.patterns)
 
     @property
     def key(self) -> Hashable:
-        return self.patterns
+        return self.sought
 
     @lazy
     def _each(self) -> list["_Counter"]:
-        return list(map(_Counter, self.patterns))
+        return list(map(_Counter, self.sought))
+
+    @property
+    def row_kernel(self) -> RowKernel:
+        return self._matcher
+
+    @lazy
+    def _matcher(self) -> RowKernel:
+        return Matcher(placings_of(self.sought).code, False)
 
     def measure(self, perms: Permutations, out: Array) -> None:
         self._each[0].measure(perms, out)
@@ -45,7 +70,7 @@ class Occurrences(Quantity):
             out += more
 
     def is_zero(self, perms: Permutations) -> Array:
-        return _search_for(up_to_length(self.patterns, perms.n))(perms)
+        return _search_for(self.sought)(perms)
 
     def work(self, n: int) -> float:
         return sum(counter.work(n) for counter in self._each)
@@ -56,9 +81,9 @@ class Occurrences(Quantity):
     def values(self, n: int) -> range:
         """Bound the count. A subsequence matches at most one classical pattern of its length."""
         tightest: dict[object, int] = {}
-        for pattern in up_to_length(self.patterns, n):
-            kind = pattern if isinstance(pattern, Mesh) else len(pattern)
-            tightest[kind] = _places(pattern, n)
+        for pattern in self.sought:
+            kind = len(pattern) if isinstance(pattern, tuple) else pattern
+            tightest[kind] = most_occurrences(pattern, n)
         return range(sum(tightest.values()) + 1)
 
     def image(self, symmetry: Symmetry) -> Quantity:
@@ -71,48 +96,71 @@ class Occurrences(Quantity):
         return [(self.patterns, self.values(n).stop)]
 
 
+class OrderOccurrences(Occurrences):
+    """The occurrences of pop(...) or steps(...). Only a rule needs them as separate patterns."""
+
+    def __init__(self, order: PartialOrder, text: str) -> None:
+        super().__init__((), text)
+        self._order = order
+
+    @lazy
+    def _expanded(self) -> Basis:
+        read = self._order.expanded()
+        return in_order([Mesh(p.pattern, p.cells) if isinstance(p, Shaded) else p for p in read])
+
+    @property
+    def patterns(self) -> Basis:
+        return self._expanded
+
+    @property
+    def sought(self) -> tuple[Sought, ...]:
+        return (self._order,)
+
+    def listed(self, briefly: bool) -> str:
+        is_brief = briefly or self._order.has_more_than(MAX_PATTERNS)
+        return self.text if is_brief else super().listed(briefly)
+
+    def image(self, symmetry: Symmetry) -> Quantity:
+        return self if symmetry == IDENTITY else super().image(symmetry)
+
+
 _search_for = lru_cache(maxsize=32)(Membership)
 
 
-def _places(pattern: AnyPattern, n: int) -> int:
-    """Count the subsequences that could be occurrences. A shaded column fixes a position."""
-    k, shaded = len(pattern), Counter(column for column, _ in cells_of(pattern))
-    tied = min(k, list(shaded.values()).count(k + 1))
-    return math.comb(n - tied, k - tied) if k <= n else 0
-
-
 class _Counter:
-    def __init__(self, pattern: AnyPattern) -> None:
-        self._pattern, self._tables = pattern, matcher_tables(pattern)
+    def __init__(self, pattern: Sought) -> None:
+        self._pattern, self._placings = pattern, placings_of([pattern])
         self._to_model = None  # the symmetry to a pattern that is counted without listing
-        if not isinstance(pattern, Mesh):
+        if isinstance(pattern, tuple):
             models = tuple(sorted(pattern)), (1, 3, 2)
             self._to_model = next((s for s in SYMMETRIES if s.of_pattern(pattern) in models), None)
 
     def measure(self, perms: Permutations, out: Array) -> None:
         n, k = perms.n, len(self._pattern)
+        counts = out if out.dtype == np.int64 else np.empty(len(out), np.int64)
         if k > n:
             perms.check()
-            out[:] = 0
-        elif perms.go_side_by_side and self._suits_batches(n, len(perms)):
-            counts = out if out.dtype == np.int64 else np.empty(len(out), np.int64)
-            Matcher(*self._tables).in_batches(perms.batches, False, counts, math.inf)
-            out[:] = counts
+            counts[:] = 0
+        elif perms.go_side_by_side and self._suits_slices(n, len(perms)):
+            planes = most_occurrences(self._pattern, n).bit_length()
+            slices.search(perms.batches, self._placings, counts, planes, math.inf)
         elif self._to_model is None:
-            out[:] = Matcher(*self._tables).in_rows(perms.rows, False)
+            Matcher(self._placings.code, False).of_rows(perms.rows, counts)
         elif self._pattern in ((1, 3, 2), (2, 1, 3), (2, 3, 1), (3, 1, 2)):
-            out[:] = _count_132(self._to_model.of_rows(perms.rows))
+            counts = _count_132(self._to_model.of_rows(perms.rows))
         else:
-            out[:] = _count_increasing(self._to_model.of_rows(perms.rows), k)
+            counts = _count_increasing(self._to_model.of_rows(perms.rows), k)
+        if counts is not out:
+            out[:] = counts
 
-    def _suits_batches(self, n: int, count: int) -> bool:
-        if len(self._pattern) > LONGEST_SIDE_BY_SIDE or _places(self._pattern, n) >= 1 << 32:
+    def _suits_slices(self, n: int, count: int) -> bool:
+        if most_occurrences(self._pattern, n) >= 1 << 32:
             return False
-        batched = self._matching_work(n) * max(count, BATCH_ROWS)
-        return self._to_model is None or batched < self._chaining_work(n) * count + _NUMPY_WORK
+        sliced = self._matching_work(n) * max(count, _GROUP_ROWS)
+        return self._to_model is None or sliced < self._chaining_work(n) * count + _NUMPY_WORK
 
     def _matching_work(self, n: int) -> float:
-        return n + min(_places(self._pattern, n), 10**30) * costs.MATCHED_SUBSET
+        return n + min(most_occurrences(self._pattern, n), 10**30) * costs.MATCHED_SUBSET
 
     def _chaining_work(self, n: int) -> float:
         return costs.CHAINED_ENTRY * n * len(self._pattern)

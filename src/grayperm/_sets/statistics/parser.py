@@ -8,11 +8,13 @@ from typing import Any
 from ..._patterns.mesh import Mesh, consecutive, in_order
 from ..._patterns.notation.notations import Shaded
 from ..._patterns.notation.parser import parse_patterns
+from ..._patterns.notation.partial_orders import SETS, read_order
+from ..._patterns.notation.typography import plain_text
 from ..._patterns.symmetry import COMPLEMENT
 from ..._runtime.checks import show
 from .functions import Function, is_a_function
 from .named import ASCENTS, DESCENTS, INVERSIONS, STATISTICS
-from .occurrences import Occurrences
+from .occurrences import Occurrences, OrderOccurrences
 from .quantities import Quantity
 
 _COUNTED_BY = {
@@ -21,9 +23,6 @@ _COUNTED_BY = {
     consecutive("21"): DESCENTS,
     consecutive("12"): ASCENTS,
 }
-
-
-_SET_OF_PATTERNS = r"(?i)\s*(?:pop|steps)\s*\([^()]*\)\s*"
 
 
 def nearest_name(typed: str, names: Iterable[str]) -> str | None:
@@ -52,10 +51,23 @@ def statistic_named(name: object) -> Quantity:
 
 def is_a_set(typed: object) -> bool:
     """Return whether the text is pop(...) or steps(...), whose patterns' occurrences add up."""
-    return isinstance(typed, str) and bool(re.fullmatch(_SET_OF_PATTERNS, typed))
+    return isinstance(typed, str) and bool(re.fullmatch(SETS, typed.strip()))
+
+
+def unexpanded(typed: object) -> OrderOccurrences | None:
+    """Read pop(...) or steps(...) as it stands, unless its patterns are few and short."""
+    if not (isinstance(typed, str) and is_a_set(typed)):
+        return None
+    found = re.fullmatch(SETS, plain_text(typed).strip())
+    order = found and read_order(*found.groups())
+    if not (order and len(order) > 3 and order.has_more_than(1)):
+        return None
+    return OrderOccurrences(order, "".join(typed.split()))
 
 
 def occurrences_of(typed: object) -> Quantity:
+    if whole := unexpanded(typed):
+        return whole
     read = parse_patterns(typed)
     if len(read) != 1 and not is_a_set(typed):
         raise ValueError(f"expected one pattern, but {show(typed)} holds {len(read)}")

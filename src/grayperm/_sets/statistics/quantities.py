@@ -5,6 +5,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from ..._patterns.matching.row_kernel import RowKernel
 from ..._patterns.mesh import Basis
 from ..._patterns.pieces import Permutations
 from ..._patterns.symmetry import Symmetry
@@ -43,6 +44,11 @@ class Quantity(ABC):
     @abstractmethod
     def image(self, symmetry: Symmetry) -> "Quantity":
         """Return the quantity that has the same values on the images of the rows."""
+
+    @property
+    def row_kernel(self) -> RowKernel | None:
+        """The kernel that measures one row, if there is one."""
+        return None
 
     def is_zero(self, perms: Permutations) -> Array:
         verdicts: Array = self.measured(perms) == 0

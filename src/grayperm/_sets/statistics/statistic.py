@@ -19,10 +19,10 @@ Implied = dict[Quantity | str, int]
 
 
 class Statistic(Quantity):
-    """No fact has a default. They are those of Quantity, and:
+    """A statistic. No fact has a default, and the arguments are those of Quantity and these:
 
-    kernel   from measures.pyx, or a NumPy function of uint16 rows from 0
-    kept_by  the symmetries that keep every value, beside the identity
+    kernel        one from measures.pyx, or a NumPy function of uint16 rows from 0
+    kept_by       the symmetries that keep every value, beside the identity
     accumulators  each with its tree, and the image of the tree's rows whose statistic it reads
     """
 
@@ -51,6 +51,8 @@ class Statistic(Quantity):
         image = copy.copy(self)
         image.name, image._implies = name, implies
         image._seen = self._least(symmetry.then(self._seen))
+        if isinstance(self._kernel, Measure):
+            image._kernel = self._kernel.of_images(image._seen)
         return image
 
     def _least(self, seen: Symmetry) -> Symmetry:
@@ -61,13 +63,16 @@ class Statistic(Quantity):
         return self._model, self._seen
 
     def measure(self, perms: Permutations, out: Array) -> None:
-        kernel, (inverse, reverse, complement) = self._kernel, self._seen
-        if not isinstance(kernel, Measure):
-            out[:] = kernel(self._seen.of_rows(perms.rows))
-        elif perms.go_side_by_side and not inverse:
-            kernel.of_batches(perms.batches, out, reverse, complement)
+        if not isinstance(self._kernel, Measure):
+            out[:] = self._kernel(self._seen.of_rows(perms.rows))
+        elif perms.go_side_by_side and not self._seen.inverse:
+            self._kernel.of_batches(perms.batches, out)
         else:
-            kernel.of_rows(Symmetry(inverse).of_rows(perms.rows), out, reverse, complement)
+            self._kernel.of_rows(perms.rows, out)
+
+    @property
+    def row_kernel(self) -> Measure | None:
+        return self._kernel if isinstance(self._kernel, Measure) else None
 
     def work(self, n: int) -> float:
         return n * min(costs.COLUMN_ENTRY * max(1, n / 20), costs.MEASURED_ENTRY)

@@ -6,13 +6,9 @@ Their accumulators gain something exactly on the violating rows.
 from collections.abc import Callable
 from functools import cache, partial
 from itertools import product
-from typing import Any
-
-import numpy as np
 
 from ..._patterns.mesh import AnyPattern, Basis, Mesh, in_order
 from ..._patterns.symmetry import COMPLEMENT, DIAGONALS, IDENTITY, SYMMETRIES
-from ..._runtime.types import Array
 from ..._trees.rules.trees import PREFIX, SLOT
 from . import accumulators
 from .measures import MEASURES
@@ -21,17 +17,6 @@ from .statistic import Implied, Statistic
 
 # The outermost points of a minimal interval form one of these patterns.
 _LEAST_BLOCKS = [(1, 2), (2, 1), (2, 1, 4, 3), (2, 4, 1, 3), (3, 1, 4, 2), (3, 4, 1, 2)]
-
-
-def _has_an_interval(rows: Array) -> Any:
-    lows = highs = np.ascontiguousarray(rows.T)
-    found = np.zeros(len(rows), np.bool_)
-    for extent in range(1, rows.shape[1] - 1):
-        lows, highs = np.minimum(lows[:-1], lows[1:]), np.maximum(highs[:-1], highs[1:])
-        found |= (highs - lows == extent).any(axis=0)
-        if found.all():
-            break
-    return found
 
 
 @cache
@@ -81,7 +66,7 @@ WRONG_TURN = _violation(
 )
 INTERVAL = _violation(
     "interval",
-    kernel=_has_an_interval,
+    kernel=MEASURES["interval"],
     values=lambda n: range(n == 3, 2),
     kept_by=SYMMETRIES,
     accumulators=[],

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from numbers import Integral
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
@@ -91,12 +91,14 @@ def _columns(source: Source, chunk: Chunk) -> Columns:
 def parse_test(typed: Any) -> Test:
     if typed is None:
         raise TypeError("where takes a function, or conditions as only= does; not None")
-    return typed if is_a_function(typed) else tuple(map(str, restrictions_of(typed)))
+    if is_a_function(typed):
+        return cast(Test, typed)
+    return tuple(restriction.brief_text for restriction in restrictions_of(typed))
 
 
 @lru_cache(maxsize=32)
 def _tester(conditions: tuple[str, ...], n: int) -> Tester:
-    return Members((), restrictions_of(conditions)).at_length(n).tester()
+    return Members((), restrictions_of(conditions)).tester_at(n)
 
 
 def verdicts_of(test: Test, chunk: Chunk) -> Array:
@@ -121,7 +123,7 @@ def verdicts_of(test: Test, chunk: Chunk) -> Array:
 def text_of(given: Source | Test) -> str:
     """Return the text for a checkpoint. It does not tell functions apart."""
     if isinstance(given, tuple):
-        return ", ".join(given)
+        return ", ".join(map(str, restrictions_of(given)))
     return given if isinstance(given, str) else "a function"
 
 

@@ -5,7 +5,7 @@
 from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t, uint8_t, uintptr_t
 from libc.string cimport memcpy
 
-from ...._rows.writer.inserter cimport MAX_SITES, Generation
+from ...._rows.writer.inserter cimport MAX_SITES, Generation, Inserter, LastEdges
 from ...._runtime.bits cimport count_bits, deposit_at_once, lowest_bit, prefetch
 from ...sons cimport (
     Sons, has_rightmost_sites, needs_parity, needs_path, site_of_son, son_is_backward,
@@ -86,32 +86,67 @@ cdef inline int choice_at_site(const uint64_t* mask, int site) noexcept nogil:
     return choice if mask[site >> 6] >> (site & 63) & 1 else MAX_SITES
 
 
-cdef inline int list_sons(Nodes sons, Nodes fathers, LevelView view) noexcept nogil:
-    """List the sons that have rows. Loops over a father's sons would be mispredicted."""
-    cdef uint16_t of_father[RUN + MAX_SITES]
-    cdef uint8_t choices[RUN + MAX_SITES]
-    cdef int count = 0, father = 0, edges, k, son
+cdef inline int list_edges(
+    uint16_t* of_father, uint8_t* choices, Nodes fathers, int* next_father, const LevelView* view
+) noexcept nogil:
+    """List a run of the edges that lead to rows, in order, and move `next_father` past them.
+
+    No loop depends on a father's number of sons, since the processor could not predict its end.
+    """
+    cdef const Level* level = view.level
+    cdef const uint8_t* in_turn = view.choices
+    cdef int father = next_father[0], edges = 0, words = view.words, k, son
     cdef int64_t survivors
     cdef uint32_t label
     cdef bint backward
+    while father < fathers.of.count and edges < RUN:
+        label, backward = fathers.labels[father], fathers.of.backward[father]
+        k, survivors = choices_of(level, label), level.starts[label] * words
+        prefetch(<uintptr_t>(level.survivors + survivors))
+        prefetch(<uintptr_t>(level.survivors + survivors + k))
+        if k <= FEW_SONS:
+            memcpy(choices + edges, in_turn + (2 * k + backward) * FEW_SONS, FEW_SONS)
+            for son in range(FEW_SONS):
+                (of_father + edges)[son] = <uint16_t>father
+        else:
+            for son in range(k):
+                choices[edges + son] = <uint8_t>site_of_son(view.order, son, k, backward)
+                of_father[edges + son] = <uint16_t>father
+        edges, father = edges + k, father + 1
+    next_father[0] = father
+    return keep_living(fathers, of_father, choices, edges, level) if view.dead_ends else edges
+
+
+cdef inline void write_grandsons(
+    Inserter inserter, Nodes nodes, LevelView view, int rows
+) noexcept nogil:
+    """Write the rows two levels below some nodes, without listing the level between."""
+    cdef uint16_t of_node[RUN + MAX_SITES]
+    cdef uint8_t choices[RUN + MAX_SITES]
+    cdef uint8_t backward[RUN + MAX_SITES]
+    cdef LastEdges edges = LastEdges(
+        &of_node[0], &choices[0], &backward[0], 0, nodes.of.masks, nodes.labels,
+        view.level.starts, view.level.survivors,
+    )
+    cdef int node = 0, done = 0
+    cdef uint8_t turn = view.first_is_backward
+    while done < rows:
+        edges.count = list_edges(of_node, choices, nodes, &node, &view)
+        if needs_path(view.order):
+            direct(backward, nodes, of_node, choices, edges.count, view.order)
+        else:
+            alternate(backward, edges.count, turn, needs_parity(view.order))
+        turn ^= edges.count & 1
+        inserter.write_grandsons(&edges, rows, &done)
+
+
+cdef inline int list_sons(Nodes sons, Nodes fathers, LevelView view) noexcept nogil:
+    """List the sons that have rows, in order."""
+    cdef uint16_t of_father[RUN + MAX_SITES]
+    cdef uint8_t choices[RUN + MAX_SITES]
+    cdef int count = 0, father = 0, edges
     while father < fathers.of.count:
-        edges = 0
-        while father < fathers.of.count and edges < RUN:
-            label, backward = fathers.labels[father], fathers.of.backward[father]
-            k, survivors = choices_of(view.level, label), view.level.starts[label] * view.words
-            prefetch(<uintptr_t>(view.level.survivors + survivors))
-            prefetch(<uintptr_t>(view.level.survivors + survivors + k))
-            if k <= FEW_SONS:
-                memcpy(choices + edges, view.choices + (2 * k + backward) * FEW_SONS, FEW_SONS)
-                for son in range(FEW_SONS):
-                    (of_father + edges)[son] = <uint16_t>father
-            else:
-                for son in range(k):
-                    choices[edges + son] = <uint8_t>site_of_son(view.order, son, k, backward)
-                    of_father[edges + son] = <uint16_t>father
-            edges, father = edges + k, father + 1
-        if view.dead_ends:
-            edges = keep_living(fathers, of_father, choices, edges, view.level)
+        edges = list_edges(of_father, choices, fathers, &father, &view)
         if view.words > 1 or view.deposits:
             follow(sons, count, fathers, of_father, choices, edges, view, False, False)
         elif has_rightmost_sites(view.order):  # the compiler specialises the usual cases

@@ -18,6 +18,7 @@ from ...sons cimport (
 from ...tree cimport ROOT, Level, Tree, TreeWalker, choices_of, directions_below, sons_of
 from .generations cimport (
     FEW_SONS, Deposits, LevelView, Nodes, choice_at_site, list_sons, site_of_choice, split,
+    write_grandsons,
 )
 
 import numpy as np
@@ -180,17 +181,20 @@ cdef class InsertionWalker(TreeWalker):
             return False
         return self.shapes[m] * size <= min(self.most_bytes, 1.2 * self.table_room)
 
-    cdef inline Nodes add_sons(
-        self, Inserter inserter, int spaces, Nodes fathers, int m, bint first_is_backward,
-        bint is_last,
-    ) noexcept nogil:
-        cdef Nodes sons = self.generations[spaces + (m & 1)]
+    cdef inline LevelView view_of(self, int m, bint first_is_backward, bint is_last) noexcept nogil:
         cdef LevelView view
         view.level, view.order, view.words = &self.levels[m], self.order, self.tree.mask_words
         view.choices, view.deposits = &self.choices_in_turn[0][0][0], deposits()
         view.first_is_backward, view.is_last = first_is_backward, is_last
         view.dead_ends = self.tree.dead_sons or has_dead_ends(self.order)
-        sons.of.count = list_sons(sons, fathers, view)
+        return view
+
+    cdef inline Nodes add_sons(
+        self, Inserter inserter, int spaces, Nodes fathers, int m, bint first_is_backward,
+        bint is_last,
+    ) noexcept nogil:
+        cdef Nodes sons = self.generations[spaces + (m & 1)]
+        sons.of.count = list_sons(sons, fathers, self.view_of(m, first_is_backward, is_last))
         inserter.add_generation(m, &sons.of)
         return sons
 
@@ -201,6 +205,9 @@ cdef class InsertionWalker(TreeWalker):
         cdef int m, end = self.n - (self.tree.mask_words == 1 and not self.tree.dead_sons)
         for m in range(top, end):
             directions >>= 1
+            if m + 2 == self.n > end and inserter.writes_grandsons():
+                write_grandsons(inserter, nodes, self.view_of(m, directions & 1, True), rows)
+                return
             nodes = self.add_sons(inserter, spaces, nodes, m, directions & 1, m + 1 == end)
         if top <= end < self.n:
             inserter.write_broods(&nodes.of, rows, 0)

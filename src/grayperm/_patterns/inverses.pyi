@@ -1,3 +1,0 @@
-from .._runtime.types import Array
-
-def invert(rows: Array, inverses: Array) -> int: ...
