@@ -28,6 +28,8 @@ STATISTICS = {
     "inversions": lambda p: sum(a > b for a, b in combinations(p, 2)),
     "descents": lambda p: len(_descents(p)),
     "ascents": lambda p: sum(p[i - 1] < p[i] for i in range(1, len(p))),
+    "inverse_descents": lambda p: sum(p.index(v) > p.index(v + 1) for v in range(1, len(p))),
+    "max_displacement": lambda p: max((abs(v - i) for i, v in enumerate(p, 1)), default=0),
     "major_index": lambda p: sum(_descents(p)),
     "peaks": lambda p: sum(p[i - 1] < p[i] > p[i + 1] for i in range(1, len(p) - 1)),
     "valleys": lambda p: sum(p[i - 1] > p[i] < p[i + 1] for i in range(1, len(p) - 1)),

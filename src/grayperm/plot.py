@@ -175,7 +175,8 @@ def distribution(
         The name of a statistic, a pattern whose occurrences are counted, or a function. A function
         takes an int64 matrix of rows, and gives an integer from 0 up for each.
     only : str, list or dict, optional
-        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+        Conditions that every row must meet, such as ``"involution"``, ``"inversions<=5"``, ``"3
+        before 7"`` or ``{"allowed": M}``.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default a new figure is made.
 
@@ -228,7 +229,8 @@ def joint_distribution(
     of : list
         Two statistics, patterns or functions. The first runs across, and the second upward.
     only : str, list or dict, optional
-        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+        Conditions that every row must meet, such as ``"involution"``, ``"inversions<=5"``, ``"3
+        before 7"`` or ``{"allowed": M}``.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default a new figure is made.
 
@@ -279,7 +281,8 @@ def heatmap(
         The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
         none; or a `Succession`.
     only : str, list or dict, optional
-        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+        Conditions that every row must meet, such as ``"involution"``, ``"inversions<=5"``, ``"3
+        before 7"`` or ``{"allowed": M}``.
     samples : int, optional
         Count among so many uniform rows, and not over the whole class.
     rng : int or numpy.random.Generator, optional
@@ -366,7 +369,7 @@ def _shade(
 
 
 def _title(members: Members, n: int) -> str:
-    return ", ".join([members.title[:60], *map(str, members.only), f"n = {n}"])
+    return ", ".join([members.title[:60], *members.abridged_only, f"n = {n}"])
 
 
 def _as_floats(counts: list[int]) -> tuple[list[float], str]:

@@ -58,7 +58,9 @@ def checks(basis, only):
     yield jobs.ListAll(members, N), written, rows
     heat = [[sum(row[i] == j + 1 for row in rows) for j in range(N)] for i in range(N)]
     yield jobs.Heatmap(members, N), np.ndarray.tolist, heat
-    for name in ["peaks"] if basis else ["peaks", "cycles", "longest_decreasing"]:
+    for name in (
+        ["peaks", "cycles"] if basis else ["peaks", "cycles", "fixed_points", "longest_decreasing"]
+    ):
         tally = np.bincount(np.array(list(map(STATISTICS[name], rows)), int)).tolist()
         job = jobs.Distribution(members, N, None, (quantity_of(name),))
         yield job, lambda found: np.trim_zeros(found.tolist(), "b"), tally

@@ -11,7 +11,7 @@ from plans import asking_for
 
 import grayperm as gp
 from grayperm._runtime import recent
-from grayperm._sets.orders import ORDERS, Order
+from grayperm._sets.orders import ORDERS, OrderSpec
 from grayperm._trees.branching import Branching
 from grayperm._trees.son_order import ANY_TREE, SonOrder, Turning, out_and_back, right_to_left
 
@@ -51,7 +51,7 @@ def sites(request):
 def order(request, sites):
     sons = SonOrder(sites, request.param)
     recent.forget()
-    with mock.patch.dict(ORDERS, new=Order("new", (lambda members: True,), str, sons, None)):
+    with mock.patch.dict(ORDERS, new=OrderSpec("new", (lambda members: True,), str, sons, None)):
         yield sons
     recent.forget()
 

@@ -16,7 +16,7 @@ from numba.extending import intrinsic, overload, register_jitable
 
 from .._patterns.matching.row_kernel import Failure, RowKernel
 from .._sets.members import members_to_test
-from .._sets.statistics.parser import occurrences_of, statistic_named
+from .._sets.statistics.parser import occurrences_of, statistic_or_pattern
 from . import on_rows
 
 _types: Any = numba_types
@@ -36,7 +36,7 @@ def _of_pattern(text: str) -> RowKernel | None:
 
 
 def _of_statistic(text: str) -> RowKernel | None:
-    return statistic_named(text).row_kernel
+    return statistic_or_pattern(text).row_kernel
 
 
 @cache  # compiled code holds the kernel's address, so the kernel must never be freed

@@ -7,8 +7,11 @@ from typing import SupportsIndex
 from .._planner.every_length import counts_of
 from .._planner.jobs import Count, Counts
 from .._planner.methods import PLANNER
+from .._runtime import checks
 from .._runtime.aliases import BasisLike, Flag, OnlyLike
 from .._runtime.progress import showing_bars
+from .._runtime.threads import check_workers
+from .._sets.members import members_of
 from .jobs import checked, recalled
 
 
@@ -32,7 +35,8 @@ def count(
         The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
         none; or a `Succession`.
     only : str, list or dict, optional
-        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+        Conditions that every row must meet, such as ``"involution"``, ``"inversions<=5"``, ``"3
+        before 7"`` or ``{"allowed": M}``.
     workers : int, optional
         The number of threads, or -1 for all CPUs. By default a large job uses them all.
     progress : bool, default False
@@ -84,7 +88,8 @@ def counts(
         The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
         none; or a `Succession`.
     only : str, list or dict, optional
-        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+        Conditions that every row must meet, such as ``"involution"``, ``"inversions<=5"``, ``"3
+        before 7"`` or ``{"allowed": M}``.
     workers : int, optional
         The number of threads, or -1 for all CPUs. By default a large job uses them all.
     progress : bool, default False
@@ -111,6 +116,6 @@ def counts(
     >>> gp.counts(6, "231")
     [1, 1, 2, 5, 14, 42, 132]
     """
-    job = Counts(*checked(n, avoid, only, workers))
+    job = Counts(members_of(avoid, only), checks.length(n), check_workers(workers))
     with showing_bars(progress):
         return counts_of(job, PLANNER)

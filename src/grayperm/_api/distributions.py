@@ -49,7 +49,8 @@ def distribution(
         The name of a statistic, a pattern whose occurrences are counted, or a function. A function
         takes an int64 matrix of rows, and gives an integer from 0 up for each.
     only : str, list or dict, optional
-        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+        Conditions that every row must meet, such as ``"involution"``, ``"inversions<=5"``, ``"3
+        before 7"`` or ``{"allowed": M}``.
     workers : int, optional
         The number of threads, or -1 for all CPUs. By default a large job uses them all.
     progress : bool, default False
@@ -102,7 +103,8 @@ def joint_distribution(
     of : list
         Statistics, patterns or functions, each as `grayperm.distribution` takes it.
     only : str, list or dict, optional
-        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+        Conditions that every row must meet, such as ``"involution"``, ``"inversions<=5"``, ``"3
+        before 7"`` or ``{"allowed": M}``.
     workers : int, optional
         The number of threads, or -1 for all CPUs. By default a large job uses them all.
     progress : bool, default False
@@ -174,7 +176,8 @@ def heatmap(
         The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
         none; or a `Succession`.
     only : str, list or dict, optional
-        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+        Conditions that every row must meet, such as ``"involution"``, ``"inversions<=5"``, ``"3
+        before 7"`` or ``{"allowed": M}``.
     samples : int, optional
         Count among so many uniform rows, and not over the whole class.
     rng : int or numpy.random.Generator, optional

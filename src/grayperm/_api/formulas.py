@@ -80,7 +80,8 @@ def formula(
         The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
         none; or a `Succession`.
     only : str, list or dict, optional
-        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+        Conditions that every row must meet, such as ``"involution"``, ``"inversions<=5"``, ``"3
+        before 7"`` or ``{"allowed": M}``.
     up_to : int, optional
         The greatest length to count. By default it is as far as some seconds of work give.
     progress : bool, default False
@@ -104,6 +105,7 @@ def formula(
     load_flint()
     last = MOST_FITTED - 1 if up_to is None else checks.integer(up_to, "up_to", least=0)
     members = members_of(avoid, only)
+    members.check_every_length()
     if last > checks.MAX_N:
         raise ValueError(f"up_to must be at most {checks.MAX_N}, not {checks.show(last)}")
     found = None
@@ -141,6 +143,7 @@ class _Terms:
         witnesses = (bound.quantity.witnesses(1) or ((), 0) for bound in bounds)
         bases = [self._members.basis or (), *(patterns for patterns, _ in witnesses)]
         lengths = [len(pattern) for basis in bases for pattern in basis]
+        lengths += [condition.shortest for condition in self._members.entry_conditions]
         least = max([0, *lengths, *(bound.high for bound in bounds)]) + MARGIN + HELD_OUT
         n, too_far = min(last, max(_FIRST_LENGTH, least)), last + 1
         while len(self._terms) <= n < too_far:

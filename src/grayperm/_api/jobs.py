@@ -14,11 +14,13 @@ T = TypeVar("T")
 
 
 def checked(
-    n: object, avoid: object, only: object, workers: object = None
+    n: object, avoid: object, only: object, workers: object = None, zero_based: bool = False
 ) -> tuple[Members, int, int | None]:
     """Check the arguments that every job takes. Return the set, the length and the workers."""
     length, threads = checks.length(n), check_workers(workers)
-    return members_of(avoid, only), length, threads
+    members = members_of(avoid, only)
+    members.check_rows(length, zero_based)
+    return members, length, threads
 
 
 def recalled(job: Job[T]) -> T:

@@ -67,7 +67,8 @@ class Listing:
         The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
         none; or a `Succession`.
     only : str, list or dict, optional
-        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+        Conditions that every row must meet, such as ``"involution"``, ``"inversions<=5"``, ``"3
+        before 7"`` or ``{"allowed": M}``.
     order : str, optional
         The order of the rows: ``"catalan"``, ``"schroder"``, ``"regular"``, ``"reflected"``,
         ``"jump"``, ``"ulam"``, ``"tree"`` or ``"lex"``. For most bases the default is a Gray code.
@@ -107,6 +108,7 @@ class Listing:
         lowest = 0 if checks.flag(zero_based, "zero_based") else 1
         dtype = checks.dtype_for(dtype, lowest + n - 1)
         self._members = members_of(avoid, only).frozen(n)
+        self._members.check_rows(n, lowest == 0)
         self._membership = self._members.membership()
         self._fit, construction = choose(n, self._members, order)
         self._rows = Rows(construction, self._fit.symmetry, lowest, dtype)
@@ -821,7 +823,8 @@ def generate(
         The patterns to avoid, such as ``"231"``, ``"2413 3142"``, ``"separable"`` or ``[]`` for
         none; or a `Succession`.
     only : str, list or dict, optional
-        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+        Conditions that every row must meet, such as ``"involution"``, ``"inversions<=5"``, ``"3
+        before 7"`` or ``{"allowed": M}``.
     order : str, optional
         The order of the rows: ``"catalan"``, ``"schroder"``, ``"regular"``, ``"reflected"``,
         ``"jump"``, ``"ulam"``, ``"tree"`` or ``"lex"``. For most bases the default is a Gray code.

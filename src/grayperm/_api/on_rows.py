@@ -17,6 +17,7 @@ from .._runtime.aliases import (
     ColumnLike,
     Matrix,
     Names,
+    OneName,
     OnlyLike,
     PatternsLike,
     PermutationLike,
@@ -29,7 +30,7 @@ from .._runtime.threads import Pieces, check_workers, share, worth_using
 from .._runtime.types import Array
 from .._sets.members import members_to_test
 from .._sets.statistics.named import STATISTICS
-from .._sets.statistics.parser import occurrences_of, statistic_named
+from .._sets.statistics.parser import is_one_pattern, occurrences_of, statistic_or_pattern
 from .._sets.statistics.quantities import Quantity
 
 _MOST_NAMES = 1000
@@ -39,10 +40,12 @@ _LONGEST_LISTED = 16  # in a longer row, some patterns are better counted withou
 
 @overload
 def statistic(
-    perms: PermutationLike, name: str, *, workers: SupportsIndex | None = None
+    perms: PermutationLike, name: OneName, *, workers: SupportsIndex | None = None
 ) -> int: ...
 @overload
-def statistic(perms: RowsLike, name: str, *, workers: SupportsIndex | None = None) -> Vector: ...
+def statistic(
+    perms: RowsLike, name: OneName, *, workers: SupportsIndex | None = None
+) -> Vector: ...
 @overload
 def statistic(
     perms: PermutationLike, name: Names, *, workers: SupportsIndex | None = None
@@ -51,11 +54,11 @@ def statistic(
 def statistic(perms: RowsLike, name: Names, *, workers: SupportsIndex | None = None) -> Matrix: ...
 @overload
 def statistic(
-    perms: ColumnLike, name: str | Names, *, workers: SupportsIndex | None = None
+    perms: ColumnLike, name: OneName | Names, *, workers: SupportsIndex | None = None
 ) -> Any: ...
 def statistic(
     perms: PermutationLike | RowsLike | ColumnLike,
-    name: str | Names,
+    name: OneName | Names,
     *,
     workers: SupportsIndex | None = None,
 ) -> Any:
@@ -65,11 +68,13 @@ def statistic(
 
     - ``inversions``: pairs in falling order
     - ``descents``, ``ascents``: neighbours in falling, or in rising, order
+    - ``inverse_descents``: the descents of the inverse
     - ``major_index``: the sum of the positions of the descents, from 1
     - ``peaks``, ``valleys``: inner entries above, or below, both neighbours
     - ``left_to_right_maxima``, ``left_to_right_minima``, ``right_to_left_maxima``,
       ``right_to_left_minima``: records
     - ``fixed_points``, ``excedances``: entries equal to, or above, their position
+    - ``max_displacement``: the greatest distance of an entry from its position
     - ``cycles``: cycles, with fixed points among them
     - ``longest_increasing``, ``longest_decreasing``: the length of the longest such subsequence
 
@@ -78,7 +83,7 @@ def statistic(
     perms : array_like
         One permutation, or a matrix with one in each row. A row that holds a 0 is read as 0-based.
     name : str or list of str
-        The name of a statistic, or several names.
+        The name of a statistic, a pattern whose occurrences are counted, or a list of those.
     workers : int, optional
         The number of threads, or -1 for all CPUs. By default a large job uses them all.
 
@@ -106,12 +111,13 @@ def statistic(
         value = kernel.of_one(perms)
         if value is not None:
             return value
-    if isinstance(name, str | bytes | Set | Mapping) or not isinstance(name, Iterable):
-        return _measured(statistic_named(name), perms, workers)
+    is_one = isinstance(name, str | bytes | Set | Mapping) or not isinstance(name, Iterable)
+    if is_one or (isinstance(name, list | tuple) and is_one_pattern(name)):
+        return _measured(statistic_or_pattern(name), perms, workers)
     names = list(islice(items_of(name, "the list of names"), _MOST_NAMES + 1))
     if not 1 <= len(names) <= _MOST_NAMES:
         raise ValueError(f"give 1 to {_MOST_NAMES:,} names of statistics, not {checks.show(name)}")
-    quantities, threads = list(map(statistic_named, names)), check_workers(workers)
+    quantities, threads = list(map(statistic_or_pattern, names)), check_workers(workers)
     matrix, single = as_matrix(perms)
     values = measure_all(quantities, matrix, threads)
     return values[0] if single else values
@@ -201,9 +207,8 @@ class _Test:
 
     def __init__(self, avoid: object, only: object) -> None:
         members = members_to_test(avoid, only)
-        # A Succession has no test for given rows, and `tester` says so.
-        tester_at = members.tester_at if members.basis is not None else lambda n: members.tester()
-        self.at_length, self.membership = lru_cache(maxsize=8)(tester_at), members.membership()
+        self.at_length = lru_cache(maxsize=8)(members.tester_of_given)
+        self.membership = members.membership()
 
 
 @overload

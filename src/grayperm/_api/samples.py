@@ -79,7 +79,8 @@ def sample(
     size : int or tuple of int, optional
         How many rows to draw. By default one.
     only : str, list or dict, optional
-        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+        Conditions that every row must meet, such as ``"involution"``, ``"inversions<=5"``, ``"3
+        before 7"`` or ``{"allowed": M}``.
     rng : int or numpy.random.Generator, optional
         A seed or a generator. By default a fresh one is used.
     replace : bool, default True
@@ -113,8 +114,8 @@ def sample(
     >>> rows.shape, bool(gp.avoids(rows, "2413 3142").all())
     ((5, 100), True)
     """
-    job = Sample(*checked(n, avoid, only))
     lowest = 0 if checks.flag(zero_based, "zero_based") else 1
+    job = Sample(*checked(n, avoid, only, zero_based=lowest == 0))
     dtype = checks.dtype_for(dtype, lowest + job.n - 1)
     draw = Draw(size, rng, replace)
     with showing_bars(progress):

@@ -87,7 +87,8 @@ class Scan:
         >>> scan.where("descents=1").where(lambda p: p[:, 0] == 4).count()
         1
         """
-        return Scan(self._setup._replace(tests=(*self._setup.tests, parse_test(test))))
+        parsed = parse_test(test, self._setup.rows.length, self._setup.rows.lowest == 0)
+        return Scan(self._setup._replace(tests=(*self._setup.tests, parsed)))
 
     def count(self) -> int:
         """Count the rows.

@@ -79,7 +79,8 @@ def wilf_classes(
     n : int
         The greatest length to count.
     only : str, list or dict, optional
-        Conditions that every row must meet, such as ``"involution"`` or ``"inversions<=5"``.
+        Conditions that every row must meet, such as ``"involution"``, ``"inversions<=5"``, ``"3
+        before 7"`` or ``{"allowed": M}``.
     executor : concurrent.futures.Executor, optional
         Runs the work elsewhere, such as in a process pool or on Dask's ``client.get_executor()``.
     progress : bool, default False

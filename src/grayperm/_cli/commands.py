@@ -183,9 +183,11 @@ def info(arguments: Namespace) -> None:
         moves = f"; {fit.order.max_moves} moves" if fit.order.max_moves else ""
         distance = f"{fit.max_distance or 'no bound'}{moves}{', circular' * fit.order.circular}"
         output.line(f"{name:<20} {fit.symmetry.name:<27} {distance}")
-    counts = counts_of(Counts(members, _FIRST_COUNTS), PLANNER)[1:]
-    output.line(f"counts for n = 1..{_FIRST_COUNTS}:", ", ".join(map(str, counts)))
+    if not members.has_one_length:
+        counts = counts_of(Counts(members, _FIRST_COUNTS), PLANNER)[1:]
+        output.line(f"counts for n = 1..{_FIRST_COUNTS}:", ", ".join(map(str, counts)))
     if n is not None:
+        members.check_rows(n)
         output.line(f"at n = {n}:")
         for summary in advice.reach_at(n, members):
             output.line(f"  {summary}")

@@ -2,11 +2,13 @@
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from .._sets.orders import ORDERS
 from .._sets.restrictions import NAMED_RESTRICTIONS
 from .._sets.statistics.named import STATISTICS
+from .input.matrices import read_matrix
 
 Run = Callable[[Namespace], int | None]
 
@@ -52,12 +54,30 @@ LENGTH = option("n", type=int, help="the length of the permutations")
 BASIS = option(
     "basis", nargs="+", help="the patterns to avoid, such as 1243 2143 or separable, or [] for none"
 )
-ONLY = option(
-    "--only",
-    action="append",
-    metavar="PART",
-    help=f"one of {', '.join(NAMED_RESTRICTIONS)}, or such as 1324=1 or 'contains 231'; "
-    "it may be repeated",
+_MATRICES = {
+    "allowed": "position i may hold the value v only where entry [i, v] is 1",
+    "before": "a must be left of b wherever entry [a, b] is 1",
+    "neighbours": "b may come directly after a only where entry [a, b] is 1",
+}
+ONLY = together(
+    option(
+        "--only",
+        action="append",
+        metavar="PART",
+        help=f"one of {', '.join(NAMED_RESTRICTIONS)}, cyclic, or such as 1324=1, p1=3 or "
+        "'contains 231'; it may be repeated",
+    ),
+    *(
+        option(
+            f"--{kind}",
+            dest="only",
+            action="append",
+            type=partial(read_matrix, kind),
+            metavar="FILE",
+            help=f"an n x n matrix, as .npy or text: {meaning}",
+        )
+        for kind, meaning in _MATRICES.items()
+    ),
 )
 SET = together(ONLY, BASIS)
 ZERO_BASED = option("--zero-based", action="store_true", help="values run from 0, not from 1")

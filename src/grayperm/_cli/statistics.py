@@ -64,7 +64,7 @@ def filter_rows(arguments: Namespace) -> None:
     """print the rows of the input that avoid a basis"""
     members = members_to_test(basis_of(arguments), arguments.only)
     separator = SEPARATORS[arguments.format]
-    tester_at = cache(members.tester_at)
+    tester_at = cache(members.tester_of_given)
 
     def avoids(matrix: Array) -> Array:
         return tester_at(matrix.shape[1])(Permutations(matrix))

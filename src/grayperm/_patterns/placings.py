@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from .._runtime.types import Array
+from .constraints import transitive_closure
 from .mesh import AnyPattern, cells_of, entries_of, runs
 from .notation.partial_orders import PartialOrder
 
@@ -59,8 +60,7 @@ def _of_order(order: PartialOrder) -> tuple[list[_Bounds], list[_Box]]:
     exceeds = np.zeros((k + 1, k + 1), np.bool_)
     for t, smaller in enumerate(order.smaller, 1):
         exceeds[t, [at + 1 for at in smaller]] = True
-    for through in range(1, k + 1):
-        exceeds |= np.outer(exceeds[:, through], exceeds[through])
+    exceeds = transitive_closure(exceeds)
 
     def nearest(beyond: Array, t: int) -> list[int]:
         """Return the earlier entries on one side of entry t that have no other in between."""

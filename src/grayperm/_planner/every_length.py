@@ -6,6 +6,7 @@ from .planner import Planner
 
 def counts_of(job: Counts, planner: Planner) -> list[int]:
     given, n = job.given, job.n
+    given.check_every_length()
     last = next((m for m in range(n, -1, -1) if not given.is_empty_at(m)), -1)
     if last < 0:
         return [0] * (n + 1)

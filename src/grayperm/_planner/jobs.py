@@ -161,7 +161,7 @@ class FindRows(Job[Construction]):
     ) -> None:
         self.members, self.n, self.workers = listing.members, listing.n, workers
         self.listing, self.order, self.started = listing, listing.order, started
-        self.stop, self.written, self.starts = stop, written, starts
+        self.stop, self.written, self.starts, self.given = stop, written, starts, listing.given
         self.has_other_lengths = self.can_be_estimated = stop is None
         if stop == 0 and written <= SHORT_WALK:
             self.limit = costs.LONGEST_OPENING

@@ -18,7 +18,11 @@ def refusal(
 ) -> OutOfReach:
     """Return the error for a job that is out of reach. `search_at` plans it at another length."""
     job, room = search.job, memory.available()
-    reach = _reach(search, search_at, room) if job.has_other_lengths else None
+    reach = (
+        _reach(search, search_at, room)
+        if job.has_other_lengths and not job.given.has_one_length
+        else None
+    )
     cause, hints = _cause(search, room), _hints(search, reach, room)
     return OutOfReach("; ".join([f"out of reach: {cause}", *hints]), reach)
 

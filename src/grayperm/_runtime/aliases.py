@@ -77,11 +77,13 @@ StatisticName: TypeAlias = Literal[
     "inversions",
     "descents",
     "ascents",
+    "inverse_descents",
     "major_index",
     "peaks",
     "valleys",
     "fixed_points",
     "excedances",
+    "max_displacement",
     "cycles",
     "left_to_right_maxima",
     "left_to_right_minima",
@@ -93,5 +95,8 @@ StatisticName: TypeAlias = Literal[
 RowsFunction: TypeAlias = Callable[[Array], Any]
 Measured: TypeAlias = StatisticName | PatternsLike | RowsFunction
 ColumnsLike: TypeAlias = Measured | Mapping[str, Measured] | None
+OneName: TypeAlias = str | Integer | _MeshPattern | tuple[int, int, *tuple[int, ...]]
 # A str is a Sequence[str], so the usual containers are named one by one.
-Names: TypeAlias = list[str] | list[StatisticName] | tuple[str, ...] | Array
+Names: TypeAlias = (
+    list[str] | list[StatisticName] | list[OneName] | tuple[str | _MeshPattern, ...] | Array
+)

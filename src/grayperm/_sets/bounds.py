@@ -1,5 +1,6 @@
 """A restriction as a value: some bounds on quantities, of which at least one must hold."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from .._patterns.pieces import Permutations
 from .._patterns.symmetry import IDENTITY, Symmetry
 from .._runtime.types import Array
 from .._trees.rules.trees import INSERTION
+from .entries import EntryCondition, read_condition
 from .statistics.occurrences import Occurrences
 from .statistics.quantities import Quantity
 from .statistics.violations import UNPAIRED
@@ -43,7 +45,16 @@ class Bound(NamedTuple):
         return f"{quantity.text}<={high}" if high > 0 else f"{quantity.text}<0"
 
     def opposite(self) -> "Bound":
-        return self._replace(negated=not self.negated)
+        text = self.quantity.opposite if isinstance(self.quantity, EntryCondition) else None
+        condition = read_condition(text) if text else None
+        if condition is None:
+            return self._replace(negated=not self.negated)
+        assert isinstance(self.quantity, EntryCondition)
+        return Bound.meeting(replace(condition, seen=self.quantity.seen))
+
+    @classmethod
+    def meeting(cls, condition: EntryCondition) -> "Bound":
+        return cls(condition, 0, 0, name=condition.name)
 
     def holds(self, perms: Permutations) -> Array:
         if self.high == 0:
@@ -56,6 +67,8 @@ class Bound(NamedTuple):
 
     def verdict(self, n: int) -> bool | None:
         """Return the verdict if it is plainly the same for all rows of length n, or None."""
+        if isinstance(self.quantity, EntryCondition) and n < self.quantity.shortest:
+            return False
         if n <= 1:
             return bool(self.holds(Permutations(np.zeros((1, n), np.uint16)))[0])
         values = self.quantity.values(n)

@@ -18,6 +18,7 @@ from .._patterns.basis import (
     up_to_length,
 )
 from .._patterns.mesh import Basis, Mesh, format_cells
+from .._patterns.notation.notations import EmptyPattern
 from .._patterns.notation.partial_orders import SETS
 from .._patterns.pieces import Permutations
 from .._patterns.symmetry import IDENTITY, SYMMETRIES, Symmetry
@@ -27,6 +28,7 @@ from .._runtime.checks import show
 from .._runtime.types import Array, Classical, Pattern
 from .._trees.son_order import PLAIN
 from .bounds import Bound, Restriction
+from .entries import EntryCondition
 from .restrictions import parse_only
 from .statistics.membership import Membership
 from .statistics.occurrences import Occurrences
@@ -133,6 +135,35 @@ class Members(_Description):
     def are_involutions(self) -> bool:
         return any(restriction.is_involution for restriction in self.only)
 
+    @property
+    def entry_conditions(self) -> list[EntryCondition]:
+        each = (bound.quantity for restriction in self.only for bound in restriction.bounds)
+        return [quantity for quantity in each if isinstance(quantity, EntryCondition)]
+
+    @property
+    def has_one_length(self) -> bool:
+        return any(condition.is_a_matrix for condition in self.entry_conditions)
+
+    def check_rows(self, n: int, zero_based: bool = False) -> None:
+        """Refuse conditions on entries that do not suit rows of this length and base."""
+        for condition in self.entry_conditions if self.only else ():
+            condition.check_length(n)
+            if zero_based and condition.names_a_value:
+                raise ValueError(
+                    f"beside rows that count from 0, {show(condition.name)} could count its values "
+                    "from 0 or from 1; give a matrix such as {'allowed': M} or {'before': M}, "
+                    "which counts from 0"
+                )
+
+    def check_every_length(self) -> None:
+        if self.has_one_length:
+            raise ValueError(
+                "a matrix in only= fits one length, and this call counts every length; use count"
+            )
+
+    def _is_too_short(self, n: int) -> bool:
+        return bool(self.only) and any(n < each.shortest for each in self.entry_conditions)
+
     def is_worth_keeping(self, n: int) -> bool:
         """Return whether its answers are small enough to cache."""
         return n <= costs.LONGEST_DERIVED and sum(map(len, self.source)) <= 20_000
@@ -150,6 +181,8 @@ class Members(_Description):
 
     def at_length(self, n: int) -> "Members":
         """Drop the patterns and restrictions that cannot matter at the length n."""
+        if self._is_too_short(n):
+            return Members((EmptyPattern(),))
         basis, only = up_to_length(self.source, n), self._open_restrictions(n)
         if avoided := [p for each in only for p in up_to_length(each.avoided, n)]:
             basis = basis if () in basis else parse_basis([*basis, *avoided])
@@ -163,6 +196,8 @@ class Members(_Description):
 
     def is_empty_at(self, n: int) -> bool:
         """Return True if the set plainly has no member of length n. False proves nothing."""
+        if self._is_too_short(n):
+            return True
         left = [each.at_length(n) for each in self.only]
         if is_empty_at(self.basis or (), n) or not all(left):
             return True
@@ -176,6 +211,20 @@ class Members(_Description):
     def tester_at(self, n: int) -> Tester:
         """Return a test that leaves out what cannot matter at the length n."""
         return Members(up_to_length(self.source, n), self._open_restrictions(n)).tester()
+
+    def tester_of_given(self, n: int) -> Tester:
+        """Return a test for a user's own rows, whose base is known only from what they hold."""
+        self.check_rows(n)
+        test = self.tester() if self.basis is None else self.tester_at(n)
+        if not any(condition.names_a_value for condition in self.entry_conditions):
+            return test
+
+        def test_from_1(perms: Permutations) -> Array:
+            perms.check()
+            self.check_rows(n, zero_based=not perms.given.all())
+            return test(perms)
+
+        return test_from_1
 
     def membership(self) -> Membership | None:
         """Return the test of its patterns, if it has no other condition."""
@@ -204,7 +253,12 @@ class Members(_Description):
 
     def __str__(self) -> str:
         """Describe the set for a message."""
-        return self._name() + f" with only {', '.join(map(str, self.only))}" * bool(self.only)
+        return self._name() + f" with only {', '.join(self.abridged_only)}" * bool(self.only)
+
+    @property
+    def abridged_only(self) -> list[str]:
+        """The restrictions for a message or a title, without the entries of their matrices."""
+        return [re.sub(r"=\[[01 ]{30,}\]", "=[...]", each.brief_text) for each in self.only]
 
     def stored(self, construction: Construction) -> object:
         """Return the basis as a listing's pickle and partial file store it. It must not change."""
@@ -240,6 +294,8 @@ class Generated(Members):
         yield IDENTITY, self
 
     def at_length(self, n: int) -> Members:
+        if self._is_too_short(n):
+            return Members((EmptyPattern(),))
         return self.restricted_to(self._open_restrictions(n))
 
     def tester(self) -> Tester:

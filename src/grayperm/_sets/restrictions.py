@@ -11,8 +11,9 @@ from .._patterns.notation.names import CLASS_NAME, NAMED_CLASSES
 from .._patterns.notation.parser import read_patterns
 from .._runtime.checks import integer, show
 from .bounds import Bound, Restriction
+from .entries import MATRICES, descent_set, matrix_condition, read_condition
 from .statistics.functions import Function, is_a_function
-from .statistics.named import FIXED_POINTS, PARITY, SKEW_SPLITS, STATISTICS, SUM_SPLITS
+from .statistics.named import CYCLES, FIXED_POINTS, PARITY, SKEW_SPLITS, STATISTICS, SUM_SPLITS
 from .statistics.occurrences import Occurrences
 from .statistics.parser import is_a_set, nearest_name, quantity_of, suggestion, unexpanded
 from .statistics.quantities import Quantity
@@ -37,9 +38,10 @@ NAMED_RESTRICTIONS = {
     ]
 }
 _NAMES = NAMED_RESTRICTIONS | {"indecomposable": NAMED_RESTRICTIONS["sum_indecomposable"]}
+_NAMES["cyclic"] = Bound(CYCLES, 1, 1)
 _NAMES |= {n.replace("inde", "de"): bound.opposite() for n, bound in _NAMES.items() if "inde" in n}
 _SIGNS = r"[<>!=]=|[<>=≤≥≠]"
-_FORMS = "'inversions=10', '1324<=1', 'contains 231' and 'avoids 132 4321', with not and or"
+_FORMS = "'inversions=10', '1324<=1', 'p1=3', 'contains 231' and 'avoids 132 4321', with not and or"
 _FOR_A_FUNCTION = "; to keep the rows that a function accepts, use listing.scan().where(function)"
 
 T = TypeVar("T")
@@ -140,6 +142,8 @@ def _bound(text: str, outside: str) -> Bound:
     verb, *rest = text.split(None, 1) or [""]
     if verb in ("avoids", "contains"):
         return _of_patterns(verb, "".join(rest))
+    if condition := read_condition(text.replace("!=", "=") if _is_another_set(text) else text):
+        return Bound.meeting(condition)._replace(negated=_is_another_set(text))
     if not (sign := re.search(_SIGNS, outside)):
         return _named(text)
     subject, value = text[: sign.start()].strip(), text[sign.end() :].strip()
@@ -150,6 +154,10 @@ def _bound(text: str, outside: str) -> Bound:
     if sign[0] in ("=", "==", "!=", "≠"):
         return Bound(quantity, number, number, sign[0] in ("!=", "≠"))
     return Bound(quantity, 0, number - (sign[0] in ("<", ">=", "≥")), sign[0][0] in ">≥")
+
+
+def _is_another_set(text: str) -> bool:
+    return re.match(r"descent_set\s*!=", text) is not None
 
 
 def _of_patterns(verb: str, text: str) -> Bound:
@@ -196,6 +204,17 @@ def _value(quantity: Quantity, typed: object) -> int:
 
 
 def _of_pair(key: object, value: object) -> Clauses:
+    if isinstance(key, str) and key in (*MATRICES, "descent_set"):
+        is_descents = key == "descent_set"
+        return [
+            [Bound.meeting(descent_set(value) if is_descents else matrix_condition(key, value))]
+        ]
+    if isinstance(key, str) and re.fullmatch("p(?:[0-9]+|n)", key):
+        values = value if isinstance(value, range) else [integer(value, f"the value of {key}")]
+        _check_number(len(values[: MOST_CONDITIONS + 1]))
+        return [[_bound(f"{key}={each}", "") for each in values] or [Bound(CYCLES, 0, -1)]]
+    if isinstance(key, str) and key in ("neighbors", "after"):
+        raise ValueError(f"there is no matrix {key!r}; there are {', '.join(MATRICES)}")
     quantity = _quantity(key, {key: value})
     if not isinstance(value, range):
         return [[Bound(quantity, number := _value(quantity, value), number)]]
@@ -233,5 +252,5 @@ def _named(name: str) -> Bound:
         nearest = nearest if opposite == name else f"not {nearest}" * (nearest in _NAMES)
     raise ValueError(
         f"the restriction {show(name)} is unknown{suggestion(nearest)} There are "
-        f"{', '.join(NAMED_RESTRICTIONS)}, and conditions such as {_FORMS}"
+        f"{', '.join(NAMED_RESTRICTIONS)}, cyclic, and conditions such as {_FORMS}"
     )

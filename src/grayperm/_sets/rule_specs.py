@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from .._patterns.basis import classical_part, up_to_length
-from .._patterns.mesh import Basis
 from .._patterns.symmetry import SYMMETRIES
 from .._trees.rules.deriving.rule_spec import RuleSpec
 from .._trees.rules.deriving.views import View
@@ -34,12 +33,13 @@ def rule_specs(
 ) -> Iterator[RuleSpec]:
     """Yield the set's rules in some trees, leaving out those that mirror an earlier one."""
     for tree in trees:
-        seen = set[tuple[Basis, ...]]()
+        seen = set[object]()
         for symmetry in SYMMETRIES:
             if spec := rule_spec_of(members, View(tree, symmetry), of, n):
                 bases = tuple(oriented for oriented, _ in spec.allowances)
-                if bases not in seen:
-                    seen |= {bases, tuple(map(tree.mirror.of_basis, bases))}
+                if (bases, spec.trackers) not in seen:
+                    mirrored = bases if spec.trackers else tuple(map(tree.mirror.of_basis, bases))
+                    seen |= {(bases, spec.trackers), (mirrored, spec.trackers)}
                     yield spec
 
 

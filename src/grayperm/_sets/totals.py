@@ -1,17 +1,21 @@
 """Turns restrictions into the totals and clauses of a rule, if its view can track them all."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from .._patterns.basis import is_classical
+from .._patterns.constraints import Constraints
 from .._patterns.mesh import Basis, in_order
 from .._runtime import costs
 from .._trees.rules.deriving.clauses import Literal
 from .._trees.rules.deriving.marks import CappedSum
 from .._trees.rules.deriving.rule_spec import RuleSpec
+from .._trees.rules.deriving.trackers import Constrained, Tracker
 from .._trees.rules.deriving.views import View
 from .._trees.rules.stepping.threats import LONGEST_WEIGHTED, MOST_ALLOWED
+from .._trees.rules.trees import PREFIX
 from .members import Only
+from .statistics.named import one_each
 from .statistics.quantities import Quantity
 
 _LARGEST_TOTAL = 1 << 22  # a total must fit the bits above its mark
@@ -22,11 +26,16 @@ class _Untrackable(Exception):
 
 
 class _Total(NamedTuple):
-    """A total that a rule tracks: of a quantity with an accumulator, or of occurrences."""
+    """A total that a rule tracks: by an accumulator or a tracker, or of occurrences."""
 
     quantity: Quantity | None
     patterns: Basis = ()
     apart: int = 0  # in an insertion tree each bound has a label of its own
+    tracker: Tracker | None = None
+
+    @property
+    def is_a_sum(self) -> bool:
+        return self.quantity is not None or self.tracker is not None
 
 
 _Literal: TypeAlias = tuple[_Total, int, bool]  # a Literal whose total has no number yet
@@ -44,7 +53,7 @@ def with_totals(
 
 def _rule_spec(basis: Basis, only: Only, view: View, of: Sequence[Quantity], n: int) -> RuleSpec:
     clauses, avoided = _clauses(basis, only, view)
-    wanted = [each.accumulator(*view) or _in_patterns(each, n) for each in of]
+    wanted = [each.accumulator(*view) or _as_totals(each, view, n) for each in of]
     asked = [pair for each in wanted if isinstance(each, list) for pair in each]
     caps: dict[_Total, int] = {}
     for total, value in asked + [each[:2] for c in clauses for term in c for each in term]:
@@ -58,12 +67,12 @@ def _rule_spec(basis: Basis, only: Only, view: View, of: Sequence[Quantity], n: 
     if first is not None and _below(first, caps[first]) not in clauses:
         clauses.append(_below(first, caps[first]))
 
-    totals = sorted(caps, key=lambda total: (total != first, total.quantity is not None))
+    totals = sorted(caps, key=lambda total: (total != first, total.is_a_sum))
     number = {total: at for at, total in enumerate(totals)}
     return RuleSpec(
         view,
-        tuple(_allowance(g.patterns, caps[g] - 1, view) for g in totals if g.quantity is None),
-        tuple(_capped_sum(g.quantity, caps[g], view) for g in totals if g.quantity is not None),
+        tuple(_allowance(g.patterns, caps[g] - 1, view) for g in totals if not g.is_a_sum),
+        tuple(_capped_sum(g, caps[g], view) for g in totals if g.is_a_sum),
         tuple(
             tuple(tuple(Literal(number[g], k, way) for g, k, way in term) for term in c)
             for c in clauses
@@ -73,8 +82,11 @@ def _rule_spec(basis: Basis, only: Only, view: View, of: Sequence[Quantity], n: 
 
 
 def _clauses(basis: Basis, only: Only, view: View) -> tuple[list[_Clause], Basis]:
-    """Return the clauses and the basis. A clause that only forbids patterns joins the basis."""
-    clauses, avoided = [], set(basis)
+    """Return the clauses and the basis.
+
+    A clause that only forbids patterns joins the basis. Constraints that must hold share a mark.
+    """
+    clauses, avoided, sources = [], set(basis), list[Callable[[int], Constraints]]()
     for restriction in (each for each in only if not each.is_involution):
         unread = (term for bound in restriction.bounds for term in bound.terms())
         terms = [[_literal(*each, view) for each in term] for term in unread]
@@ -82,8 +94,12 @@ def _clauses(basis: Basis, only: Only, view: View) -> tuple[list[_Clause], Basis
             total = clause[0][0][0]
             if total.patterns and clause == _below(total, 1):
                 avoided.update(total.patterns)
+            elif isinstance(total.tracker, Constrained) and clause == _below(total, 1):
+                sources += total.tracker.sources
             else:
                 clauses.append(clause)
+    if sources:
+        clauses.append(_below(_Total(None, tracker=Constrained(tuple(sources))), 1))
     return clauses, in_order(list(avoided))
 
 
@@ -109,6 +125,11 @@ def _literal(quantity: Quantity, value: int, is_reached: bool, view: View) -> _L
         raise _Untrackable
     if quantity.accumulator(*view) and value < _LARGEST_TOTAL:
         return _Total(quantity, (), value * is_insertion), value, is_reached
+    if view.tree is PREFIX and 0 < value < _LARGEST_TOTAL:
+        if (tracker := quantity.tracker(view.symmetry)) is not None:
+            return _Total(quantity, tracker=tracker), value, is_reached
+        if source := quantity.constraints_below(value, view.symmetry):
+            return _Total(None, tracker=Constrained((source,))), 1, is_reached
     witnesses = quantity.witnesses(value) if value else None
     if witnesses is None or (is_insertion and not is_classical(witnesses[0])):
         raise _Untrackable
@@ -116,7 +137,10 @@ def _literal(quantity: Quantity, value: int, is_reached: bool, view: View) -> _L
     return _Total(None, patterns, times * is_insertion), times, is_reached
 
 
-def _in_patterns(quantity: Quantity, n: int) -> list[tuple[_Total, int]]:
+def _as_totals(quantity: Quantity, view: View, n: int) -> list[tuple[_Total, int]]:
+    """Return totals that add up to a quantity, each with its cap."""
+    if view.tree is PREFIX and (tracker := quantity.tracker(view.symmetry)) is not None:
+        return [(_Total(quantity, tracker=tracker), quantity.values(n).stop)]
     if (parts := quantity.in_patterns(n)) is None:
         raise _Untrackable
     return [(_Total(None, patterns), cap) for patterns, cap in parts]
@@ -130,7 +154,8 @@ def _allowance(patterns: Basis, most: int, view: View) -> tuple[Basis, int]:
     return oriented, most
 
 
-def _capped_sum(quantity: Quantity, cap: int, view: View) -> CappedSum:
-    accumulator = quantity.accumulator(*view)
+def _capped_sum(total: _Total, cap: int, view: View) -> CappedSum:
+    quantity = total.quantity
+    accumulator = total.tracker or (quantity.accumulator(*view) if quantity else None)
     assert accumulator
-    return CappedSum(accumulator, cap, quantity.most_gain)
+    return CappedSum(accumulator, cap, quantity.most_gain if quantity else one_each)

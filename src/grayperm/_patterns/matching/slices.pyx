@@ -39,7 +39,7 @@ cdef enum:
 
 UNDECIDED = OPEN
 
-cdef struct Group:
+cdef struct SlicedRows:
     Slicing slicing  # first, so that `review` can find the rest
     double row_work  # what a row would take alone
     Watch watch
@@ -56,7 +56,7 @@ cdef int open_rows(const Slicing* slicing) noexcept nogil:
 
 cdef int review(Slicing* slicing) except -1 nogil:
     """Give a group up once it has cost as much as its open rows, the hardest, would alone."""
-    cdef Group* group = <Group*>slicing
+    cdef SlicedRows* group = <SlicedRows*>slicing
     slicing.next_review = slicing.work + REVIEW_WORK
     tick(&group.watch, REVIEW_WORK)
     cdef int rows = open_rows(slicing)
@@ -80,9 +80,9 @@ def search(const uint8_t[:, :, ::1] batches, placings, out, int planes, double r
     cdef uint8_t[::1] results = out.view(np.uint8)
     cdef int n = <int>batches.shape[1], item = out.itemsize, losses = 0, r
     cdef int rows = VECTOR_ROWS if vectorised() else LANES
-    cdef uint8_t[::1] space = np.empty(sizeof(Group) + 64 + (n + 2) * n * WORD_BYTES, np.uint8)
+    cdef uint8_t[::1] space = np.empty(sizeof(SlicedRows) + 64 + (n + 2) * n * WORD_BYTES, np.uint8)
     cdef uint8_t* table = &space[0] + -<size_t>&space[0] % 64
-    cdef Group* group = <Group*>(table + (n + 2) * n * WORD_BYTES)
+    cdef SlicedRows* group = <SlicedRows*>(table + (n + 2) * n * WORD_BYTES)
     cdef Slicing* slicing = &group.slicing
     cdef int64_t found[8 * WORD_BYTES]
     cdef uint8_t* verdicts = <uint8_t*>found

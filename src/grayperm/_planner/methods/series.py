@@ -11,7 +11,7 @@ import numpy as np
 from ..._patterns.wilf import by_equivalence, equivalents
 from ..._runtime import costs, work
 from ..._runtime.types import Array
-from ..._sets.statistics.named import CYCLES
+from ..._sets.statistics.named import CYCLES, FIXED_POINTS
 from ..jobs import Count, Counts, Distribution, Job
 from ..plans import Plan, by_formula
 
@@ -61,6 +61,12 @@ def _by_cycles(n: int) -> Array:
     return counts
 
 
+def _by_fixed_points(n: int) -> Array:
+    """Return the rencontres numbers: choose the fixed points, and derange the rest."""
+    deranged = list(accumulate(range(1, n + 1), lambda last, m: m * last + (-1) ** m, initial=1))
+    return np.array([math.comb(n, k) * deranged[n - k] for k in range(n + 1)], object)
+
+
 def _counting(
     answer: Callable[[list[int]], Any], job: Count | Counts, planner: object
 ) -> Iterator[Plan[Any]]:
@@ -79,6 +85,9 @@ def _distribution(job: Distribution, planner: object) -> Iterator[Plan[Array]]:
     if job.members.plain_basis == () and job.of == (CYCLES,):
         cost = by_formula(lambda n: n * n * (30 + n / 10))
         yield Plan("uses the Stirling numbers", partial(_by_cycles, job.n), cost=cost)
+    if job.members.plain_basis == () and job.of == (FIXED_POINTS,):
+        cost = by_formula(lambda n: n * (300 + 10 * n))
+        yield Plan("uses the rencontres numbers", partial(_by_fixed_points, job.n), cost=cost)
 
 
 PLANS = {

@@ -126,7 +126,7 @@ GP_INLINE int gp_short_broods(uint8_t **out, const uint8_t *rows, gp_generation 
 GP_INLINE int gp_short_grandsons(uint8_t **out, const uint8_t *rows, gp_last_edges edges, int edge,
                                  const gp_broods *broods, const gp_insertion *how,
                                  const uint8_t *moves, uint64_t *missing, int rightmost, int inverse) {
-    const size_t n = (size_t)broods->n;
+    const size_t n = (size_t)broods->n, usual = (size_t)broods->usual_bytes;
     const uint16_t *places = broods->places;
     const uint8_t *shuffles = broods->shuffles;
     const gp_insertion father = how[0];
@@ -151,7 +151,7 @@ GP_INLINE int gp_short_grandsons(uint8_t **out, const uint8_t *rows, gp_last_edg
                                                gp_load_group(is_column))
                       : gp_pick(row, gp_load_group(moves + site * GP_GROUP));
         to += gp_short_brood(to, row, shuffles + place * GP_BROOD,
-                             n * (size_t)gp_count_bits_at_once(mask), 128, broods->columns, column);
+                             n * (size_t)gp_count_bits_at_once(mask), usual, broods->columns, column);
     }
     *out = to;
     return edge;

@@ -104,6 +104,16 @@ cdef void excedances(Column* p, int n, int64_t* out) noexcept nogil:
     report(&total, out)
 
 
+cdef void max_displacement(Column* p, int n, int64_t* out) noexcept nogil:
+    most, place, apart = zeros(p), zeros(p), zeros(p)
+    for j in range(n):
+        for r in range(lanes(p)):
+            apart.of[r] = max(p[j].of[r], place.of[r]) - min(p[j].of[r], place.of[r])
+            most.of[r] = max(most.of[r], apart.of[r])
+            place.of[r] += 1
+    report(&most, out)
+
+
 cdef void records(Column* p, int n, int64_t* out) noexcept nogil:
     total, most = zeros(p), zeros(p)
     for j in range(n):
@@ -346,6 +356,7 @@ MEASURES = {
     "peaks": measure(peaks[Lanes], peaks[Single]),
     "fixed_points": measure(fixed_points[Lanes], fixed_points[Single]),
     "excedances": measure(excedances[Lanes], excedances[Single]),
+    "max_displacement": measure(max_displacement[Lanes], max_displacement[Single]),
     "cycles": measure(cycles, long_cycles, spoils_its_batch=True),
     "records": measure(records[Lanes], records[Single]),
     "increasing": measure(increasing, long_increasing, spoils_its_batch=True),

@@ -1,7 +1,19 @@
 """The statistics, a record for each. Those in the table at the end are public."""
 
-from ..._patterns.symmetry import COMPLEMENT, DIAGONALS, IDENTITY, OTHER_DIAGONAL, REVERSE, TURN
+import numpy as np
+
+from ..._patterns.constraints import Constraints
+from ..._patterns.symmetry import (
+    COMPLEMENT,
+    DIAGONALS,
+    IDENTITY,
+    INVERSE,
+    OTHER_DIAGONAL,
+    REVERSE,
+    TURN,
+)
 from ..._trees.accumulator import KEEPS_LEFT, KEEPS_RIGHT, LAST_SLOT
+from ..._trees.rules.deriving.trackers import OpenPaths
 from ..._trees.rules.trees import INSERTION, INVOLUTION, PREFIX, SLOT
 from . import accumulators
 from .measures import MEASURES
@@ -136,6 +148,25 @@ CYCLES = Statistic(
     implies=lambda value, n: (
         {PARITY: (n - value) % 2} | ({FIXED_POINTS: 0, SUM_SPLITS: 0} if value == 1 < n else {})
     ),
+    tracker=OpenPaths(),
+)
+
+
+def _within(distance: int, n: int) -> Constraints:
+    index = np.arange(n)
+    return Constraints.none(n)._replace(allowed=abs(index[:, None] - index) <= min(distance, n))
+
+
+MAX_DISPLACEMENT = Statistic(
+    "max_displacement",
+    kernel=MEASURES["max_displacement"],
+    values=range,
+    kept_by=DIAGONALS,
+    accumulators=[],
+    most_gain=one_each,
+    witnesses=None,
+    implies=None,
+    at_most=_within,
 )
 RECORDS = Statistic(
     "left_to_right_maxima",
@@ -169,11 +200,13 @@ STATISTICS = {
         INVERSIONS,
         DESCENTS,
         ASCENTS,
+        DESCENTS.of(INVERSE, "inverse_descents", implies=None),
         MAJOR_INDEX,
         PEAKS,
         PEAKS.of(COMPLEMENT, "valleys", implies=None),
         FIXED_POINTS,
         EXCEDANCES,
+        MAX_DISPLACEMENT,
         CYCLES,
         RECORDS,
         RECORDS.of(COMPLEMENT, "left_to_right_minima", implies=None),

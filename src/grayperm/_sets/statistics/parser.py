@@ -2,7 +2,9 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence, Set
+from numbers import Integral
+from types import NoneType
 from typing import Any
 
 from ..._patterns.mesh import Mesh, consecutive, in_order
@@ -77,6 +79,18 @@ def occurrences_of(typed: object) -> Quantity:
     if len(patterns) > 1:
         return Occurrences(patterns, "".join(str(typed).split()))
     return _COUNTED_BY.get(patterns[0]) or Occurrences(patterns)
+
+
+def is_one_pattern(items: Sequence[Any]) -> bool:
+    """Return whether a list such as [2, 3, 1] is one pattern: 2 is none by itself."""
+    return bool(items) and all(isinstance(item, Integral) for item in items) and min(items) < 10
+
+
+def statistic_or_pattern(typed: Any) -> Quantity:
+    is_a_digit = isinstance(typed, Integral) and int(typed) < 10
+    if is_a_digit or is_a_function(typed) or isinstance(typed, bytes | Set | Mapping | NoneType):
+        return statistic_named(typed)  # which says that a name must be text
+    return quantity_of(typed)
 
 
 def quantity_of(typed: Any) -> Quantity:

@@ -1,17 +1,32 @@
 """What can be measured on rows: a statistic, the occurrences of patterns, or a function."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..._patterns.constraints import Constraints
 from ..._patterns.matching.row_kernel import RowKernel
 from ..._patterns.mesh import Basis
 from ..._patterns.pieces import Permutations
 from ..._patterns.symmetry import Symmetry
 from ..._runtime.types import Array
 from ..._trees.accumulator import Accumulator
+from ..._trees.rules.deriving.trackers import Tracker
 from ..._trees.tree_kind import TreeKind
+
+
+@dataclass(frozen=True)
+class ConstraintSource:
+    """Gives the constraints at any length, on rows whose image is to meet those of `make`."""
+
+    key: Hashable
+    make: Callable[[int], Constraints] = field(compare=False)
+    symmetry: Symmetry
+
+    def __call__(self, n: int) -> Constraints:
+        return self.make(n).image(self.symmetry.undone())
 
 
 class Quantity(ABC):
@@ -66,6 +81,14 @@ class Quantity(ABC):
 
     def accumulator(self, tree: TreeKind, symmetry: Symmetry) -> Accumulator | None:
         """Return an accumulator for a tree whose rows the symmetry maps to ours, if any."""
+        return None
+
+    def tracker(self, symmetry: Symmetry) -> Tracker | None:
+        """Return a tracker for a prefix tree whose rows the symmetry maps to ours, if any."""
+        return None
+
+    def constraints_below(self, value: int, symmetry: Symmetry) -> ConstraintSource | None:
+        """Return what a row must meet for the quantity to be below a value on its image."""
         return None
 
     def most_gain(self, left: int, n: int) -> int:

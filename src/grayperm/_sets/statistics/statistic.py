@@ -2,28 +2,31 @@
 
 import copy
 from collections.abc import Callable, Hashable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
+from ..._patterns.constraints import Constraints
 from ..._patterns.mesh import Basis
 from ..._patterns.pieces import Permutations
 from ..._patterns.symmetry import IDENTITY, Symmetry
 from ..._runtime import costs
 from ..._runtime.types import Array
 from ..._trees.accumulator import Accumulator, AccumulatorStep, Letter
+from ..._trees.rules.deriving.trackers import Tracker
 from ..._trees.tree_kind import TreeKind
 from .measures import Measure
-from .quantities import Quantity
+from .quantities import ConstraintSource, Quantity
 
 Implied = dict[Quantity | str, int]
 
 
 class Statistic(Quantity):
-    """A statistic. No fact has a default, and the arguments are those of Quantity and these:
+    """A statistic. Its arguments are the facts of Quantity, and these:
 
     kernel        one from measures.pyx, or a NumPy function of uint16 rows from 0
     kept_by       the symmetries that keep every value, beside the identity
     accumulators  each with its tree, and the image of the tree's rows whose statistic it reads
+    at_most       makes the constraints of a length that bound it by a value
     """
 
     def __init__(
@@ -37,7 +40,10 @@ class Statistic(Quantity):
         most_gain: Callable[[int, int], int],
         witnesses: Callable[[int], Basis] | None,
         implies: Callable[[int, int], Implied] | None,
+        tracker: Tracker | None = None,
+        at_most: Callable[[int, int], Constraints] | None = None,
     ) -> None:
+        self._tracker, self._at_most = tracker, at_most
         self.name = self._model = name
         self._kernel, self._values, self._kept_by = kernel, values, (IDENTITY, *kept_by)
         self._accumulators, self._most_gain = accumulators, most_gain
@@ -93,6 +99,15 @@ class Statistic(Quantity):
                 if self._least(mirror.then(seen)) == wanted:
                     return _mirrored(accumulator, adapt)
         return None
+
+    def tracker(self, symmetry: Symmetry) -> Tracker | None:
+        return self._tracker if self._least(symmetry.then(self._seen)) == IDENTITY else None
+
+    def constraints_below(self, value: int, symmetry: Symmetry) -> ConstraintSource | None:
+        if self._at_most is None:
+            return None
+        seen = self._least(symmetry.then(self._seen))
+        return ConstraintSource((self._model, value), partial(self._at_most, value - 1), seen)
 
     def most_gain(self, left: int, n: int) -> int:
         return self._most_gain(left, n)

@@ -1,8 +1,7 @@
 """What a scan measures, and its tests. Both pickle as text and the user's functions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import lru_cache
-from numbers import Integral
 from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
@@ -11,7 +10,7 @@ from ..._runtime.checks import show
 from ..._runtime.types import Array
 from ..._sets.members import Members, Tester, restrictions_of
 from ..._sets.statistics.functions import common_dtype, is_a_function, values_of
-from ..._sets.statistics.parser import quantity_of
+from ..._sets.statistics.parser import is_one_pattern, quantity_of
 from .chunk import Chunk
 from .rowwise import Rowwise
 
@@ -56,16 +55,11 @@ class ValueSpec(NamedTuple):
 
 
 def parse_of(typed: object) -> ValueSpec:
-    if not isinstance(typed, list | tuple) or _is_one_pattern(typed):
+    if not isinstance(typed, list | tuple) or is_one_pattern(typed):
         return ValueSpec((_source(typed),), False)
     if not typed:
         raise ValueError("the list of statistics, patterns or functions is empty")
     return ValueSpec(tuple(map(_source, typed)), True)
-
-
-def _is_one_pattern(items: Sequence[Any]) -> bool:
-    """Return whether a list such as [2, 3, 1] is one pattern: 2 is none by itself."""
-    return bool(items) and all(isinstance(item, Integral) for item in items) and min(items) < 10
 
 
 def _source(typed: Any) -> Source:
@@ -88,12 +82,14 @@ def _columns(source: Source, chunk: Chunk) -> Columns:
     return found
 
 
-def parse_test(typed: Any) -> Test:
+def parse_test(typed: Any, n: int, zero_based: bool) -> Test:
     if typed is None:
         raise TypeError("where takes a function, or conditions as only= does; not None")
     if is_a_function(typed):
         return cast(Test, typed)
-    return tuple(restriction.brief_text for restriction in restrictions_of(typed))
+    members = Members((), restrictions_of(typed))
+    members.check_rows(n, zero_based)
+    return tuple(restriction.brief_text for restriction in members.only)
 
 
 @lru_cache(maxsize=32)

@@ -29,7 +29,7 @@ class Rule(NamedTuple):
     leaves: Array  # bool: which labels of the last level are rows
     finite: bool = False  # every level has the same edges, at any length
     dead_sons: bool = False  # a mesh pattern may leave an active site without a son
-    occurrences: tuple[Array, ...] = ()  # for each set of patterns, the count in each last label
+    occurrences: tuple[Array, ...] = ()  # for each total, its value in each last label
 
 
 class Derivation(ABC, Generic[Nodes]):

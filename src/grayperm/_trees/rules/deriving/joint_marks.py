@@ -47,6 +47,10 @@ class JointMarks(JointDerivation):
         verdicts = may_hold(self._clauses, lows + marks_lows, highs + marks_highs)
         return np.flatnonzero(np.broadcast_to(verdicts, len(lines)))
 
+    def _ending(self, nodes: Joint) -> tuple[Array, tuple[Array, ...]]:
+        leaves, found = super()._ending(nodes)
+        return leaves, (*found, *self._marks.bounds(nodes.lines[:, len(found) :], 0)[0])
+
     def sons(self, nodes: Joint, m: int) -> tuple[Edges, Joint]:
         """Advance the marks first and then each label, so that no label is made for a dead node."""
         k, left, numbers = len(nodes.labels), self._n - m - 1, nodes.lines.view(np.int64).T

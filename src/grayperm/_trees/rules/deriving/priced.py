@@ -10,6 +10,7 @@ import numpy as np
 
 from ...._runtime import costs, memory, work
 from ...._runtime.types import Array
+from ...accumulator import Accumulator
 from ...levels import DEAD
 from ..stepping.expansion import Edges, Packed
 from ..stepping.labels import Labels
@@ -24,6 +25,7 @@ class PricedExpansion:
     """Does the work of an Expansion for a capped sum."""
 
     def __init__(self, capped: CappedSum, mask_words: int, n: int) -> None:
+        assert isinstance(capped.accumulator, Accumulator)
         self._step, self._most = capped.accumulator.step, capped.cap - 1
         self._mask_words, self._n, self._words = mask_words, n, _PRICES + n // 8 + 1
 

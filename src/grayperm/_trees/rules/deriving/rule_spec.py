@@ -13,6 +13,7 @@ from .derive import Derivation, PlainDerivation
 from .joint_marks import JointMarks
 from .joint_sites import JointSites
 from .marks import CappedSum, Marks
+from .trackers import Tracker
 from .views import View
 
 
@@ -23,7 +24,7 @@ class RuleSpec(NamedTuple):
     allowances: tuple[tuple[Basis, int], ...]  # oriented patterns, and how often they may occur
     capped_sums: tuple[CappedSum, ...] = ()
     clauses: Clauses = ()
-    # For each quantity asked for: its accumulator, or the allowances that add up to it.
+    # For each quantity asked for: its accumulator, or the totals that add up to it.
     outputs: tuple[Accumulator | list[int], ...] = ()
 
     @property
@@ -36,7 +37,13 @@ class RuleSpec(NamedTuple):
         """Whether one rule gives the counts of all lengths up to its own."""
         if self.view.tree.has_sites:
             return self.is_plain and not self.allowances[0][1]
-        return not any(capped.accumulator.needs_depth for capped in self.capped_sums)
+        each = (capped.accumulator for capped in self.capped_sums)
+        return all(isinstance(found, Accumulator) and not found.needs_depth for found in each)
+
+    @property
+    def trackers(self) -> tuple[Tracker, ...]:
+        each = (capped.accumulator for capped in self.capped_sums)
+        return tuple(found for found in each if not isinstance(found, Accumulator))
 
     @property
     def _with_sides(self) -> bool:

@@ -130,6 +130,9 @@ cdef inline void write_grandsons(
     )
     cdef int node = 0, done = 0
     cdef uint8_t turn = view.first_is_backward
+    # The square root of a node's rows estimates a brood. Four vectors serve all but the thinnest.
+    cdef bint is_thin = rows * inserter.n * inserter.n < 2000 * nodes.of.count
+    inserter.broods.usual_bytes = 64 if is_thin else 128
     while done < rows:
         edges.count = list_edges(of_node, choices, nodes, &node, &view)
         if needs_path(view.order):

@@ -1,3 +1,0 @@
-from ...._runtime.types import Array
-
-def advance(masks: Array, choices: Array, sides: Array) -> None: ...
