@@ -74,3 +74,21 @@ def plain(result):
     if isinstance(result, np.ndarray):
         return result.tolist()
     return list(map(plain, result)) if isinstance(result, list | tuple) else result
+
+
+def is_safe(p):
+    """The newest queen shares no diagonal with an earlier one."""
+    return (abs(p[:, :-1] - p[:, -1:]) != np.arange(p.shape[1] - 1, 0, -1)).all(axis=1)
+
+
+class Interrupting:
+    """A function that acts as Ctrl-C does at every so many calls."""
+
+    def __init__(self, function, every):
+        self.function, self.every, self.calls = function, every, 0
+
+    def __call__(self, p):
+        self.calls += 1
+        if self.calls % self.every == 0:
+            raise KeyboardInterrupt
+        return self.function(p)

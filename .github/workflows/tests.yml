@@ -12,7 +12,7 @@ jobs:
       matrix:
         os: [ubuntu-latest, ubuntu-24.04-arm, windows-latest, macos-15-intel, macos-latest]
         python: ["3.11", "3.15"]
-        extras: ["test,test-tables,plot,dask,formula,numba,arrow"]
+        extras: ["test,plot,dask"]
         include:
           - { os: ubuntu-latest, python: "3.14t", extras: test }
     runs-on: ${{ matrix.os }}
@@ -23,7 +23,7 @@ jobs:
           python-version: ${{ matrix.python }}
       - run: pip install --prefer-binary ".[${{ matrix.extras }}]"
       # Not every platform has wheels of these, and their tests are skipped without them.
-      - run: for each in numba pyarrow duckdb polars; do pip install --only-binary ":all:" "$each" || true; done
+      - run: for each in numba pyarrow duckdb polars fastparquet python-flint; do pip install --only-binary ":all:" "$each" || true; done
         shell: bash
       - run: pytest -n auto -m "not slow"
 

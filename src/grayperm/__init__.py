@@ -9,11 +9,14 @@ from ._api.listing import Listing, generate
 from ._api.on_rows import avoids, inverse, occurrences, statistic
 from ._api.samples import sample
 from ._api.scan import Scan
+from ._api.searches import find_basis, minimize, search
 from ._api.surveys import symmetries, wilf_classes
 from ._patterns.mesh import Mesh, consecutive
 from ._patterns.notation.ambiguities import AmbiguousBasisWarning
 from ._rows.changes.passes import ChangeChunk
 from ._runtime.checks import OutOfReach
+from ._runtime.durations import LongWorkWarning
+from ._runtime.forecasts import ignore_forecasts
 from ._sets.orders import NoGrayCodeWarning
 from ._sets.succession import Succession
 from ._uses.estimates.estimate import Estimate
@@ -33,6 +36,7 @@ __all__ = [
     "Formula",
     "Found",
     "Listing",
+    "LongWorkWarning",
     "Mesh",
     "NoGrayCodeWarning",
     "OutOfReach",
@@ -46,17 +50,21 @@ __all__ = [
     "distribution",
     "estimate",
     "families",
+    "find_basis",
     "formula",
     "generate",
     "guess",
     "heatmap",
+    "ignore_forecasts",
     "inverse",
     "joint_distribution",
+    "minimize",
     "occurrences",
     "plot",
     "rowwise",
     "sample",
     "schroder",
+    "search",
     "statistic",
     "symmetries",
     "typing",

@@ -16,7 +16,7 @@ from processes import measures_memory
 import grayperm as gp
 from grayperm._patterns.symmetry import SYMMETRIES
 
-NOT_READ = {"cycles"}
+NOT_READ = {"max_displacement"}
 CLASSES = [
     *(random_basis(seed, [3, 4, 5], [2, 6, 1]) for seed in range(6)),
     *(as_typed(random_meshes(seed)) for seed in range(6)),
@@ -179,7 +179,7 @@ def test_progress_is_shown_where_asked(capsys):
 @pytest.mark.slow
 def test_a_stream_takes_constant_memory():
     code = """
-        print(sum(gp.distribution(17, "231", "cycles")), megabytes("VmHWM") < 80)
+        print(sum(gp.distribution(17, "231", "max_displacement")), megabytes("VmHWM") < 80)
     """
     assert processes.run(code) == "129644790 True"
 

@@ -133,7 +133,7 @@ def test_a_row_that_is_no_permutation_is_named(n, wrong):
         (lambda: gp.statistic("21", "maj"), ValueError, "did you mean 'major_index'"),
         (lambda: gp.statistic("21", "Fixed points"), ValueError, "did you mean 'fixed_points'"),
         (lambda: gp.statistic("21", ""), ValueError, "unknown"),
-        (lambda: gp.statistic("21", 21), TypeError, "must be text"),
+        (lambda: gp.statistic("21", 2.5), TypeError, "2.5"),
         (lambda: gp.statistic([1, 2.5], "peaks"), TypeError, "2.5"),
         (lambda: gp.statistic("21", "peaks", workers=0), ValueError, "workers"),
         (lambda: gp.occurrences("21", "12 21"), ValueError, "one pattern"),

@@ -91,7 +91,7 @@ def test_distinct_samples(run):
 
 
 def test_a_seed_falls_back_where_its_order_is_out_of_reach(run, monkeypatch):
-    monkeypatch.setattr("grayperm._runtime.memory.available", lambda: 10**9)
+    monkeypatch.setattr("grayperm._runtime.memory.available", lambda: 10**8)
     basis = "2-41-3 3-14-2 1-3-2-4"
     assert "out of reach" in run(f"sample 30 {basis} --order lex", code=2)[0]
     assert run(f"sample 30 {basis} --size 2 --seed 1") == text(gp.sample(30, basis, 2, rng=1))

@@ -33,7 +33,7 @@ LONG_CALLS = [
     "gp.distribution(21, '231', 'cycles', workers=2)",
     "gp.count(30, '4231', only='involution')",
     "gp.count(19, '1324', only='derangement')",
-    "gp.sample(14, [], only='cycles=2')",
+    "gp.sample(14, [], only='1324=40, cycles=2, simple')",
     "gp.estimate(400, '12453', workers=3)",
     "gp.count(23, [], only='1324=1')",
     "gp.heatmap(150, '231')",

@@ -10,18 +10,19 @@ import numpy as np
 
 from .._patterns.notation.frames import items_of
 from .._patterns.permutations import piece_rows
+from .._planner.drawing import drawer_of
 from .._planner.jobs import Distribution, Heatmap, Sample
 from .._planner.methods import PLANNER
 from .._rows.samples import Draw, as_generator
 from .._rows.tallies import tally_cells
-from .._runtime import checks, costs
+from .._runtime import checks, costs, forecasts
 from .._runtime.aliases import BasisLike, Flag, Matrix, Measured, OnlyLike, Seed
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.threads import cut
 from .._runtime.types import Array
 from .._sets.statistics.parser import quantity_of
 from .._sets.statistics.quantities import Quantity
-from .jobs import checked, recalled
+from .jobs import checked
 
 _MOST_AXES = 32
 _SAMPLES_INSTEAD = "; with samples= (--samples) it is counted among uniform rows instead"
@@ -233,14 +234,15 @@ def _narrowed(counts: Array) -> Array:
 
 def _among_samples(job: Sample, samples: int, generator: np.random.Generator) -> Array:
     n = job.n
-    if samples * n > costs.LONGEST_WORK / costs.SAMPLED_ENTRY:
-        raise ValueError(f"samples={checks.show(samples)} would take more than some hours")
-    rows, heat = (
-        recalled(job).rows_by_rank(1, checks.dtype_for(None, n)),
-        np.zeros((n, n), np.int64),
-    )
+    if samples * n > costs.LONGEST_WORK / costs.SAMPLED_ENTRY and not forecasts.are_ignored():
+        raise ValueError(
+            f"samples={checks.show(samples)} would take more than some hours; {forecasts.WAY_PAST}"
+        )
+    drawer, heat = drawer_of(job.members, n, samples), np.zeros((n, n), np.int64)
     with progress_bar(total=samples, unit=" rows", unit_scale=True) as bar, hiding_bars():
         for first, end in cut(0, samples if n else 0, 32 * piece_rows(n)):
-            heat += tally_cells(Draw(end - first, generator, True)(rows))
+            heat += tally_cells(
+                Draw(end - first, generator, True)(drawer, 1, checks.dtype_for(None, n))
+            )
             bar.update(end - first)
     return heat

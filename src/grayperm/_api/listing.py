@@ -16,7 +16,7 @@ from .._patterns.permutations import as_matrix, integer_array
 from .._rows import ranks as _ranks
 from .._rows.changes.passes import ChangeChunk, change_chunks, changes
 from .._rows.ranges import CHUNK_BYTES, Rows, check_bounds, for_columns
-from .._rows.samples import Draw
+from .._rows.samples import Draw, RankDrawer
 from .._rows.tuples import Tuples
 from .._runtime import checks, memory
 from .._runtime.aliases import (
@@ -41,8 +41,9 @@ from .._sets.orders import NoGrayCodeWarning, no_gray_code
 from .._sets.succession import pack, unpack
 from .._uses.export.dask import to_dask
 from .._uses.export.npy import save
+from .._uses.scans.ranked import FromListing
 from .choice import choose
-from .scan import Scan, scan_of
+from .scan import Scan, setup_of
 
 _TUPLE_ENTRIES = 1 << 15  # the entries that iteration makes ahead
 
@@ -413,7 +414,9 @@ class Listing:
         >>> gp.Listing(10, "231").scan().where(lambda p: p[:, 0] < p[:, -1]).count()
         11934
         """
-        return scan_of(self, start, stop, dtype, workers, executor, progress, checkpoint)
+        return Scan._of(
+            setup_of(FromListing(self), start, stop, dtype, workers, executor, progress, checkpoint)
+        )
 
     def changes(
         self,
@@ -620,7 +623,8 @@ class Listing:
         """
         draw = Draw(size, rng, replace)
         with showing_bars(progress):
-            return draw(self._rows)
+            rows = self._rows
+            return draw(RankDrawer(rows.construction, self._fit.symmetry), rows.lowest, rows.dtype)
 
     def save(
         self,

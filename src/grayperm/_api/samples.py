@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import SupportsIndex, overload
 
-from .._planner.jobs import Sample
+from .._planner.drawing import drawer_of
 from .._rows.samples import Draw
 from .._runtime import checks
 from .._runtime.aliases import BasisLike, Flag, Matrix, OnlyLike, Row, Seed
 from .._runtime.progress import showing_bars
 from .._runtime.types import Array, DTypeLike
-from .jobs import checked, recalled
+from .jobs import checked
 
 
 @overload
@@ -115,8 +115,8 @@ def sample(
     ((5, 100), True)
     """
     lowest = 0 if checks.flag(zero_based, "zero_based") else 1
-    job = Sample(*checked(n, avoid, only, zero_based=lowest == 0))
-    dtype = checks.dtype_for(dtype, lowest + job.n - 1)
+    members, length, _ = checked(n, avoid, only, zero_based=lowest == 0)
+    dtype = checks.dtype_for(dtype, lowest + length - 1)
     draw = Draw(size, rng, replace)
     with showing_bars(progress):
-        return draw(recalled(job).rows_by_rank(lowest, dtype))
+        return draw(drawer_of(members, length, draw.size, draw.replace), lowest, dtype)

@@ -4,46 +4,65 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from typing import Any, Literal, SupportsIndex, overload
 
 from .._rows.ranges import check_bounds
+from .._rows.samples import Draw
 from .._runtime import checks
 from .._runtime.aliases import (
+    ColumnLike,
     ColumnsLike,
     FileName,
     Flag,
     Matrix,
     Measured,
     OnlyLike,
+    Row,
     RowsFunction,
+    RowsLike,
+    Seed,
     Vector,
 )
 from .._runtime.extras import importing, load, require_extra
 from .._runtime.futures import check_executor
 from .._runtime.progress import showing_bars
 from .._runtime.threads import check_workers
-from .._runtime.types import Array
+from .._runtime.types import Array, DTypeLike
 from .._uses.export.locked import as_path
-from .._uses.scans import answers, ordering
+from .._uses.scans import answers, ordering, sampling
 from .._uses.scans.answers import Found
 from .._uses.scans.ordering import Best
-from .._uses.scans.running import Setup, run
+from .._uses.scans.ranked import FromMatrix
+from .._uses.scans.running import run
+from .._uses.scans.sources import RowSource, Setup
 from .._uses.scans.values import parse_of, parse_test
 from .._uses.tables.columns import ColumnSpec, parse_columns
 from .._uses.tables.table import Table
 
 
 class Scan:
-    """Some rows, over which to run your own functions. `Listing.scan` makes one.
+    """Some rows, over which to run your own functions.
 
-    A function takes a read-only matrix of some thousand rows, and gives a value or a line of values
-    for each. Threads may call it at the same time. A scan is immutable, and no answer depends on
-    the threads or on a restart.
+    `Listing.scan` and `search` make one too. A function takes a read-only matrix of some thousand
+    rows, and gives a value or a line of values for each. Threads may call it at the same time. A
+    scan is immutable, and no answer depends on the threads or on a restart.
 
     Parameters
     ----------
-    setup : object
-        For internal use.
+    rows : array_like
+        A matrix of your own, with a permutation in each row. All count from 0, or all from 1. The
+        scan keeps a copy, and a rank is the index of a row.
+    dtype : data-type, default "int64"
+        The integer type of the matrices that your functions get.
+    workers : int, optional
+        The number of threads, or -1 for all CPUs. By default a large job uses them all.
+    executor : concurrent.futures.Executor, optional
+        Runs the work elsewhere, such as in a process pool or on Dask's ``client.get_executor()``.
+    progress : bool, default False
+        Whether to show a bar for long work.
+    checkpoint : str or path-like, optional
+        A file in which to save progress. After a kill, the same call goes on from there.
 
     See Also
     --------
@@ -59,10 +78,25 @@ class Scan:
 
     __slots__ = ("_setup",)
 
-    def __init__(self, setup: Setup) -> None:
-        if not isinstance(setup, Setup):
-            raise TypeError("a Scan is made by Listing.scan()")
-        self._setup = setup
+    def __init__(
+        self,
+        rows: RowsLike | ColumnLike,
+        *,
+        dtype: DTypeLike = "int64",
+        workers: SupportsIndex | None = None,
+        executor: Executor | None = None,
+        progress: Flag = False,
+        checkpoint: FileName | None = None,
+    ) -> None:
+        self._setup = setup_of(
+            FromMatrix(rows), 0, None, dtype, workers, executor, progress, checkpoint
+        )
+
+    @classmethod
+    def _of(cls, setup: Setup) -> Scan:
+        scan = cls.__new__(cls)
+        scan._setup = setup
+        return scan
 
     def where(self, test: RowsFunction | OnlyLike) -> Scan:
         """Keep only the rows that pass a test.
@@ -87,8 +121,8 @@ class Scan:
         >>> scan.where("descents=1").where(lambda p: p[:, 0] == 4).count()
         1
         """
-        parsed = parse_test(test, self._setup.rows.length, self._setup.rows.lowest == 0)
-        return Scan(self._setup._replace(tests=(*self._setup.tests, parsed)))
+        parsed = parse_test(test, self._setup.source.length, self._setup.source.lowest == 0)
+        return Scan._of(self._setup._replace(tests=(*self._setup.tests, parsed)))
 
     def count(self) -> int:
         """Count the rows.
@@ -110,7 +144,8 @@ class Scan:
         """
         if not self._setup.tests and self._setup.checkpoint is None:
             first, end = self._setup.span()
-            return end - first
+            if end is not None:
+                return end - first
         count: int = run(self._setup, answers.CountRows())
         return count
 
@@ -153,7 +188,7 @@ class Scan:
         >>> scan.where("descents=3").rows()
         array([[4, 3, 2, 1]], dtype=uint8)
         """
-        rows: Array = run(self._setup, answers.GatherRows(self._setup.rows.dtype))
+        rows: Array = run(self._setup, answers.GatherRows(self._setup.source.dtype))
         return rows
 
     def ranks(self) -> Vector:
@@ -300,7 +335,7 @@ class Scan:
         """
         return self._best(of, k, largest=True)
 
-    def _best(self, of: object, k: object, largest: bool) -> Best | list[Best] | None:
+    def _best(self, of: object, k: object, largest: bool) -> Best[int] | list[Best[int]] | None:
         wanted, parsed = None if k is None else checks.integer(k, "k", least=0), parse_of(of)
         return [] if wanted == 0 else run(self._setup, ordering.BestRows(parsed, wanted, largest))
 
@@ -335,6 +370,62 @@ class Scan:
             if not callable(given):
                 raise TypeError(f"reduce's {name} must be callable, not {checks.show(given)}")
         return run(self._setup, answers.Reduce(function, combine))
+
+    @overload
+    def sample(
+        self, size: None = None, *, rng: Seed | None = None, replace: Flag = True
+    ) -> Row: ...
+    @overload
+    def sample(
+        self, size: SupportsIndex, *, rng: Seed | None = None, replace: Flag = True
+    ) -> Matrix: ...
+    @overload
+    def sample(
+        self, size: Sequence[SupportsIndex], *, rng: Seed | None = None, replace: Flag = True
+    ) -> Array: ...
+    def sample(
+        self,
+        size: SupportsIndex | Sequence[SupportsIndex] | None = None,
+        *,
+        rng: Seed | None = None,
+        replace: Flag = True,
+    ) -> Array:
+        """Draw rows exactly uniformly from among those that pass the tests.
+
+        It draws and tests, so the scan may be far too large to go through. A seed draws the same
+        rows within a release.
+
+        Parameters
+        ----------
+        size : int or tuple of int, optional
+            How many rows to draw. By default one.
+        rng : int or numpy.random.Generator, optional
+            A seed or a generator. By default a fresh one is used.
+        replace : bool, default True
+            Whether a row may be drawn twice. If not, the rows are distinct and in random order.
+
+        Returns
+        -------
+        ndarray
+            One row of shape (n,), or with `size` an array of shape (size, n).
+
+        Raises
+        ------
+        OutOfReach
+            If too few draws pass, and there are too many rows to go through.
+
+        See Also
+        --------
+        sample : Rows of a set that conditions describe.
+
+        Examples
+        --------
+        >>> scan = gp.Listing(60, "231").scan().where(lambda p: p[:, 0] > p[:, -1])
+        >>> scan.sample(5, rng=0).shape
+        (5, 60)
+        """
+        with showing_bars(self._setup.progress):
+            return sampling.sample(self._setup, Draw(size, rng, replace))
 
     def table(
         self,
@@ -428,6 +519,13 @@ class Scan:
             from .._uses.tables.parts import save_parts
             from .._uses.tables.saving import save_file
         extension, kind = format_of(path)
+        names = wanted.names(setup.source.length)
+        if extension == ".csv" and all(name.isdigit() for name in names):
+            checks.warn(
+                "every column is named by a number, so a reader may take the heading for a row; "
+                "name the columns in a dict, or tell the reader that there is a header",
+                UserWarning,
+            )
         with showing_bars(setup.progress):
             if size is None:
                 save_file(setup, wanted, target, kind, overwrite)
@@ -435,7 +533,7 @@ class Scan:
                 save_parts(setup, wanted, target, extension, size, overwrite)
 
     def _wanted(self, columns: object, permutation: object, rank: object) -> ColumnSpec:
-        wanted = parse_columns(columns, permutation, rank, self._setup.rows.length)
+        wanted = parse_columns(columns, permutation, rank, self._setup.source.length)
         require_extra("pyarrow", "arrow")
         load("grayperm._uses.tables.source").check_scan(self._setup, wanted)
         return wanted
@@ -444,8 +542,8 @@ class Scan:
         return f"<Scan of {self._setup}>"
 
 
-def scan_of(
-    listing: Any,
+def setup_of(
+    source: RowSource,
     start: object,
     stop: object,
     dtype: object,
@@ -453,16 +551,13 @@ def scan_of(
     executor: object,
     progress: object,
     checkpoint: object,
-) -> Scan:
-    largest = listing.n - listing.zero_based
-    return Scan(
-        Setup(
-            listing,
-            *check_bounds(start, stop),
-            checks.dtype_for("int64" if dtype is None else dtype, largest),
-            check_workers(workers),
-            check_executor(executor),
-            checks.flag(progress, "progress"),
-            None if checkpoint is None else as_path(checkpoint, "checkpoint"),
-        )
+) -> Setup:
+    return Setup(
+        source,
+        *check_bounds(start, stop),
+        checks.dtype_for("int64" if dtype is None else dtype, source.lowest + source.length - 1),
+        check_workers(workers),
+        check_executor(executor),
+        checks.flag(progress, "progress"),
+        None if checkpoint is None else as_path(checkpoint, "checkpoint"),
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._api.jobs import checked
 from .._patterns.notation.parser import parse_permutation
-from .._planner.jobs import BeginListing, Count, FindRows, Job, Sample
+from .._planner.jobs import BeginListing, Count, Draws, FindRows, Job, Sample
 from .._planner.methods import PLANNER
 from .._planner.planner import PlanSummary
 from .._runtime import costs
@@ -49,7 +49,7 @@ class Adviser:
 def reach_at(n: int, members: Members) -> Iterator[str]:
     """Yield a line of forecast for each kind of work."""
     yield f"counting: {_summary(Count(members, n))}"
-    yield f"sampling: {_summary(Sample(members, n))}"
+    yield f"sampling: {_summary(Draws(members, n))}"
     for fit in orders_of(members):
         yield f"ranking in {fit.order.name}: {_in_order(fit, n, None)}"
     fit = fit_order(members, None)

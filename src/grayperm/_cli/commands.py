@@ -4,10 +4,13 @@ import time
 from argparse import Namespace
 from collections.abc import Iterable
 
+import numpy as np
+
 from .. import plot as pictures
 from .._api import counts as counting
 from .._api import samples
 from .._api.listing import Listing
+from .._api.scan import Scan
 from .._patterns.basis import format_basis, is_classical, parse_basis
 from .._patterns.mesh import Mesh, format_cells, format_pattern
 from .._patterns.notation.parser import parse_permutation
@@ -17,10 +20,12 @@ from .._planner.jobs import Counts
 from .._planner.methods import PLANNER
 from .._runtime import checks
 from .._runtime.checks import OutOfReach
+from .._runtime.extras import load
 from .._runtime.threads import cut
 from .._runtime.types import Array
 from .._sets.members import Members, restrictions_of
 from .._sets.orders import fit_order, orders_of
+from .._uses.export.locked import as_path, check_target
 from . import advice, output
 from .arguments import basis_of
 from .input.batch import Batch
@@ -31,6 +36,7 @@ from .options import (
     RANGE_OF_ROWS,
     SEPARATORS,
     SET,
+    WITH,
     ZERO_BASED,
     command,
     option,
@@ -126,10 +132,15 @@ def export(arguments: Namespace) -> None:
     option("--size", type=int, default=1, help="the number of rows; default: 1"),
     option("--seed", type=int, help="for a repeatable sample"),
     option("--distinct", action="store_true", help="draw no row twice"),
+    output_file(required=False),
+    WITH,
 )
 def sample(arguments: Namespace) -> None:
-    """print rows drawn uniformly"""
+    """print rows drawn uniformly; with -o or --with, write them as `table` does"""
     _check_format(arguments)
+    is_a_table = arguments.output is not None or bool(arguments.columns)
+    if is_a_table:
+        _check_table(arguments)
     n, size, seed, replace = arguments.n, arguments.size, arguments.seed, not arguments.distinct
     rows = None
     # A seed's rows depend on the order, as in Listing.sample.
@@ -145,7 +156,21 @@ def sample(arguments: Namespace) -> None:
         rows = samples.sample(
             n, basis_of(arguments), size, only=arguments.only, dtype="uint16", **options
         )
-    _print_rows([rows], arguments)
+    if is_a_table:
+        narrow = checks.dtype_for(None, n - arguments.zero_based)
+        output.table(Scan(rows.astype(narrow)), arguments)
+    else:
+        _print_rows([rows], arguments)
+
+
+def _check_table(arguments: Namespace) -> None:
+    """Refuse a bad name or column before the rows are drawn, which may take long."""
+    if arguments.format != "plain" and (arguments.output, arguments.format) != (None, "csv"):
+        raise ValueError("--format is for plain rows; a table's format follows from -o, or is CSV")
+    Scan(np.empty((0, checks.length(arguments.n)), np.uint8)).table(arguments.columns)
+    if arguments.output is not None:
+        load("grayperm._uses.tables.formats").format_of(arguments.output)
+        check_target(as_path(arguments.output), arguments.overwrite)
 
 
 @command(

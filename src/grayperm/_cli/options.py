@@ -90,6 +90,18 @@ RANGE_OF_ROWS = together(
     option("--stop", type=int, help="the rank after the last"),
 )
 FORMAT = option("--format", choices=SEPARATORS, default="plain", help="default: plain")
+WORKERS = option(
+    "--workers", type=int, metavar="K", help="threads; by default, all for a large job"
+)
+FORCE = option("--force", action="store_true", help="run the work whatever its forecast says")
+WITH = option(
+    "--with",
+    dest="columns",
+    action="append",
+    default=[],
+    metavar="WHICH",
+    help=f"a further column: {WHICH}",
+)
 DTYPE = option("--dtype", help="a NumPy integer type; by default uint8 or uint16")
 INPUT = together(
     option("-i", "--input", default="-", metavar="FILE", help="default: standard input"),

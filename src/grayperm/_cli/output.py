@@ -1,4 +1,4 @@
-"""Standard output, standard error and pictures, as the commands use them."""
+"""Standard output, standard error, pictures and tables, as the commands use them."""
 
 import errno
 import io
@@ -6,9 +6,10 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TextIO, cast
+from typing import TYPE_CHECKING, Any, TextIO, cast
 
-from .._runtime.extras import require_extra
+from .._api.scan import Scan
+from .._runtime.extras import load, require_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -84,3 +85,21 @@ def picture(draw: "Callable[[], Axes]", arguments: Namespace) -> None:
         raise ValueError(f"the picture cannot be saved as {extension}: {error}") from error
     with open(path, "wb" if arguments.overwrite else "xb") as file:
         file.write(drawn.getvalue())
+
+
+def table(scan: Scan, arguments: Namespace, **options: Any) -> None:
+    """Save a scan with the columns of --with to the file of -o, or else print it as CSV."""
+    if arguments.output is not None:
+        scan.save(arguments.output, arguments.columns, overwrite=arguments.overwrite, **options)
+        return
+    source = scan.table(arguments.columns, **options)._source
+    load("grayperm._uses.tables.formats").write_csv(_Stream(), source.schema, source.batches(int))
+
+
+class _Stream(io.RawIOBase):
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        write(memoryview(data))
+        return len(data)

@@ -6,13 +6,17 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import NoReturn
 
 from .. import __version__
+from .._runtime.forecasts import ignore_forecasts
 from .._runtime.progress import listening, showing_bars
+from .._runtime.threads import usual_workers
 from . import commands, output, statistics, surveys, tables
 from .advice import Adviser
 from .arguments import warn_if_swapped
+from .options import FORCE, WORKERS
 
 _COMMANDS = [
     *(commands.list_rows, commands.count, commands.counts, commands.export, tables.table),
@@ -39,7 +43,7 @@ def _parser() -> argparse.ArgumentParser:
     for name, example, parents, run in _COMMANDS:
         subparsers.add_parser(
             name,
-            parents=parents,
+            parents=[*parents, FORCE, WORKERS],
             help=run.__doc__,
             description=run.__doc__,
             epilog=f"example: {example}",
@@ -61,7 +65,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             arguments = _parser().parse_args(argv)
             warn_if_swapped(arguments)
             bars = showing_bars(output.is_a_terminal(sys.stderr), delay=0.2, leave=False)
-            with bars, listening(Adviser(arguments)):
+            forcing = ignore_forecasts() if arguments.force else nullcontext()
+            with bars, forcing, usual_workers(arguments.workers), listening(Adviser(arguments)):
                 return arguments.run(arguments) or 0
     except BrokenPipeError:  # the reader, such as head, has what it wants
         output.discard()

@@ -1,13 +1,11 @@
 """The command that writes tables. Its docstring is its help."""
 
-import io
 from argparse import Namespace
 from typing import Any
 
-from .._runtime.extras import load
 from . import output
 from .commands import open_listing
-from .options import DTYPE, RANGE_OF_ROWS, WHICH, command, option, output_file
+from .options import DTYPE, RANGE_OF_ROWS, WITH, command, option, output_file
 
 
 @command(
@@ -16,14 +14,7 @@ from .options import DTYPE, RANGE_OF_ROWS, WHICH, command, option, output_file
     RANGE_OF_ROWS,
     DTYPE,
     output_file(required=False),
-    option(
-        "--with",
-        dest="columns",
-        action="append",
-        default=[],
-        metavar="WHICH",
-        help=f"a further column: {WHICH}",
-    ),
+    WITH,
     option("--rank", action="store_true", help="add a first column of ranks"),
     option("--list", action="store_true", help="one column of lists, in place of p1 to pn"),
     option(
@@ -37,23 +28,8 @@ def table(arguments: Namespace) -> None:
     scan = open_listing(arguments, arguments.n, arguments.dtype).scan(
         arguments.start, arguments.stop
     )
-    columns = arguments.columns
     options: dict[str, Any] = {"rank": arguments.rank}
     options["permutation"] = "list" if arguments.list else "columns"
-    if arguments.output is None:
-        source = scan.table(columns, **options)._source
-        load("grayperm._uses.tables.formats").write_csv(
-            _Output(), source.schema, source.batches(int)
-        )
-    else:
-        options |= {"part_rows": arguments.part_rows, "overwrite": arguments.overwrite}
-        scan.save(arguments.output, columns, **options)
-
-
-class _Output(io.RawIOBase):
-    def writable(self) -> bool:
-        return True
-
-    def write(self, data: Any) -> int:
-        output.write(memoryview(data))
-        return len(data)
+    if arguments.output is not None:
+        options["part_rows"] = arguments.part_rows
+    output.table(scan, arguments, **options)

@@ -2,12 +2,13 @@
 
 import copy
 from collections.abc import Callable
-from typing import Generic, NamedTuple, Self, TypeVar
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from .._patterns.symmetry import IDENTITY, Symmetry
 from .._rows.constructions.construction import Construction, CountedList
 from .._rows.constructions.incremental import SHORT_WALK
 from .._rows.ranges import Rows, RowsByRank
+from .._rows.samples import Drawer
 from .._runtime import costs
 from .._runtime.lazy import lazy
 from .._runtime.types import Array, DType
@@ -19,6 +20,7 @@ from .._trees.branching import Branching
 T = TypeVar("T")
 C = TypeVar("C", bound=Construction)
 L = TypeVar("L", bound=CountedList, covariant=True)
+_FIRST_ROWS = "finding the first rows of this order"
 
 
 class Listed(NamedTuple, Generic[L]):
@@ -46,6 +48,7 @@ class Job(Generic[T]):
     can_be_estimated = False  # `estimate` can answer, if the basis is classical
     can_be_guessed = False  # `formula` may guess the answer
     limit = costs.LONGEST_WALK
+    remark = ""  # what a method has found out, for a refusal
     started: Construction | None = None  # a list that the job may continue
 
     def __init__(self, members: Members, n: int, workers: int | None = None) -> None:
@@ -82,6 +85,19 @@ class Sample(Job[Listed[CountedList]]):
     """A list that is ready for any rank."""
 
     subject, is_repeatable, can_be_estimated = "a sample", True, True
+
+
+class Draws(Job[Drawer]):
+    """A way to draw about `size` rows. Sizes are rounded up, so that few ways need be kept."""
+
+    subject, is_repeatable, can_be_estimated = Sample.subject, True, True
+
+    def __init__(self, members: Members, n: int, size: int = 1, replace: bool = True) -> None:
+        super().__init__(members, n)
+        self.size, self.replace = 32 ** max(2, -(-(size - 1).bit_length() // 5)), replace
+
+    def at_length(self, n: int, begin: object) -> Job[Any]:
+        return Sample(self.given, n)  # only a list's reach can be forecast
 
 
 class ListAll(Job[Listed[Construction]]):
@@ -132,7 +148,7 @@ class CountListing(Count):
         self.members, self.n, self.workers = listing.members, listing.n, workers
         self.listing, self.started, self.stop, self.given = listing, started, stop, listing.given
         if stop is not None:
-            self.subject = FindRows.subject
+            self.subject = _FIRST_ROWS if stop <= SHORT_WALK else FindRows.subject
             self.has_other_lengths = self.can_be_estimated = self.can_be_guessed = False
 
     def at_length(self, n: int, begin: Callable[[BeginListing], Construction]) -> Job[int]:
@@ -163,6 +179,8 @@ class FindRows(Job[Construction]):
         self.listing, self.order, self.started = listing, listing.order, started
         self.stop, self.written, self.starts, self.given = stop, written, starts, listing.given
         self.has_other_lengths = self.can_be_estimated = stop is None
+        if stop is not None and stop <= SHORT_WALK:
+            self.subject = _FIRST_ROWS
         if stop == 0 and written <= SHORT_WALK:
             self.limit = costs.LONGEST_OPENING
 

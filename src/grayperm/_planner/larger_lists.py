@@ -11,11 +11,15 @@ from .planner import Planner
 from .plans import Plan
 
 
-def test_beyond(members: Members, larger: Members) -> Tester | None:
-    """Return a test for what the larger set does not guarantee, or None if that is nothing."""
+def beyond(members: Members, larger: Members) -> Members:
+    """Return the patterns and restrictions that the larger set does not guarantee."""
     basis = () if members.basis == larger.basis else members.basis
-    only = tuple(each for each in members.only if each not in larger.only)
-    return Members(basis, only).tester() if basis or only else None
+    return Members(basis, tuple(each for each in members.only if each not in larger.only))
+
+
+def test_beyond(members: Members, larger: Members) -> Tester | None:
+    rest = beyond(members, larger)
+    return rest.tester() if rest.basis or rest.only else None
 
 
 def larger_lists(

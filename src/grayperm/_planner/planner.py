@@ -1,22 +1,30 @@
 """Chooses the plan that seems least work, runs it, and chooses again if it overruns."""
 
+import contextlib
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from types import ModuleType
 from typing import Any, NamedTuple, TypeVar
 
-from .._runtime import costs, memory
+from .._runtime import checks, costs, forecasts, memory, work
 from .._runtime.checks import OutOfReach
+from .._runtime.durations import LongWorkWarning, format_duration
 from .._runtime.progress import announce, progress_bar
 from .._runtime.work import Meter
-from .jobs import Job
+from .._sets.members import Members
+from .jobs import Count, Job
+from .levels import LevelMeter
 from .plans import Cost, Plan
 from .refusals import can_be_suggested, refusal, rounded, wanting_memory
 from .search import Option, PlanSearch
 
 T = TypeVar("T")
 U = TypeVar("U")
-_UNITS = [("days", 86_400), ("hours", 3600), ("minutes", 60), ("seconds", 1)]
+_HOPELESS = 1000  # times the limits, for a run that was forecast not to fit
+_FAR_PAST = 100  # times the limits, for one that was forecast to fit
+_LARGE_RULE = 2e8  # bytes; the forecast of a larger rule is checked against its levels
+_TRUSTED_WORK = 1e9  # a summary runs a plan that is forecast to take less
 
 
 class PlanSummary(NamedTuple):
@@ -24,9 +32,8 @@ class PlanSummary(NamedTuple):
     cost: Cost
 
     def __str__(self) -> str:
-        seconds, time = self.cost.work / 1e9, "a moment"
-        for unit, size in reversed(_UNITS):
-            time = f"about {seconds / size:.0f} {unit} of one core" if seconds >= 2 * size else time
+        seconds = self.cost.work / 1e9
+        time = f"about {format_duration(seconds)} of one core" if seconds >= 2 else "a moment"
         space = memory.format_bytes(rounded(self.cost.peak_bytes))
         return f"{self.plan.action}, in {time} and {space}"
 
@@ -67,11 +74,16 @@ class Planner:
         return next(_Choosing(self, job, most_work).answers(lambda answer: answer), None)
 
     def summary(self, job: Job[Any]) -> PlanSummary:
-        """Return the plan that `solve` would start with, and its forecast."""
-        choosing = _Choosing(self, job)
-        if option := choosing.first():
-            return PlanSummary(option.plan, option.cost)
-        raise self._refusal(choosing)
+        """Return the plan that `solve` would settle on, and its forecast.
+
+        It takes the same first steps as `solve`, so the two give one verdict.
+        """
+        choosing = _Choosing(self, job, only_looks=True)
+        with contextlib.suppress(_Settled):
+            if not any(True for _ in choosing.answers(lambda answer: answer)):
+                raise self._refusal(choosing)
+        assert choosing.latest
+        return choosing.latest
 
     def can_suggest(self, job: Job[Any], most_work: float = math.inf) -> bool:
         """Return whether a job is so safely within reach that a message may suggest it."""
@@ -83,23 +95,35 @@ class Planner:
             other = _Choosing(self, choosing.search.job.at_length(n, self.solve))
             return other.search, other.first()
 
-        return refusal(choosing.search, search_at)
+        return refusal(choosing.search, search_at, partial(self._count, choosing.search.job.given))
+
+    def _count(self, members: Members, n: int) -> int | None:
+        return self.solve_within(Count(members, n), costs.EARLY_LOOK)
+
+
+class _Settled(Exception):
+    """A summary has seen enough of a run."""
 
 
 class _Choosing:
     """The choice of a plan for one job. It shares no state with other calls."""
 
-    def __init__(self, planner: Planner, job: Job[Any], most_work: float = math.inf) -> None:
+    def __init__(
+        self, planner: Planner, job: Job[Any], most_work: float = math.inf, only_looks: bool = False
+    ) -> None:
         self._job, self._unseen, self._most_work = job, planner.candidates(job), most_work
         self.search = PlanSearch(job, planner.plans)
+        self.latest: PlanSummary | None = None
+        self._only_looks, self._has_warned = only_looks, False
+        self._is_forced = most_work == math.inf and forecasts.are_ignored()
 
     def answers(self, then: Callable[[Any], U]) -> Iterator[U]:
         """Yield the answer, or nothing if the job is out of reach."""
-        option = self.first()
+        option = self.first() or self._against_the_forecasts()
         while option:
-            announce(PlanSummary(option.plan, option.cost))
             try:
-                with Meter(self._budget(option)) as meter:
+                self._start(option)
+                with LevelMeter(self._budget(option), partial(self._review, option)) as meter:
                     answer = then(option.plan.run())
             except memory.AnswerTooLarge as error:
                 raise MemoryError(*error.args) from None
@@ -115,12 +139,86 @@ class _Choosing:
                 option.least_work = option.limit
             else:
                 if not meter.overran:
+                    self._note_success(option, meter)
                     yield answer
                     return
                 self.search.wasted += min(meter.work, meter.budget)
-                option.least_work = max(2 * meter.budget, meter.expected)
+                if not option.is_against_its_forecast:
+                    option.least_work = max(2 * meter.budget, meter.expected)
             option.update()
-            option = self._cheapest()
+            option = self._cheapest() or self._against_the_forecasts()
+
+    def _start(self, option: Option) -> None:
+        """Say what a plan will cost, unless its run is about to show that better."""
+        plan, cost = option.plan, option.closer_cost or option.cost
+        if plan.is_tentative or option.is_against_its_forecast:
+            return
+        is_doubtful = plan.has_levels and cost.peak_bytes > _LARGE_RULE
+        if is_doubtful or (plan.subjobs and not self._only_looks):
+            self.latest = PlanSummary(plan, cost)
+            if not self._only_looks:
+                announce(self.latest)
+        else:
+            self._go_ahead(plan, cost, cost.work > _TRUSTED_WORK)
+
+    def _note_success(self, option: Option, meter: Meter) -> None:
+        # A forecast may include work that comes after the run, such as writing rows.
+        is_refuted = option.is_against_its_forecast or option.cost.peak_bytes > _LARGE_RULE
+        least = 0 if is_refuted else option.cost.work
+        self.latest = PlanSummary(option.plan, Cost(max(least, meter.work), meter.peak_bytes))
+        if option.plan.is_tentative and not self._only_looks:
+            self._go_ahead(option.plan, self.latest.cost, True)
+
+    def _go_ahead(self, plan: Plan[Any], cost: Cost, is_settled: bool) -> None:
+        self.latest = summary = PlanSummary(plan, cost)
+        if self._only_looks:
+            if is_settled:
+                raise _Settled
+        elif not (announce(summary) or self._has_warned) and cost.work > costs.WARNED_WORK:
+            self._has_warned = True
+            checks.warn(f"this call {summary}", LongWorkWarning)
+
+    def _review(self, option: Option, meter: Meter, seen: Cost) -> None:
+        """Stop a run whose levels grow towards a limit, and let any other go on."""
+        if not option.plan.has_levels:
+            return
+        excess = max(
+            seen.work / option.limit, seen.peak_bytes / (memory.available() + meter.peak_bytes + 1)
+        )
+        is_close, forecast = meter.work > costs.CLOSE_LOOK, option.closer_cost or option.cost
+        if option.is_against_its_forecast:
+            if excess > (1 if is_close else _HOPELESS) and not self._is_forced:
+                meter.budget = 0
+                work.expect(seen.work)
+            if is_close:
+                meter.budget = max(meter.budget, option.limit)
+                self._go_ahead(option.plan, seen, True)
+        elif is_close:
+            # Trials see only a corner of a matrix, and none of a condition on a late position.
+            trusts_levels = self._job.members.entry_conditions or meter.work > forecast.work
+            if excess > _FAR_PAST and self._job.members.entry_conditions and not self._is_forced:
+                option.seen, option.is_against_its_forecast, meter.budget = seen, True, 0
+                work.expect(seen.work)
+            self._go_ahead(option.plan, seen if trusts_levels else min(seen, forecast), True)
+
+    def _against_the_forecasts(self) -> Option | None:
+        """Return a plan to run although none seems to fit.
+
+        Forecasts fail where growth stops, so the cheapest rule gets a few seconds to show that.
+        """
+        options = [option for option in self.search.ranked() if not option.ran_out_of_memory]
+        if self._most_work < math.inf:
+            return None
+        if not self._is_forced:
+            if any(option.is_against_its_forecast for option in self.search.options):
+                return None
+            options = [each for each in options if each.plan.has_levels and not each.lacks_memory]
+        for option in options:
+            is_able = self._job.n <= option.plan.longest and not option.passed_limit
+            if is_able and not option.is_against_its_forecast:
+                option.is_against_its_forecast = True
+                return option
+        return None
 
     def first(self) -> Option | None:
         return self._trivial() or self._cheapest()
@@ -132,13 +230,15 @@ class _Choosing:
             option = self.search.add(plan)
             if option.cost.work < costs.TRIVIAL_WORK and not option.is_past_a_limit:
                 return option
-            if short:
+            if short and not plan.is_tentative:
                 option.cost = Cost(costs.SHORT_LENGTH_WORK / 2)
                 return option
         return None
 
     def _budget(self, option: Option) -> float:
         """Return a run's budget: less if another plan is close, or if it had no trial."""
+        if option.is_against_its_forecast:
+            return math.inf if self._is_forced else 3 * costs.CLOSE_LOOK
         ours = max(option.cost.work, costs.TRIVIAL_WORK)
         rivals = (other for other in self.search.options if other is not option)
         others = (other.cost.work for other in rivals if other.fits(costs.LARGEST_MEMORY))
@@ -180,8 +280,10 @@ class _Choosing:
         """Refine one plan's forecast of memory, without affecting the choice of plan."""
         alone = PlanSearch(self._job, lambda job: iter(()))
         again = alone.add(option.plan)
-        while not again.fits(room) and (trial := alone.next_trial(room)):
+        # A forecast from the first few trials may fit by chance, so it is checked to the end.
+        while trial := alone.next_trial(0):
             alone.take(trial)
+        option.closer_cost = again.cost
         return again.fits(room)
 
 

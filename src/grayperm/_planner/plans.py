@@ -65,6 +65,8 @@ class Plan(NamedTuple, Generic[T]):
     limit: float = costs.LONGEST_WORK
     # Jobs that it solves, which are forecast in place of a trial.
     subjobs: "tuple[Job[Any], ...]" = ()
+    has_levels: bool = False  # it derives a rule, whose levels show how its work grows
+    is_tentative: bool = False  # its cost is only a first budget, and running it finds the true one
     method: str = ""  # the method's name, which the planner fills in
 
     def then(
@@ -78,4 +80,5 @@ class Plan(NamedTuple, Generic[T]):
             lambda forecast, n: more(self.cost(forecast, n), n),
             min(self.longest, longest),
             subjobs=self.subjobs,
+            has_levels=self.has_levels,
         )

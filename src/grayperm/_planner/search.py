@@ -22,6 +22,9 @@ class Option:
         self.limit = min(plan.limit, job.limit)
         # These are set when a run fails.
         self.least_work, self.ran_out_of_memory, self.passed_limit = 0.0, False, ""
+        self.seen: Cost | None = None  # the forecast from the levels of a run
+        self.closer_cost: Cost | None = None  # from further trials, which do not affect the choice
+        self.is_against_its_forecast = False  # it has been run although it seemed not to fit
         self.update()
 
     def at(self, n: int) -> Cost:
@@ -30,7 +33,7 @@ class Option:
         return cost._replace(work=max(cost.work, costs.HELD_BYTE * cost.peak_bytes))
 
     def update(self) -> None:
-        cost, forecaster = self.at(self._n), self.forecaster
+        cost, forecaster = self.seen or self.at(self._n), self.forecaster
         self.cost = cost._replace(work=max(cost.work, self.least_work))
         self.longest = min(self.plan.longest, forecaster.longest if forecaster else checks.MAX_N)
 
@@ -46,7 +49,8 @@ class Option:
         return cost.work < self.limit and costs.MEMORY_MARGIN * cost.peak_bytes < room
 
     def fits(self, room: float) -> bool:
-        return self.allows(self.cost, room) and not (self.is_past_a_limit or self.lacks_memory)
+        has_failed = self.is_past_a_limit or self.lacks_memory or self.is_against_its_forecast
+        return self.allows(self.cost, room) and not has_failed
 
 
 class NextTrial(NamedTuple):

@@ -49,6 +49,7 @@ class RowsByRank:
         self.construction, self.lowest, self.dtype = construction, lowest, dtype
         self.length = construction.length
         self.row_bytes = self.length * dtype.itemsize
+        self.symmetry_of_list = symmetry
         # This symmetry takes the kernel's rows to the user's.
         self.symmetry = INVERSE.then(symmetry) if construction.holds_inverses else symmetry
 

@@ -1,45 +1,123 @@
-"""Rows drawn uniformly, by their ranks. What a seed draws must not change."""
+"""Rows drawn uniformly. What a seed draws by ranks must not change."""
 
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
 
-from .._runtime import checks, memory
+from .._patterns.permutations import piece_rows
+from .._patterns.symmetry import Symmetry
+from .._runtime import checks, costs, memory
 from .._runtime.extras import load
 from .._runtime.progress import progress_bar
-from .._runtime.types import Array
-from .constructions.construction import rank_dtype
+from .._runtime.threads import cut
+from .._runtime.types import Array, DType
+from .constructions.construction import CountedList, rank_dtype
 from .ranges import RowsByRank
 from .ranks import rows_at
+from .shuffles import shuffle
+
+
+class Drawer(ABC):
+    """A way to draw the rows of one set, exactly uniformly."""
+
+    length: int
+
+    @property
+    def nbytes(self) -> int:
+        return 0
+
+    @property
+    def row_work(self) -> float:
+        return costs.SAMPLED_ENTRY * self.length
+
+    @abstractmethod
+    def fill(
+        self, out: Array, lowest: int, generator: np.random.Generator, replace: bool, bar: Any
+    ) -> None: ...
+
+
+class RankDrawer(Drawer):
+    """Draws ranks of a list: from `first` to `end`, or by default all."""
+
+    def __init__(
+        self, listed: CountedList, symmetry: Symmetry, first: int = 0, end: int | None = None
+    ) -> None:
+        self._listed, self._symmetry, self._first, self._end = listed, symmetry, first, end
+        self.length = listed.length
+
+    @property
+    def nbytes(self) -> int:
+        return self._listed.nbytes
+
+    @property
+    def count(self) -> int:
+        return (self._listed.count_for_rows() if self._end is None else self._end) - self._first
+
+    def fill(
+        self, out: Array, lowest: int, generator: np.random.Generator, replace: bool, bar: Any
+    ) -> None:
+        rows, count = RowsByRank(self._listed, self._symmetry, lowest, out.dtype), self.count
+        if not count:
+            raise ValueError(
+                f"cannot sample: the set is empty, with no permutation of length {self.length}"
+            )
+        if not replace:
+            rows_at(rows, self._moved(_distinct_ranks(generator, count, len(out))), out, bar)
+        elif self.length:
+            for first, end in cut(0, len(out), (1 << 26) // max(64, count.bit_length())):
+                ranks = _random_ranks(generator, count, end - first)
+                rows_at(rows, self._moved(ranks), out[first:end], bar)
+
+    def _moved(self, ranks: Array) -> Array:
+        if self._end is None:
+            return ranks
+        dtype = rank_dtype(self._listed.known_count or self._end)
+        moved: Array = ranks.astype(dtype) + np.array(self._first, dtype)
+        return moved
+
+
+class Shuffler(Drawer):
+    """Draws from all the permutations of a length above 0, with replacement."""
+
+    def __init__(self, n: int) -> None:
+        self.length = n
+
+    @property
+    def row_work(self) -> float:
+        return costs.SHUFFLED_ENTRY * self.length
+
+    def fill(
+        self, out: Array, lowest: int, generator: np.random.Generator, replace: bool, bar: Any
+    ) -> None:
+        assert replace
+        rows, done = np.zeros((min(len(out), piece_rows(self.length)), self.length), np.uint16), 0
+        while done < len(out):
+            wanted = rows[: len(out) - done]
+            words = generator.integers(1 << 64, size=wanted.size // 2 + 1, dtype=np.uint64)
+            made = shuffle(words, lowest, wanted)
+            out[done : done + made], done = rows[:made], done + made
+            bar.update(made)
 
 
 class Draw:
-    """The checked arguments of a sample. Calling it with a list draws the rows."""
+    """The checked arguments of a sample. Calling it with a drawer draws the rows."""
 
     def __init__(self, size: Any, rng: Any, replace: object) -> None:
         sizes = () if size is None else size if isinstance(size, tuple | list) else (size,)
         self._shape = tuple(checks.integer(extent, "size", least=0) for extent in sizes)
-        self._generator, self._replace = as_generator(rng), checks.flag(replace, "replace")
+        self._generator, self.replace = as_generator(rng), checks.flag(replace, "replace")
+        self.size = math.prod(self._shape)
 
-    def __call__(self, rows: RowsByRank) -> Array:
-        out = memory.allocate((math.prod(self._shape), rows.length), rows.dtype)
-        count = rows.construction.count_for_rows() if len(out) else 1
-        if not count:
-            raise ValueError(
-                f"cannot sample: the set is empty, with no permutation of length {rows.length}"
-            )
+    def __call__(self, drawer: Drawer, lowest: int, dtype: DType) -> Array:
+        out = memory.allocate((self.size, drawer.length), dtype)
         with progress_bar(total=len(out), unit=" rows", unit_scale=True) as bar:
-            if not self._replace:
-                rows_at(rows, _distinct_ranks(self._generator, count, len(out)), out, bar)
-            elif rows.length:
-                batch = (1 << 26) // max(64, count.bit_length())
-                for first in range(0, len(out), batch):
-                    target = out[first : first + batch]
-                    rows_at(rows, _random_ranks(self._generator, count, len(target)), target, bar)
-        return out.reshape(*self._shape, rows.length)
+            if len(out):
+                drawer.fill(out, lowest, self._generator, self.replace, bar)
+        return out.reshape(*self._shape, drawer.length)
 
 
 def as_generator(rng: Any) -> np.random.Generator:

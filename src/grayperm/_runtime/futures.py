@@ -29,7 +29,7 @@ def check_executor(executor: object) -> Executor | None:
 def results_of(
     executor: Executor,
     function: Callable[..., T],
-    tasks: Iterator[tuple[Any, ...]],
+    tasks: Iterator[tuple[Any, ...] | None],
     window: Callable[[], int],
     *,
     in_order: bool,
@@ -46,6 +46,9 @@ def results_of(
                 return
             # On Windows a wait without a timeout ignores Ctrl-C.
             done, _ = wait([under_way[0]] if in_order else under_way, 0.1, FIRST_COMPLETED)
+            # `wait` never reports a future that the executor's shutdown has cancelled.
+            if not done and any(future.cancelled() for future in under_way):
+                raise CancelledError("the executor has cancelled the work, as it does on shutdown")
             for future in done:
                 under_way.remove(future)
                 yield future.result()

@@ -103,6 +103,8 @@ def listening(listener: Callable[[Any], None]) -> Scope:
     return Scope(_listener, listener)
 
 
-def announce(summary: object) -> None:
+def announce(summary: object) -> bool:
+    """Tell the listener of a plan. Return whether the user hears of it, or sees its progress."""
     if listener := _listener.get():
         listener(summary)
+    return listener is not None or _bar_options.get() is not False

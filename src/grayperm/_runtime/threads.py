@@ -18,6 +18,7 @@ MAX_WORKERS = 256
 Pieces = Iterator[tuple[int, int]]
 
 _errors: ContextVar[list[BaseException] | None] = ContextVar("errors", default=None)
+_usual = ContextVar("workers", default=0)
 
 
 class _Cancelled(Exception):
@@ -31,6 +32,11 @@ def check_workers(workers: object) -> int | None:
     if number < 1 and number != -1:
         raise ValueError(f"workers must be None, -1 or at least 1, not {show(number)}")
     return cpu_count() if number == -1 else number
+
+
+def usual_workers(workers: object) -> Scope:
+    """Return a scope in which a call without `workers` takes up to so many threads."""
+    return Scope(_usual, check_workers(workers) or 0)
 
 
 def cpu_count() -> int:
@@ -56,7 +62,9 @@ def _cpu_quota(_period: int, root: str = "/") -> int:
 
 def worth_using(workers: int | None, shares: int) -> int:
     """Return the user's `workers`, or else a thread for each share, up to the number of CPUs."""
-    return min(workers or (min(cpu_count(), shares) if shares > 1 else 1), MAX_WORKERS)
+    return min(
+        workers or (min(_usual.get() or cpu_count(), shares) if shares > 1 else 1), MAX_WORKERS
+    )
 
 
 def raise_if_cancelled() -> None:

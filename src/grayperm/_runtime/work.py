@@ -35,6 +35,9 @@ class Meter(Scope):
 
         def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool: ...
 
+    def note_level(self, levels_left: int) -> None:
+        """Hear that a level of a rule is done. Only the innermost meter does."""
+
     def catches(self, error: BaseException) -> bool:
         self.overran = isinstance(error, _Overrun) and error.args[0] is self
         return self.overran
@@ -67,6 +70,11 @@ def note_memory(size: float) -> None:
     """Note the bytes in use."""
     for meter in _meters():
         meter.peak_bytes = max(meter.peak_bytes, size)
+
+
+def note_level(levels_left: int) -> None:
+    if meter := _current.get():
+        meter.note_level(levels_left)
 
 
 def note_limit_use(share: float) -> None:

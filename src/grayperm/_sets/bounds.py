@@ -11,10 +11,11 @@ from .._patterns.pieces import Permutations
 from .._patterns.symmetry import IDENTITY, Symmetry
 from .._runtime.types import Array
 from .._trees.rules.trees import INSERTION
-from .entries import EntryCondition, read_condition
+from .entries import EntryCondition, matrix_condition, read_condition
+from .statistics.named import SKEW_SPLITS, SUM_SPLITS
 from .statistics.occurrences import Occurrences
 from .statistics.quantities import Quantity
-from .statistics.violations import UNPAIRED
+from .statistics.violations import INTERVAL, UNPAIRED
 
 
 class Bound(NamedTuple):
@@ -157,4 +158,9 @@ class Restriction(NamedTuple):
 
     def consequences(self, n: int) -> list["Restriction"]:
         facts = self.facts(n)[1:]
+        if self._equation == (INTERVAL, 0) and n > 2:
+            # A prefix shows these intervals at once, and the others only with a further entry.
+            apart = matrix_condition("neighbours", 1 - np.eye(n, k=1) - np.eye(n, k=-1))
+            splits = (Bound(each, 0, 0) for each in (SUM_SPLITS, SKEW_SPLITS))
+            return [Restriction((bound,)) for bound in (Bound.meeting(apart), *splits)]
         return [Restriction((Bound(q, v, v),)) for q, v in facts if isinstance(q, Quantity)]

@@ -208,6 +208,15 @@ class Members(_Description):
         tests: list[Tester] = [restriction.holds for restriction in self.only]
         return all_of([*tests, Membership(self.source)] if self.source or not tests else tests)
 
+    def test_work(self, perms: Permutations) -> float:
+        """Return the work of testing a row, as some typical rows show it."""
+        total = Membership(self.source).row_work(perms) if self.source else 0.0
+        for quantity, _, high, *_ in (bound for each in self.only for bound in each.bounds):
+            is_sought = isinstance(quantity, Occurrences) and high == 0
+            sought = cast(Occurrences, quantity).sought if is_sought else ()
+            total += Membership(sought).row_work(perms) if sought else quantity.work(perms.n)
+        return total
+
     def tester_at(self, n: int) -> Tester:
         """Return a test that leaves out what cannot matter at the length n."""
         return Members(up_to_length(self.source, n), self._open_restrictions(n)).tester()

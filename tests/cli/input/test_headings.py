@@ -83,7 +83,7 @@ def test_another_tuple_stays_a_heading(said):
         ("2\t1\t3\n\t3\t1", "the first cell is empty"),
         ("\t3\t1", "the first cell is empty"),
         ("3,1,", "the last cell is empty"),
-        (",3,1", "an empty field"),
+        ("3,,1", "an empty field"),
     ],
 )
 def test_the_cause_is_named(said, text, cause):

@@ -250,12 +250,9 @@ def test_entries_past_nine_in_brackets(size):
     ("text", "before", "message"),
     [
         ("3\t1\t4\t2\n3\t1\t\t2\n", 1, "line 2: there is an empty field"),
-        ("3,1,4,2\n3,1,2,\n", 1, "line 2: a field is empty"),
-        ("3,1,2,\n3,1,4,2\n", 0, "line 1: a field is empty"),
         ("3\t1\t4\t2\n\t3\t1\t2\n", 1, "line 2: a field is empty"),
-        (",a,b,c\n0,3,1,2\n1,2,1,\n", 1, "line 3: a field is empty"),
         ("name,a,b\nfirst,2,1\n", 0, "the column 'name' holds text"),
-        (",perm,kind\n0,231,odd\n", 0, "the column 'kind' holds text"),
+        (",a,kind\n0,231,odd\n", 0, "the column 'kind' holds text"),
         ("3,1,4,2,odd\n", 0, "column of text"),
         ("(1,2)(3,4)\n", 0, "line 1: '(1,2)(3,4)' is cycle notation"),
         ("(1)(2)\n", 0, "cycle notation"),

@@ -36,6 +36,7 @@ def test_the_facts_hold(name, n):
 
 def test_no_fact_can_be_left_out():
     facts = inspect.signature(Statistic).parameters.values()
-    assert all(fact.default is fact.empty for fact in facts)
+    optional = {fact.name for fact in facts if fact.default is not fact.empty}
+    assert optional == {"tracker", "at_most"}  # each adds a method, and no answer depends on it
     with pytest.raises(TypeError, match="values"):
         Statistic("inv", kernel=len)

@@ -26,7 +26,7 @@ def path(tmp_path):
 @pytest.fixture(autouse=True)
 def short_probes(monkeypatch):
     """These scans are so quick that the check of the function could take all of one."""
-    monkeypatch.setattr("grayperm._uses.scans.running_answer.PROBE_SECONDS", 0)
+    monkeypatch.setattr("grayperm._uses.scans.saved_answer.PROBE_SECONDS", 0)
 
 
 class Gate:
@@ -98,7 +98,7 @@ def test_the_width_of_a_functions_integers_does_not_matter(path):
 
 
 def test_a_function_behind_a_rare_test_is_checked_too(path, monkeypatch):
-    monkeypatch.setattr("grayperm._uses.scans.running_answer.PROBE_SECONDS", 60)
+    monkeypatch.setattr("grayperm._uses.scans.saved_answer.PROBE_SECONDS", 60)
     interrupt(lambda scan: tally(scan.where(lambda p: p[:, 0] == 10)), path, 50_000)
     scan = LISTING.scan(checkpoint=path).where(Gate()).where(lambda p: p[:, 0] == 10)
     with pytest.raises(ValueError, match="gave other values"):
@@ -175,10 +175,10 @@ def test_a_stored_checkpoint_of_narrow_integers_goes_on_twice(path):
 
 _SLOW_SCAN = """
     sys.path.insert(0, sys.argv[1])
-    import grayperm._uses.scans.running_answer
+    import grayperm._uses.scans.saved_answer
     from scan_functions import *
-    grayperm._uses.scans.running_answer.PROBE_SECONDS = 0
-    grayperm._uses.scans.running_answer.SAVE_SECONDS = float(sys.argv[4])
+    grayperm._uses.scans.saved_answer.PROBE_SECONDS = 0
+    grayperm._uses.scans.saved_answer.SAVE_SECONDS = float(sys.argv[4])
 
     def slow(p):
         os.write(1, b"%d\\n" % len(p))
@@ -243,7 +243,6 @@ def test_ctrl_c_leaves_the_checkpoint(path):
         process.stdout.readline()
     process.send_signal(signal.SIGINT)
     assert "KeyboardInterrupt" in processes.finish(process)[1]
-    gate, scan = Gate(), gp.Listing(13, "231").scan
-    resumed = scan(checkpoint=path).where(lambda p: gate(p) & rises_overall(p)).count()
-    assert resumed == scan().where(rises_overall).count()
-    assert gate.rows < gp.count(13, "231")
+    *chunks, answer = processes.finish(start_slow_scan(path, "scan.count()", 1000))[0].splitlines()
+    assert answer == f"answer {gp.Listing(13, '231').scan().where(rises_overall).count()}"
+    assert sum(map(int, chunks)) < gp.count(13, "231")

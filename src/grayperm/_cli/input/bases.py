@@ -11,6 +11,8 @@ from .headings import INDEX_NAMES, is_numbered, warn_of_column_numbers, warn_of_
 from .text import ERROR_CELL
 
 _BLANK = re.compile(r"""[\s,;"\ufeff\x1a]*""")
+_OF_A_BASIS = re.compile("bas[ie]s|pattern|avoid", re.I)
+_OF_A_NUMBER = re.compile("n|counts?|length|size|total|id|index", re.I)
 _WORDS = re.compile(r"""(?:"?[^\W\d][\w.]*+"?[,;\t ]*+)++""")
 
 
@@ -25,6 +27,8 @@ def lines_with_bases(text: Iterable[str], header: bool | None) -> list[tuple[int
     names = cells_of(first, delimiter)
     if not rest and not header:
         return lines
+    if places := _columns_of_bases(names):
+        return [(at, _cells_at(at, line, delimiter, places, len(names))) for at, line in rest]
     if _has_an_index(names, [cells_of(line, delimiter) for _, line in rest], header):
         first_cell = re.compile(rf'\s*(?:"[^"]*"|[^{delimiter}]*){delimiter}?')
         return [(at, first_cell.sub("", line, count=1)) for at, line in rest]
@@ -38,6 +42,27 @@ def lines_with_bases(text: Iterable[str], header: bool | None) -> list[tuple[int
     if _are_column_numbers(names):
         warn_of_column_numbers(f"line {number} is taken as a basis")
     return lines
+
+
+def _columns_of_bases(names: list[str]) -> list[int]:
+    """Return the columns that hold a basis, if a header names some others beside them."""
+    if len(names) < 2 or not all(name in INDEX_NAMES or name[0].isalpha() for name in names):
+        return []
+    places = [at for at, name in enumerate(names) if _OF_A_BASIS.match(name)]
+    if not places and any(map(_OF_A_NUMBER.fullmatch, names)):
+        others = (name in INDEX_NAMES or _OF_A_NUMBER.fullmatch(name) for name in names)
+        places = [at for at, is_other in enumerate(others) if not is_other]
+    has_others = len(places) + (names[0] in INDEX_NAMES) < len(names)
+    return places if has_others else []
+
+
+def _cells_at(number: int, line: str, delimiter: str, places: list[int], width: int) -> str:
+    if len(cells := cells_of(line, delimiter)) != width:
+        raise ValueError(
+            f"line {number}: there are {len(cells)} cells, and {width} names above them; put a "
+            "basis of several patterns in quotes"
+        )
+    return "; ".join(filter(None, (cells[at] for at in places)))
 
 
 def _uncommented(number: int, line: str) -> str:

@@ -7,11 +7,12 @@ headings.py decides which of them a file needs.
 import csv
 import io
 import re
+import warnings
 from collections.abc import Sequence
 from itertools import count, takewhile
 
 from ..._runtime.checks import show
-from .rewrites import without_noise
+from .rewrites import is_row, without_noise
 from .text import COMMENT, Text, lines_in, whole_lines
 
 _LIST = re.compile(r"[(\[{](?:[^()\[\]{}]*[0-9][^()\[\]{}]*|\s*)[)\]}]")
@@ -41,11 +42,50 @@ def columns_of_rows(names: Sequence[str]) -> list[int] | None:
     return [places[name] for name in wanted] or None
 
 
+def columns_in_any_case(names: Sequence[str], first_row: Sequence[str] | None) -> list[int] | None:
+    """Do the same, with names such as P4 too if the first row is a permutation with them."""
+    exact = columns_of_rows(names)
+    try:
+        loose = columns_of_rows([name.lower() for name in names])
+    except ValueError:
+        if exact:
+            return exact
+        raise
+    if exact and first_row is not None and not is_row([first_row[at] for at in loose or ()]):
+        return exact
+    return loose
+
+
 def without_first_fields(text: Text, delimiter: str) -> Text:
     """Drop the index from each line of a table."""
     content = rf"""(?:"[^"\n]*(?:""[^"\n]*)*"|[^{delimiter}\n]*)"""
     first_field = re.compile(rf"^(?!{COMMENT}) *{content}{delimiter}", re.M)
-    return (first_field.sub("", block) for block in whole_lines(text))
+    done = 0
+    for block in whole_lines(text):
+        hidden = re.finditer(rf"^{COMMENT}[^{delimiter}\s]+{delimiter}(.*)", block, re.M)
+        for found in (each for each in hidden if is_row([each[1]])) if "#" in block else ():
+            line = done + block.count("\n", 0, found.start()) + 1
+            warnings.warn(
+                f"line {line} is taken as a comment, though it may be a row whose index starts "
+                f"with #: {show(found[0])}",
+                stacklevel=1,
+            )
+        done += block.count("\n")
+        yield first_field.sub("", block)
+
+
+def without_margin(text: Text, margin: str) -> Text:
+    """Drop the empty columns to the left of a sheet's rows."""
+    number = 0
+    for block in whole_lines(text):
+        kept = list[str]()
+        for line in lines_in(block):
+            number += 1
+            if not line.startswith(margin) and re.match(r'[,;"]*[0-9]', line):
+                yield "".join(kept)
+                raise ValueError(f"line {number}: a field is filled that is empty in the first row")
+            kept.append(line.removeprefix(margin) + "\n")
+        yield "".join(kept)
 
 
 def fields_at(text: Text, delimiter: str, places: list[int], width: int) -> Text:
@@ -67,11 +107,18 @@ def fields_at(text: Text, delimiter: str, places: list[int], width: int) -> Text
 
 
 def _joined(record: list[str], places: list[int], width: int) -> str:
-    if not any(record) or re.match(COMMENT, record[0]):
+    if not any(record):
+        return ""
+    # A row's name may start with #, as a comment does.
+    if re.match(COMMENT, record[0]) and not (
+        len(record) == width and is_row([record[place] for place in places])
+    ):
         return ""
     if len(record) != width:
         raise ValueError(f"there are {len(record)} cells, and {width} names above them")
     cells = [record[place] for place in places]
+    while len(cells) > 1 and not cells[-1]:  # a short row is padded
+        cells.pop()
     if not all(cells):
         raise ValueError(f"the cell in column {places[cells.index('')] + 1} is empty")
     return ",".join(cells).replace("\n", " ")

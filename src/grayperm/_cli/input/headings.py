@@ -7,14 +7,21 @@ is any other line of words above the rows. Both are blanked, so that lines keep 
 import re
 import warnings
 from collections.abc import Iterator
-from itertools import chain, islice, takewhile
+from itertools import chain, dropwhile, islice, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._runtime.checks import show
 from .batch import Batch
-from .fields import cells_of, columns_of_rows, fields_at, without_first_fields
+from .fields import (
+    cells_of,
+    columns_in_any_case,
+    columns_of_rows,
+    fields_at,
+    without_first_fields,
+    without_margin,
+)
 from .rewrites import NUMBERS, is_row
 from .rows import MISSING, RowReader, UnexpectedText
 from .text import COMMENT, MAX_LINE, Text
@@ -87,10 +94,12 @@ def is_numbered(cells: list[str]) -> bool:
 
 def read_below_headings(text: Text, header: bool | None, is_a_table: bool) -> Iterator[Batch]:
     """Yield the rows. `header` says whether the first line is one, if the user has said so."""
-    if header is False:
-        yield from RowReader().batches(text)
-        return
     top = Top(text, bool(header))
+    if is_a_table and (margin := _margin(top.lines)):
+        top = Top(without_margin(top.without([]), margin), bool(header))
+    if header is False:
+        yield from RowReader().batches(top.without([]))
+        return
     if is_a_table and (named := _named_columns(top)):
         yield from RowReader().batches(named)
         return
@@ -101,7 +110,24 @@ def read_below_headings(text: Text, header: bool | None, is_a_table: bool) -> It
     if is_a_table and not header and not titles:
         first = next((line.text for line in top.lines if re.search("[0-9]", line.text)), "")
         batches = _checking_the_first_row(batches, first)
+        if re.fullmatch(r"\s*[1-9][0-9]{0,8}(?:\s+[0-9]{1,9})?\s*", first):
+            batches = _checking_for_a_count(batches, first)
     yield from batches
+
+
+def _margin(lines: list[Line]) -> str:
+    """Return the empty cells with which all the rows of a sheet begin."""
+    rows = [*dropwhile(lambda text: not re.match(r'[,;"]*[0-9]', text), (x.text for x in lines))]
+    found = rows and re.match(r'(?:(?:"")?[,;])+', rows[0])
+    # Alone, this is pandas' header of a table without rows.
+    is_a_header = (
+        len(rows) == 1
+        and re.match(r".{1,3}\b0\b", rows[0])
+        and is_numbered(re.findall("[0-9]+", rows[0]))
+    )
+    return (
+        found[0] if found and not is_a_header and all(r.startswith(found[0]) for r in rows) else ""
+    )
 
 
 def _named_columns(top: Top) -> Text | None:
@@ -112,7 +138,7 @@ def _named_columns(top: Top) -> Text | None:
     for at, line in enumerate(islice(above_rows, _MAX_TITLES)):
         for delimiter in ",\t;":
             names, *rows = (cells_of(each, delimiter) for each in [line.text, *top.below(at)[:1]])
-            places = columns_of_rows(names) or columns_of_rows([name.lower() for name in names])
+            places = _places_of_rows(names, rows)
             if not places or any(len(row) != len(names) for row in rows):
                 continue
             has_more = len(places) < len(names) or places != sorted(places)
@@ -124,6 +150,21 @@ def _named_columns(top: Top) -> Text | None:
             # If the rows are all that there is, they may have different lengths.
             return fields_at(text, delimiter, places, len(names)) if has_more else text
     return None
+
+
+def _places_of_rows(names: list[str], rows: list[list[str]]) -> list[int] | None:
+    """Return the columns that hold the rows, by a header's names and the first row below it."""
+    if any(len(row) != len(names) for row in rows):
+        return columns_of_rows(names)
+    if places := columns_in_any_case(names, rows[0] if rows else None):
+        return places
+    if len(names) < 2 or not rows or any(map(NUMBERS.fullmatch, names)):
+        return None
+    # Otherwise a cell that holds a whole row would run on into the numbers beside it.
+    named = [at for at, name in enumerate(names) if re.fullmatch("perm(utation)?s?", name.lower())]
+    whole = [at for at, cell in enumerate(rows[0]) if re.search("[0-9][ ,]+[0-9]", cell)]
+    found = named or whole
+    return found if len(found) == 1 and is_row([rows[0][found[0]]]) else None
 
 
 def _without_header(top: Top, is_header: bool) -> Text | None:
@@ -281,6 +322,26 @@ def _checking_the_first_row(batches: Iterator[Batch], first_line: str) -> Iterat
             if len(rows) > 1 and _may_number_columns(first_line, *rows[:2]):
                 warn_of_column_numbers("the first row is taken as a permutation")
         yield batch
+
+
+def _checking_for_a_count(batches: Iterator[Batch], first_line: str) -> Iterator[Batch]:
+    """Name --header where a first line of numbers may count the rows or their entries."""
+    numbers, count, lengths = set(map(int, first_line.split())), 0, list[int]()
+    try:
+        for batch in batches:
+            count += len(batch.ends)
+            lengths += np.diff(batch.ends[: max(0, 2 - len(lengths))], prepend=0).tolist()
+            yield batch
+    except ValueError as error:
+        if count or "not a permutation" not in str(error):
+            raise
+        raise ValueError(f"{error}; if it is a count or a length, pass --header") from None
+    if count > 1 and lengths[0] != lengths[1] and numbers & {count - 1, lengths[1]}:
+        warnings.warn(
+            f"the first line, {show(first_line.strip())}, is taken as a permutation, though it may "
+            "count the rows or their entries; say which with --header or --no-header",
+            stacklevel=1,
+        )
 
 
 def _may_number_columns(line: str, first: list[int], second: list[int]) -> bool:

@@ -33,7 +33,7 @@ cdef struct ScanState:
     # These describe the last row that was a whole line.
     int64_t row_line
     int filled_fields
-    int empty_fields
+    int indent, width
 
 
 cdef inline bint is_digit(uint8_t character) noexcept nogil:
@@ -184,15 +184,13 @@ cdef class Scanner:
         return <uint8_t>self.now.awaited == c"]" and self.length > 1 and not self.has_semicolon
 
     cdef inline bint is_ragged(self, int64_t* line) noexcept nogil:
-        """Return whether this line and the last are equally wide, but not equally filled."""
-        cdef int empty = self.indent + (self.commas or self.tabs)
+        """Return whether this line and the last are equally wide, but begin in other columns."""
         self.now.row_line, self.now.filled_fields = line[0], self.length
-        self.now.empty_fields = empty
-        if empty == self.kept.empty_fields or self.length + empty != (
-            self.kept.filled_fields + self.kept.empty_fields
-        ):
+        self.now.indent = self.indent
+        self.now.width = self.indent + self.length + (self.commas or self.tabs)
+        if self.indent == self.kept.indent or self.now.width != self.kept.width:
             return False
-        if empty < self.kept.empty_fields:
+        if self.indent < self.kept.indent:
             line[0] = self.kept.row_line
         return True
 

@@ -10,6 +10,7 @@ from . import (
     paper,
     polynomials,
     reductions,
+    rejection,
     rule,
     separable,
     series,
@@ -17,6 +18,7 @@ from . import (
     sorting,
     subtrees,
     tallying,
+    unranking,
     walk,
     wilf,
 )
@@ -40,4 +42,6 @@ PLANNER = Planner(
     sorting,
     wilf,
     reductions,
+    unranking,
+    rejection,
 )

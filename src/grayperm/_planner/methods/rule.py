@@ -51,7 +51,8 @@ def _plan(spec: RuleSpec, n: int, run: Callable[[], T], written: float | None = 
 
     key, settled = (*spec.key, written is None), min(spec.longest_pattern, n)
     trial = Trial(key, rows_at_length, spec.level_work, spec.setup_work, settled)
-    return Plan(f"derives the rule of {spec.view}", run, trial, cost, spec.view.tree.longest)
+    action, longest = f"derives the rule of {spec.view}", spec.view.tree.longest
+    return Plan(action, run, trial, cost, longest, has_levels=True)
 
 
 def _count(job: Count, planner: object) -> Iterator[Plan[int]]:

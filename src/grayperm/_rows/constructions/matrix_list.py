@@ -52,6 +52,21 @@ class MatrixList(WholeList):
         return ranks[: leading_trues(found)].astype(np.uint64)
 
 
+class MatrixSlice(MatrixList):
+    """The rows of a longer list from the rank `first` on. It serves only to write runs of rows."""
+
+    def __init__(self, rows: Array, first: int) -> None:
+        super().__init__(rows)
+        self._first = first
+
+    @property
+    def known_count(self) -> int:
+        return self._first + len(self.rows)
+
+    def segment_at(self, rank: int) -> tuple[Segment, int] | None:
+        return (self, self._first) if rank < self.known_count else None
+
+
 class ByRanks(Construction):
     """The rows of a counted list up to a rank, which are written by unranking each."""
 

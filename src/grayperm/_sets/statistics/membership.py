@@ -15,6 +15,7 @@ from ..._patterns.notation.partial_orders import PartialOrder
 from ..._patterns.pieces import Permutations
 from ..._patterns.placings import Placings, Sought, most_occurrences, placings_of
 from ..._patterns.symmetry import SYMMETRIES
+from ..._runtime import costs
 from ..._runtime.lazy import lazy
 from ..._runtime.types import Array, Pattern
 
@@ -88,6 +89,12 @@ class Membership:
         """
         found = self.for_short_rows.of_one(perm, n or 0, _LONG_ROW if n is None else n)
         return None if found is None else not found
+
+    def row_work(self, perms: Permutations) -> float:
+        """Return the work that rows like these take, among many."""
+        subsets = sum(most_occurrences(each, perms.n) for each in self._patterns)
+        in_slices = perms.n + costs.MATCHED_SUBSET * subsets if subsets < 1e9 else math.inf
+        return min(in_slices, self._alone(perms)[1] / len(perms))
 
     def _work_to_beat(self, perms: Permutations) -> float:
         """Return the work that a row takes alone, or 0 if slices are not to be tried."""

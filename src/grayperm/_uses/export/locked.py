@@ -55,10 +55,15 @@ def check_target(target: Path, overwrite: bool) -> None:
         raise FileExistsError(errno.EEXIST, "the file exists, and overwrite is off", str(target))
 
 
+def another_writer(target: Path) -> OSError:
+    return BlockingIOError(errno.EAGAIN, "another call is writing this file", str(target))
+
+
 class LockedFile:
     """A locked file beside a target, named with a suffix. Use it as a context manager.
 
-    A second writer of the same target is refused. If the file is left empty, it is deleted.
+    A second writer of the same target is refused. Where the file system has no locks, the first is
+    refused instead, when it comes to publish. If the file is left empty, it is deleted.
     """
 
     def __init__(self, target: Path, suffix: str = PARTIAL_SUFFIX) -> None:
@@ -71,17 +76,35 @@ class LockedFile:
                 self.file = stack.enter_context(open(descriptor, "r+b", buffering=0))
                 _locked.add(descriptor)
                 stack.callback(_locked.discard, descriptor)
-                if not _try_lock(descriptor):
-                    message = "another call is writing this file"
-                    raise BlockingIOError(errno.EAGAIN, message, str(self.target))
+                try:
+                    self.is_locked = _lock(descriptor)
+                except (BlockingIOError, PermissionError):
+                    raise another_writer(self.target) from None
                 # The last holder may have renamed the file between our opening and locking it.
-                with contextlib.suppress(FileNotFoundError):
-                    if os.path.samestat(os.fstat(descriptor), self.path.stat()):
-                        stack.pop_all()
-                        return self
+                self._stat = os.fstat(descriptor)
+                if self._is_at(self.path):
+                    stack.pop_all()
+                    return self
+
+    def _is_at(self, path: Path) -> bool:
+        try:
+            return os.path.samestat(self._stat, path.stat())
+        except FileNotFoundError:
+            return False
+
+    def start_afresh(self) -> None:
+        """Empty the file. Without a lock another call may be writing to it, so take a new one."""
+        if self.is_locked:
+            self.file.truncate(0)
+            return
+        own = beside(self.path, f".{os.urandom(4).hex()}")
+        self._close()
+        self.file = open(os.open(own, OPEN_FLAGS | os.O_EXCL, 0o666), "r+b", buffering=0)  # noqa: SIM115
+        self._stat = os.fstat(self.file.fileno())
+        os.replace(own, self.path)
 
     def __exit__(self, *_: object) -> None:
-        if not self.file.closed and self.size() == 0:
+        if not self.file.closed and self.size() == 0 and self._is_at(self.path):
             self._release_after(self.path.unlink)
         self._close()
 
@@ -104,8 +127,25 @@ class LockedFile:
 
     def publish(self) -> None:
         """Rename the file to its target. Its contents must already be on disk."""
-        self._release_after(lambda: os.replace(self.path, self.target))
+        self._release_after(self._rename)
         flush_folder(self.target.parent)
+
+    def _rename(self) -> None:
+        if self.is_locked:
+            os.replace(self.path, self.target)
+            return
+        # The name may have passed to another call's file. Under a new name it cannot pass again.
+        own = beside(self.path, f".{os.urandom(4).hex()}")
+        if not self._is_at(self.path):
+            raise another_writer(self.target)
+        os.replace(self.path, own)
+        try:
+            if not self._is_at(own):
+                raise another_writer(self.target)
+            os.replace(own, self.target)
+        except OSError:
+            os.replace(own, self.path)
+            raise
 
     def _release_after(self, change_name: Callable[[], None]) -> None:
         if sys.platform == "win32":  # Windows cannot rename an open file
@@ -138,16 +178,15 @@ def flush_folder(path: Path) -> None:
                 os.close(folder)
 
 
-def _try_lock(descriptor: int) -> bool:
-    """Take a lock that ends with its process. Return False only if another has it."""
+def _lock(descriptor: int) -> bool:
+    """Take a lock that ends with its process. Return False if the file system has none."""
     try:
         if sys.platform == "win32":
             msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
         else:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        return False
     except OSError as error:
         if error.errno not in _UNSUPPORTED:
             raise
+        return False
     return True

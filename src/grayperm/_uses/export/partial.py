@@ -42,6 +42,8 @@ class PartialFile(LockedFile):
         ours = magic.rstrip(b"\0") == _MAGIC and found == digest
         self._rows = rows if ours and len(header) + rows * row_bytes <= self.size() else 0
         self._end = self._sent_end = len(header) + self._rows * row_bytes
+        if not self._rows:
+            self.start_afresh()
         # Remove any other listing's record from the disk before our rows follow it.
         self.file.truncate(self._end)
         self.write_at(0, _RECORD.pack(_MAGIC, digest, self._rows))

@@ -1,11 +1,14 @@
 """The calls of a scan. Each makes a partial answer for a chunk, and joins partial answers."""
 
+import copy
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from ..._runtime import checks
 from ..._runtime.aliases import Row
 from ..._runtime.types import Array, DType
 from ..._sets.statistics.functions import check_alike, common_dtype, unsquared
@@ -46,6 +49,10 @@ class Answer(ABC, Generic[P]):
 
     @abstractmethod
     def finish(self, total: P | None, scanned: ScanRange) -> Any: ...
+
+    def shifted(self, partial: P, rows: int) -> P:
+        """Return the partial answer for rows that stand so many ranks later."""
+        return partial
 
     def nbytes(self, partial: P) -> int:
         return 0
@@ -110,6 +117,9 @@ class FirstRow(Answer[tuple[int, Array]]):
     def join(self, earlier: tuple[int, Array], later: tuple[int, Array]) -> tuple[int, Array]:
         return earlier
 
+    def shifted(self, partial: tuple[int, Array], rows: int) -> tuple[int, Array]:
+        return partial[0] + rows, partial[1]
+
     def finish(self, total: tuple[int, Array] | None, scanned: ScanRange) -> Found | None:
         return total and Found(scanned.start + total[0], total[1].astype(scanned.dtype))
 
@@ -147,6 +157,9 @@ class GatherRanks(Gathering):
 
     def of(self, chunk: Chunk) -> list[Array]:
         return [chunk.offsets]
+
+    def shifted(self, partial: list[Array], rows: int) -> list[Array]:
+        return [offsets + rows for offsets in partial]
 
     def finish(self, total: list[Array] | None, scanned: ScanRange) -> Array:
         dtype = (
@@ -186,6 +199,7 @@ class Reduce(Answer[list[Any]]):
         self, function: Callable[[Array], Any], combine: Callable[[Any, Any], Any] | None
     ) -> None:
         self._function, self._combine, self.sources = function, combine, (function,)
+        self._has_warned = False
 
     def of(self, chunk: Chunk) -> list[Any]:
         return [_owned(self._function(matrix)) for matrix in unsquared(chunk.matrix)]
@@ -197,6 +211,18 @@ class Reduce(Answer[list[Any]]):
     def add(self, total: list[Any] | None, later: list[Any]) -> list[Any]:
         assert self._combine
         so_far, *others = (total or []) + later
+        if (
+            self._combine is operator.add
+            and others
+            and type(so_far) is tuple
+            and not self._has_warned
+        ):
+            self._has_warned = True
+            checks.warn(
+                "reduce joins the function's tuples end to end, one for each chunk; to add them "
+                "item by item, give an array, or pass a combine of your own",
+                UserWarning,
+            )
         for result in others:
             so_far = self._combine(so_far, result)
         return [so_far]
@@ -210,5 +236,15 @@ class Reduce(Answer[list[Any]]):
 
 
 def _owned(result: Any) -> Any:
-    """Copy a view of the chunk, which would keep all of it alive and could not be added to."""
-    return result.copy() if type(result) is np.ndarray and not result.flags.owndata else result
+    """Copy a result's arrays and containers, which the function may write to again."""
+    if isinstance(result, np.ndarray):
+        return result.copy()
+    if type(result) in (tuple, list):
+        return type(result)(map(_owned, result))
+    if isinstance(result, tuple) and hasattr(result, "_make"):
+        return result._make(map(_owned, result))
+    if isinstance(result, dict):
+        owned = copy.copy(result)
+        dict.update(owned, ((key, _owned(value)) for key, value in result.items()))
+        return owned
+    return copy.copy(result) if isinstance(result, set | bytearray) else result

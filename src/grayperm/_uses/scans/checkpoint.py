@@ -11,6 +11,7 @@ from ..export.locked import (
     OPEN_FLAGS,
     PARTIAL_SUFFIX,
     LockedFile,
+    another_writer,
     beside,
     check_target,
     flush_folder,
@@ -33,7 +34,7 @@ class Checkpoint:
     def __init__(self, path: Path, identity: Record) -> None:
         self.path, self._identity = path, identity
         self._draft = beside(path, PARTIAL_SUFFIX)
-        self._end = 0  # where the last whole line ends
+        self._end = self._size = 0  # where the last whole line ends, and where the file does
         self._stack = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
@@ -65,6 +66,7 @@ class Checkpoint:
                     break  # only the last line can have been cut short by a kill
                 records.append(record)
                 self._end += len(line)
+            self._size = file.tell()
         if len(records) < 2:
             raise self.refusal("is damaged")
         for field, ours in self._identity.items():
@@ -81,18 +83,20 @@ class Checkpoint:
             file.flush()
             flush_to_disk(file.fileno())
         os.replace(self._draft, self.path)
-        self._end = len(text)
+        self._end = self._size = len(text)
         flush_folder(self.path.parent)
 
     def append(self, state: Record) -> None:
         line = _line_of(state)
         with self.path.open("r+b") as file:
+            if file.seek(0, os.SEEK_END) != self._size:  # possible only where there are no locks
+                raise another_writer(self.path)
             file.truncate(self._end)
             file.seek(self._end)
             file.write(line)
             file.flush()
             flush_to_disk(file.fileno())
-        self._end += len(line)
+        self._end = self._size = self._end + len(line)
 
     def delete(self) -> None:
         self._draft.unlink(missing_ok=True)

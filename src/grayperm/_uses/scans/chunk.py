@@ -6,7 +6,7 @@ from ..._patterns.pieces import Permutations
 from ..._rows.ranges import laid_out
 from ..._rows.recycler import Recycler
 from ..._rows.writer.transposer import to_columns
-from ..._runtime.types import Array
+from ..._runtime.types import Array, DType
 
 
 class Chunk:
@@ -24,6 +24,11 @@ class Chunk:
         self._perms: Permutations | None = None
         self._matrix: Array | None = None
         self.log: list[Array] | None = None
+
+    @classmethod
+    def alone(cls, rows: Array, offset: int, lowest: int, dtype: DType) -> "Chunk":
+        """Return a chunk that shares no buffer with others."""
+        return cls(rows, offset, lowest, Recycler(lambda: np.empty(rows.shape, dtype)))
 
     def keep(self, verdicts: Array) -> int:
         """Drop the rows that fail, and return how many are left."""
@@ -43,6 +48,11 @@ class Chunk:
     def offsets(self) -> Array:
         within = np.arange(len(self._rows)) if self._kept is None else np.flatnonzero(self._kept)
         return within.astype(np.int64, copy=False) + self._offset
+
+    @property
+    def dropped(self) -> Array:
+        """The indices in the buffer of the rows that have failed."""
+        return np.empty(0, np.intp) if self._kept is None else np.flatnonzero(~self._kept)
 
     def offsets_at(self, indices: Array) -> Array:
         if self._kept is None:

@@ -1,6 +1,6 @@
 """The calls of a scan that compare values: `tally`, `min` and `max`."""
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -10,6 +10,13 @@ from ..._sets.statistics.functions import check_alike, joined
 from .answers import Answer, ScanRange
 from .chunk import Chunk
 from .values import Columns, ValueSpec
+
+if TYPE_CHECKING:  # a plain `Best` has an int as its rank
+    import typing_extensions
+
+    Rank = typing_extensions.TypeVar("Rank", default=int, covariant=True)
+else:
+    Rank = TypeVar("Rank", covariant=True)
 
 _SMALL_RANGE = 1 << 14  # within a range this small, counting integers beats sorting
 _KEY_BYTES = 150  # the memory for one entry of a dict, and for sorting it
@@ -91,15 +98,15 @@ class TallyValues(Answer[dict[Any, int]]):
         return {value: total[value] for value in sorted(total)} if total else {}
 
 
-class Best(NamedTuple):
+class Best(NamedTuple, Generic[Rank]):
     """A best row with its value, as a named tuple.
 
     Parameters
     ----------
     value : number or tuple
         The row's value.
-    rank : int
-        Its rank.
+    rank : int or None
+        Its rank, or None from `minimize`.
     row : ndarray of shape (n,)
         The permutation.
 
@@ -116,7 +123,7 @@ class Best(NamedTuple):
     """
 
     value: Any
-    rank: int
+    rank: Rank
     row: Row
 
 
@@ -159,12 +166,15 @@ class BestRows(Answer[list[Candidates]]):
             return [(offsets[best], rows[best], *columns.at(best))]
         return earlier
 
+    def shifted(self, partial: list[Candidates], rows: int) -> list[Candidates]:
+        return [(offsets + rows, *rest) for offsets, *rest in partial]  # type: ignore[misc]
+
     def nbytes(self, partial: list[Candidates]) -> int:
         return sum(rows.nbytes + 300 * len(rows) for _, rows, _, _ in partial)
 
     def finish(
         self, total: list[Candidates] | None, scanned: ScanRange
-    ) -> Best | list[Best] | None:
+    ) -> Best[int] | list[Best[int]] | None:
         if total is None:
             return None if self._is_single else []
         offsets, rows, columns = _together(total)

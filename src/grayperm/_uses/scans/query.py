@@ -1,7 +1,7 @@
 """What a scan computes for each chunk, and the pass that does it."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..._runtime import checks
 from ..._runtime.types import Array, DType
 from .answers import Answer
 from .chunk import Chunk
+from .turns import Turns
 from .values import Test, is_plain_python, verdicts_of
 
 _FIRST_ROWS = 16  # chunks grow from this size, so that a slow function returns early
@@ -22,16 +23,19 @@ _CHUNK_BYTES = 2 << 20
 _FEWEST_ROWS, _MOST_ROWS = 1 << 10, 1 << 16
 
 
-class Query(NamedTuple):
-    """A scan's tests and its call, which a worker is sent with a listing and a range."""
+class Query:
+    """A scan's tests and its call. A result is a partial answer, or None if no row has passed."""
 
-    dtype: DType
-    tests: tuple[Test, ...]
-    answer: Answer[Any]
+    def __init__(
+        self, dtype: DType, tests: tuple[Test, ...], answer: Answer[Any], turns: Turns | None = None
+    ) -> None:
+        self.dtype, self.tests, self.answer = dtype, tests, answer
+        self.functions = tuple(filter(callable, (*tests, *answer.sources)))
+        self.is_plain_python = any(map(is_plain_python, self.functions))
+        self.turns = turns or Turns(self.functions)
 
-    @property
-    def is_plain_python(self) -> bool:
-        return any(map(is_plain_python, (*self.tests, *self.answer.sources)))
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.dtype, self.tests, self.answer)
 
     def cuts(self, n: int, start: int, stop: int | None) -> Cuts:
         rows = _CHUNK_BYTES // self.dtype.itemsize // max(1, n)
@@ -39,7 +43,6 @@ class Query(NamedTuple):
         return Cuts(start, stop, _PLAIN_PYTHON_ROWS if self.is_plain_python else size, _FIRST_ROWS)
 
     def over(self, rows: Rows, cuts: Cuts, log: list[Array] | None = None) -> Pass[Any]:
-        """Return the pass. Its results are partial answers, or None where no row has passed."""
         size = cuts.size if cuts.stop is None else min(cuts.size, cuts.stop - cuts.start)
         narrow = checks.dtype_for(None, rows.lowest + rows.length - 1)
 
@@ -49,24 +52,33 @@ class Query(NamedTuple):
             def ask(written: Array, first: int) -> Any:
                 chunk = Chunk(written, first - cuts.start, rows.lowest, matrices)
                 chunk.log = log
-                return noting_ranks(first, first + len(written), self._of, chunk)
+                return noting_ranks(first, first + len(written), self.of, chunk)
 
             return rows.buffered(size, ask, narrow)(cursor)
 
-        return Pass(rows.cursor, cuts, new_step, self._join)
+        return Pass(rows.cursor, cuts, new_step, self.join)
+
+    def of(self, chunk: Chunk) -> Any:
+        return self.turns.call(self._of, chunk) if len(chunk) else None
 
     def _of(self, chunk: Chunk) -> Any:
-        if not len(chunk):
-            return None
-        for test in self.tests:
-            if not chunk.keep(verdicts_of(test, chunk)):
-                return None
-        return self.answer.of(chunk)
+        return self.answer.of(chunk) if self.passes_any(chunk) else None
 
-    def _join(self, earlier: Any, later: Any) -> Any:
+    def passes_any(self, chunk: Chunk) -> bool:
+        """Drop the rows that fail a test, and return whether any is left."""
+        return all(chunk.keep(verdicts_of(test, chunk)) for test in self.tests)
+
+    def join(self, earlier: Any, later: Any) -> Any:
         if earlier is None or later is None:
             return later if earlier is None else earlier
         return self.answer.join(earlier, later)
+
+    def shifted(self, result: Any, rows: int) -> Any:
+        """Return the result for rows that stand so many ranks later."""
+        return None if result is None else self.answer.shifted(result, rows)
+
+    def is_settled_by(self, result: Any) -> bool:
+        return self.answer.may_end_early and result is not None
 
 
 def noting_ranks(first: int, end: int, function: Callable[..., Any], *arguments: Any) -> Any:

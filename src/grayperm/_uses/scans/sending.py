@@ -10,13 +10,9 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from typing import Any, TypeVar
 
-from ..._rows.cuts import Cuts, TaskSizer
-from ..._rows.driver import Take, TaskResult
 from ..._runtime.futures import results_of, unpickled
-from .query import Query
 
 T = TypeVar("T")
-_TASK_SECONDS = 0.25  # long compared with scheduling a task, and short enough for Ctrl-C
 _MOST_TASKS = 2048
 _PICKLING_ERRORS = (pickle.PicklingError, AttributeError, TypeError)
 _REMEDY = (
@@ -28,63 +24,42 @@ _REMEDY = (
 class TaskWindow:
     """Decides how many tasks to keep running.
 
-    An executor does not say how many workers it has, so we infer that from the time that they
-    report.
+    Python's pools and Dask say how many workers they have, each in its own way. For any other
+    executor we infer that from the time that the workers report.
     """
 
     def __init__(self, executor: Executor) -> None:
         self.executor, self.busy_seconds, self._began = executor, 0.0, time.perf_counter()
+        client: Any = getattr(executor, "_client", None)
+        on_dask = sum(client.nthreads().values()) if hasattr(client, "nthreads") else 0
+        self._stated = on_dask or getattr(executor, "_max_workers", 0) or 2
 
     def __call__(self) -> int:
         seen = self.busy_seconds / (time.perf_counter() - self._began + 1e-9)
-        workers = max(getattr(self.executor, "_max_workers", 0) or 2, seen + 1)
+        workers = max(self._stated, seen + 1)
         return min(_MOST_TASKS, 2 * int(workers))
-
-
-def drive_on(
-    executor: Executor,
-    listing: object,
-    query: Query,
-    cuts: Cuts,
-    first: int,
-    take: Take[Any],
-    most_rows: float,
-) -> None:
-    """Do what `Pass.drive` does, on an executor."""
-    sizer, window = TaskSizer(cuts, first, _TASK_SECONDS, most_rows), TaskWindow(executor)
-    tasks = ((cuts, *bounds) for bounds in iter(lambda: sizer.next_task(window()), None))
-    results = results_on(window, _run_task, listing, query, tasks)
-    with contextlib.closing(results):
-        for task in results:
-            sizer.note(task.rows, task.seconds)
-            if task.deliver(take):
-                return
-
-
-def _run_task(
-    listing: Any, query: Query, cuts: Cuts, first: int, end: int
-) -> tuple[TaskResult[Any], Exception | None]:
-    rows = listing._rows
-    rows.construction.prepare(first, end - first, 1)
-    task = query.over(rows, cuts).run_task(first, end)
-    return task._replace(error=None), task.error
 
 
 def results_on(
     window: TaskWindow,
     work: Callable[..., tuple[Any, Exception | None]],
-    listing: object,
+    source: object,
     query: object,
-    tasks: Iterator[tuple[Any, ...]],
+    tasks: Iterator[tuple[Any, ...] | None],
+    in_order: bool = True,
 ) -> Any:
-    """Yield `work(listing, query, *task)` for each task in order, with its `error` set."""
+    """Yield `work(source, query, *task)` for each task, with its `error` set.
+
+    A task of None says that there is none to begin until another has ended.
+    """
     executor = window.executor
     pool = getattr(sys.modules.get("concurrent.futures.process"), "ProcessPoolExecutor", ())
     # A process pool breaks for good if a worker cannot unpickle a task. So we unpickle it
     # ourselves.
     sent = _pickled(query) if isinstance(executor, pool) else query
-    head = work, pickle.dumps(listing), sent, os.getpid()
-    results = results_of(executor, _work, ((*head, *task) for task in tasks), window, in_order=True)
+    head = work, pickle.dumps(source), sent, os.getpid()
+    whole_tasks = (task and (*head, *task) for task in tasks)
+    results = results_of(executor, _work, whole_tasks, window, in_order=in_order)
     with contextlib.closing(results):
         while True:
             try:

@@ -48,9 +48,9 @@ class ValueSpec(NamedTuple):
 
     def columns(self, chunk: Chunk) -> Columns:
         if not self.is_a_list:
-            return _columns(self.sources[0], chunk)
+            return columns_of(self.sources[0], chunk)
         # Copy, in case two functions write to one buffer.
-        each = (_columns(source, chunk).arrays for source in self.sources)
+        each = (columns_of(source, chunk).arrays for source in self.sources)
         return Columns([array.copy() for arrays in each for array in arrays], True)
 
 
@@ -69,7 +69,7 @@ def _source(typed: Any) -> Source:
 _quantity = lru_cache(maxsize=128)(quantity_of)
 
 
-def _columns(source: Source, chunk: Chunk) -> Columns:
+def columns_of(source: Source, chunk: Chunk) -> Columns:
     if isinstance(source, str):
         return Columns([_quantity(source).measured(chunk.perms)], False)
     if isinstance(source, Rowwise):
@@ -100,7 +100,7 @@ def _tester(conditions: tuple[str, ...], n: int) -> Tester:
 def verdicts_of(test: Test, chunk: Chunk) -> Array:
     if isinstance(test, tuple):
         return _tester(test, chunk.perms.n)(chunk.perms)
-    (verdicts, *_), is_a_line = _columns(test, chunk)
+    (verdicts, *_), is_a_line = columns_of(test, chunk)
     if is_a_line:
         raise TypeError(
             "a test must give one boolean for each row, not a line of values; combine them with "

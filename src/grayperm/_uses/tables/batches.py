@@ -68,6 +68,9 @@ class FirstValues(Answer[list[Array]]):
     def join(self, earlier: list[Array], later: list[Array]) -> list[Array]:
         return earlier
 
+    def shifted(self, partial: list[Array], rows: int) -> list[Array]:
+        return [partial[0] + rows, *partial[1:]]
+
     def finish(self, total: list[Array] | None, scanned: ScanRange) -> list[Array] | None:
         return total
 
@@ -104,6 +107,15 @@ class Batches(Answer[list[Any]]):
     def join(self, earlier: list[Any], later: list[Any]) -> list[Any]:
         earlier += later
         return earlier
+
+    def shifted(self, partial: list[Any], rows: int) -> list[Any]:
+        if not self._wanted.rank:
+            return partial
+        ranks = (np.frombuffer(each[0].buffers()[1], np.int64) + rows for each in partial)
+        columns = (
+            [_in_arrow(new), *old.columns[1:]] for new, old in zip(ranks, partial, strict=True)
+        )
+        return [pa.RecordBatch.from_arrays(each, schema=self._schema) for each in columns]
 
     def finish(self, total: list[Any] | None, scanned: ScanRange) -> list[Any]:
         return total or []

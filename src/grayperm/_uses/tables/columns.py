@@ -30,12 +30,16 @@ def parse_columns(columns: object, permutation: Any, rank: object, n: int) -> Co
     if not (permutation is None or (isinstance(permutation, str) and permutation in _FORMS)):
         raise ValueError(f"permutation must be 'columns', 'list' or None, not {show(permutation)}")
     wanted = ColumnSpec(bool(checks.flag(rank, "rank")), permutation, _measured(columns))
-    names = Counter(wanted.names(n))
+    names = Counter(name.lower() for name in wanted.names(n))
     if not names:
         raise ValueError("the table would have no column; ask for some, or for rank=True")
     name, times = names.most_common(1)[0]
     if times > 1:
-        raise ValueError(f"{times} columns would be named {show(name)}; name them in a dict")
+        alike = dict.fromkeys(show(each) for each in wanted.names(n) if each.lower() == name)
+        case = ", which SQL does not tell apart" * (len(alike) > 1)
+        raise ValueError(
+            f"{times} columns would be named {' and '.join(alike)}{case}; name them in a dict"
+        )
     return wanted
 
 

@@ -4,15 +4,19 @@ Only files with the names that grayperm gives are ever deleted.
 """
 
 import contextlib
+import csv
 import errno
+import glob
 import os
 import re
+from itertools import islice
 from pathlib import Path
 
 from ..export.extensions import PartName, part_named
-from ..export.locked import beside, check_target, flush_folder
+from ..export.locked import beside, check_target, flush_folder, flush_to_disk
 
 _DRAFT_SUFFIX, _OLD_SUFFIX = ".grayperm-parts", ".grayperm-old"
+_NOTE = ".grayperm-functions"
 _UNFINISHED = re.compile(r"\.(.*)\.[0-9a-f]{8}")
 
 
@@ -21,9 +25,14 @@ def unfinished_name(part: PartName) -> str:
     return f".{part}.{os.urandom(4).hex()}"
 
 
+def _is_csv(part: PartName) -> bool:
+    return str(part).endswith(".csv")
+
+
 def _is_ours(entry: os.DirEntry[str]) -> bool:
     unfinished = _UNFINISHED.fullmatch(entry.name)
-    is_named = part_named(unfinished[1] if unfinished else entry.name) is not None
+    name = unfinished[1] if unfinished else entry.name
+    is_named = name == _NOTE or part_named(name) is not None
     return is_named and entry.is_file(follow_symlinks=False)
 
 
@@ -46,6 +55,29 @@ class Folder:
     def __init__(self, target: Path, overwrite: bool) -> None:
         self._target, self._overwrite = target, overwrite
         self.draft = beside(target, _DRAFT_SUFFIX)
+        self.is_whole = False
+
+    @property
+    def note(self) -> Path:
+        """The file that tells the functions of the draft's parts."""
+        return self.draft / _NOTE
+
+    def take_draft(self, is_locked: bool) -> None:
+        """Make the draft, or take over an earlier one.
+
+        Without a lock, its writer may still be at work. So the draft gets a name that only this
+        call knows, and the other writer ends in an error.
+        """
+        usual = self.draft
+        if not is_locked:
+            self.draft = beside(usual, f".{os.urandom(4).hex()}")
+        if usual.is_symlink():
+            raise FileExistsError(errno.EEXIST, "a link has the draft's name", str(usual))
+        for earlier in [usual, *usual.parent.glob(f"{glob.escape(usual.name)}.{'[0-9a-f]' * 8}")]:
+            with contextlib.suppress(FileNotFoundError):
+                if not (self.draft.exists() or earlier.is_symlink()):
+                    earlier.rename(self.draft)
+        self.draft.mkdir(exist_ok=True)
 
     def check(self) -> None:
         target = self._target
@@ -60,22 +92,46 @@ class Folder:
 
     def missing(self, parts: list[PartName]) -> list[PartName]:
         """Return the parts that the draft lacks, and delete those of any other table."""
-        if self.draft.is_symlink():
-            raise FileExistsError(errno.EEXIST, "a link has the draft's name", str(self.draft))
-        self.draft.mkdir(exist_ok=True)
-        _delete_ours(self.draft, set(map(str, parts)))
+        _delete_ours(self.draft, {_NOTE, *map(str, parts)})
         found = set(os.listdir(self.draft))
-        return [part for part in parts if str(part) not in found]
+        lacking = [part for part in parts if str(part) not in found]
+        # A kill may have come just as `_put_rows_first` had moved a part.
+        is_suspect = len(lacking) == 1 and lacking[0].number and _is_csv(parts[0])
+        return parts[:1] + lacking if is_suspect else lacking
 
-    def drop_if_empty(self) -> None:
+    def leave(self) -> None:
+        """Delete the draft if it has no part."""
         with contextlib.suppress(OSError):
+            if os.listdir(self.draft) == [_NOTE]:
+                self.note.unlink()
             self.draft.rmdir()
+
+    def _put_rows_first(self, parts: list[PartName]) -> None:
+        """Exchange an empty first part for the first with rows, as readers take types from it."""
+        first = self.draft / str(parts[0])
+        with first.open(encoding="utf-8", newline="") as file:
+            if len(list(islice(csv.reader(file), 2))) == 2:
+                return
+        heading = first.read_bytes()
+        for part in parts:
+            if (path := self.draft / str(part)).stat().st_size > len(heading):
+                spare = self.draft / unfinished_name(part)
+                with spare.open("xb") as empty:
+                    empty.write(heading)
+                    empty.flush()
+                    flush_to_disk(empty.fileno())
+                os.replace(path, first)
+                os.replace(spare, path)
+                return
 
     def publish(self, parts: list[PartName]) -> None:
         if lost := self.missing(parts):
             message = "a part has gone since it was written; repeat the call"
-            raise FileNotFoundError(errno.ENOENT, message, str(self.draft / str(lost[0])))
+            raise FileNotFoundError(errno.ENOENT, message, str(self.draft / str(lost[-1])))
+        if _is_csv(parts[0]):
+            self._put_rows_first(parts)
         flush_folder(self.draft)
+        self.is_whole = True
         self.check()
         target, old = self._target, beside(self._target, _OLD_SUFFIX)
         _delete(old)  # a kill may have left one
@@ -83,6 +139,12 @@ class Folder:
             target.rename(old)  # rename before deleting, so that no reader finds half a table
         else:
             target.unlink(missing_ok=True)
-        self.draft.rename(target)
+        try:
+            self.draft.rename(target)
+        except OSError:
+            if old.is_dir():
+                old.rename(target)
+            raise
+        (target / _NOTE).unlink(missing_ok=True)
         flush_folder(target.parent)
         _delete(old)

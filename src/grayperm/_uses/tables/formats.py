@@ -4,8 +4,9 @@ import contextlib
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
-from pyarrow.types import is_fixed_size_list
+from pyarrow.types import is_fixed_size_list, is_floating
 
 from ..._runtime.checks import show
 from ..._runtime.extras import load
@@ -74,19 +75,30 @@ def _write_arrow(file: Any, schema: Any, batches: Iterable[Any]) -> None:
 
 
 def write_csv(file: Any, schema: Any, batches: Iterable[Any]) -> None:
-    fields = [(f.name, pa.string() if is_fixed_size_list(f.type) else f.type) for f in schema]
-    flat = pa.schema(fields)
-    lines = (pa.record_batch(list(map(_as_text, batch.columns)), schema=flat) for batch in batches)
-    _write_all(load("pyarrow.csv").CSVWriter(file, flat), lines)
+    writer = load("pyarrow.csv").CSVWriter
+    writer(file, pa.schema((name, pa.string()) for name in schema.names)).close()
+    # pyarrow quotes all text, but a float in quotes is no number to some readers. So we join the
+    # fields ourselves.
+    join = load("pyarrow.compute").binary_join_element_wise
+    for batch in batches:
+        *fields, last = map(_as_text, batch.columns)
+        lines = join(*fields, join(last, "", "\n"), ",")
+        file.write(lines.buffers()[2][: np.frombuffer(lines.buffers()[1], np.int32)[len(lines)]])
 
 
 def _as_text(column: Any) -> Any:
-    """Format a column of lists as text such as `[3, 1, 2]`, since CSV has no lists."""
-    if not is_fixed_size_list(column.type):
-        return column
+    """Format a column. A list becomes `"[3, 1, 2]"`, and a whole float keeps its point."""
     compute = load("pyarrow.compute")
-    entries = compute.binary_join(column.cast(pa.list_(pa.string())), ", ")
-    return compute.binary_join_element_wise("[", entries, "]", "")
+    if is_fixed_size_list(column.type):
+        lists = pa.FixedSizeListArray.from_arrays(_as_text(column.flatten()), column.type.list_size)
+        entries = compute.binary_join(lists.cast(pa.list_(pa.string())), ", ")
+        return compute.binary_join_element_wise('"[', entries, ']"', "")
+    text = column.cast(pa.string())
+    if not is_floating(column.type):
+        return text
+    is_whole = compute.ascii_is_decimal(compute.ascii_ltrim(text, "-"))
+    text = compute.if_else(is_whole, compute.binary_join_element_wise(text, ".0", ""), text)
+    return compute.if_else(compute.is_nan(column), "NaN", text)
 
 
 _FORMATS = {

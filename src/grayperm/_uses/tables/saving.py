@@ -10,12 +10,15 @@ from typing import IO
 
 from ..._runtime.checks import show
 from ..._runtime.memory import format_bytes
-from ..export.locked import LockedFile, check_target, flush_to_disk
-from ..scans.running import Setup, bar_over
+from ..export.locked import LockedFile, beside, check_target, flush_to_disk
+from ..scans.ranked import bar_over
+from ..scans.sources import Setup
 from .columns import ColumnSpec
 from .formats import Format
-from .source import TableSource, source_of
+from .signature import Signature
+from .source import TableSource, readings_of, source_of
 
+_NOTE_SUFFIX = ".grayperm-whole"  # it says that the draft is finished, and of which table
 _FULL = {errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
 
 
@@ -23,20 +26,43 @@ def save_file(
     setup: Setup, wanted: ColumnSpec, target: Path, kind: Format, overwrite: bool
 ) -> None:
     check_target(target, overwrite)
+    readings, note = readings_of(setup, wanted), beside(target, _NOTE_SUFFIX)
     with LockedFile(target) as draft:
         check_target(target, overwrite)  # the writer that held the lock may have just finished
-        draft.file.truncate(0)
-        first, end = setup.span()
-        source = source_of(setup, wanted, (first, end))
-        check_disk(source, kind, end - first, target)
+        source = source_of(setup, wanted, setup.span())
+        signature = Signature(source, readings, None)
+        if not signature.is_that_of(note, size=draft.size()):
+            note.unlink(missing_ok=True)
+            draft.start_afresh()
+            _write_draft(draft, source, kind, overwrite)
+        size = draft.size()
         try:
-            with bar_over(first, end, first) as bar, naming_a_full_disk(target, ""):
-                write_durably(draft.file, source, kind, bar.update)
-            check_target(target, overwrite)
-        except BaseException:
-            draft.file.truncate(0)  # it cannot be resumed, and an empty draft is deleted
-            raise
-        draft.publish()
+            draft.publish()
+        except PermissionError as error:
+            with contextlib.suppress(OSError):
+                signature.note(note, (source.setup.start, source.setup.stop or 0), size=size)
+            raise refused_rename(error, target) from error
+        note.unlink(missing_ok=True)
+
+
+def _write_draft(draft: LockedFile, source: TableSource, kind: Format, overwrite: bool) -> None:
+    first, end, target = source.setup.start, source.setup.stop, draft.target
+    try:
+        check_disk(source, kind, (end or first) - first, target)
+        with bar_over(first, end, first) as bar, naming_a_full_disk(target, ""):
+            write_durably(draft.file, source, kind, bar.update)
+        check_target(target, overwrite)
+    except BaseException:
+        draft.file.truncate(0)  # it cannot be resumed, and an empty draft is deleted
+        raise
+
+
+def refused_rename(error: OSError, target: Path) -> OSError:
+    message = (
+        f"{error.strerror}; the table is whole, but could not take its name: close any program "
+        "that has it open, and repeat the call, which keeps the work"
+    )
+    return PermissionError(error.errno, message, str(target))
 
 
 def write_durably(

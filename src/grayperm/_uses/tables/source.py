@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from ..._patterns.basis import format_basis
 from ..._rows.cuts import Cuts
 from ..._rows.ranges import for_columns
 from ..._runtime.checks import show
 from ..._runtime.types import Array
 from ..scans.query import Query
-from ..scans.running import Setup, in_rounds, run
+from ..scans.readings import Readings
+from ..scans.running import run
+from ..scans.sources import Setup
+from ..scans.turns import Turns
 from ..scans.values import text_of
 from .batches import Batches, ColumnType, FirstValues
 from .columns import ColumnSpec
@@ -31,30 +33,31 @@ class TableSource(NamedTuple):
     types: list[ColumnType]
     schema: Any
     first_values: list[Array] | None  # set if some column is a function
+    turns: Turns | None = None  # shared by the threads that write parts
 
     def query(self, start: int) -> Query:
-        batches = Batches(self.wanted, self.setup.rows.dtype, self.types, self.schema, start)
-        return Query(self.setup.dtype, self.setup.tests, batches)
+        batches = Batches(self.wanted, self.setup.source.dtype, self.types, self.schema, start)
+        return Query(self.setup.dtype, self.setup.tests, batches, self.turns)
 
     @property
     def row_bytes(self) -> int:
         """The bytes of one row of the table, as NumPy holds it."""
         wanted = self.wanted
         measured = sum(dtype.itemsize * max(line, default=1) for dtype, line in self.types)
-        return 8 * wanted.rank + self.setup.rows.row_bytes * bool(wanted.permutation) + measured
+        return 8 * wanted.rank + self.setup.source.row_bytes * bool(wanted.permutation) + measured
 
     def batches(self, advance: Callable[[int], object]) -> Iterator[Any]:
         """Yield the Arrow batches. `advance` gets the number of ranks done since its last call."""
-        setup, size = self.setup, max(1, self.row_bytes, self.setup.rows.row_bytes)
+        setup, size = self.setup, max(1, self.row_bytes, self.setup.source.row_bytes)
         query = self.query(setup.start)
         if self.wanted.has_functions or any(map(callable, setup.tests)):
-            cuts = query.cuts(setup.rows.length, setup.start, setup.stop)
+            cuts = query.cuts(setup.source.length, setup.start, setup.stop)
         else:
             rows = for_columns(max(64, _BATCH_BYTES // size))
             cuts = Cuts(setup.start, setup.stop, rows, max(64, _FIRST_BATCH_BYTES // size))
-        if not (setup.tests or self.wanted.measured or setup.workers):
+        if not (setup.tests or self.wanted.measured or setup.workers or setup.source.functions):
             setup = setup._replace(workers=1)  # the reader is slower than one thread of rows
-        for ranks, batches in in_rounds(setup, query, cuts, _ROUND_BYTES // size):
+        for ranks, batches in setup.source.in_rounds(setup, query, cuts, _ROUND_BYTES // size):
             advance(ranks)
             while batches:
                 yield batches.pop(0)
@@ -66,7 +69,7 @@ def check_scan(setup: Setup, wanted: ColumnSpec) -> None:
             "a table takes no checkpoint; save it with part_rows, and it goes on after a kill"
         )
     if wanted.rank:
-        first, end = setup.open_span()
+        first, end = setup.span(may_be_open=True)
         if first > _LARGEST_RANK // 2:  # from here, an open end could pass the largest rank
             first, end = setup.span()
         if end is not None and end - 1 > max(_LARGEST_RANK, first - 1):
@@ -76,9 +79,14 @@ def check_scan(setup: Setup, wanted: ColumnSpec) -> None:
             )
 
 
+def readings_of(setup: Setup, wanted: ColumnSpec) -> Readings:
+    given = *setup.source.functions, *setup.tests, *FirstValues(wanted).sources
+    return Readings(tuple(filter(callable, given)))
+
+
 def source_of(setup: Setup, wanted: ColumnSpec, span: tuple[int, int | None]) -> TableSource:
     setup = setup._replace(start=span[0], stop=span[1])
-    int64, rows = np.dtype(np.int64), setup.rows
+    int64, rows = np.dtype(np.int64), setup.source
     types = [ColumnType(int64, (len(of.sources),) * of.is_a_list) for _, of in wanted.measured]
     if first_values := wanted.has_functions and run(setup, FirstValues(wanted)):
         types = [ColumnType(values.dtype, values.shape[1:]) for values in first_values[1:]]
@@ -94,15 +102,12 @@ def source_of(setup: Setup, wanted: ColumnSpec, span: tuple[int, int | None]) ->
 
 def description(setup: Setup, wanted: ColumnSpec) -> dict[str, Any]:
     """Return the metadata that files store, which must not change. docs/tables.md has its keys."""
-    listing = setup.listing
     return {
         "version": VERSION,
-        "n": listing.n,
-        "basis": None if listing.basis is None else format_basis(listing.basis),
-        "only": list(listing.only),
-        "order": listing.order,
-        "dtype": listing.dtype.name,
-        "zero_based": listing.zero_based,
+        "n": setup.source.length,
+        **setup.source.description(),
+        "dtype": setup.source.dtype.name,
+        "zero_based": setup.source.lowest == 0,
         "start": setup.start,
         "stop": setup.stop,
         "where": list(map(text_of, setup.tests)),

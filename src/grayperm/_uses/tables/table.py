@@ -6,7 +6,8 @@ from typing import Any
 from ..._runtime.extras import load
 from ..._runtime.lazy import lazy
 from ..._runtime.progress import showing_bars
-from ..scans.running import Setup, bar_over
+from ..scans.ranked import bar_over
+from ..scans.sources import Setup
 from .columns import ColumnSpec
 
 
@@ -44,7 +45,7 @@ class Table:
     def _source(self) -> Any:
         setup = self._setup
         return load("grayperm._uses.tables.source").source_of(
-            setup, self._wanted, setup.open_span()
+            setup, self._wanted, setup.span(may_be_open=True)
         )
 
     def __arrow_c_schema__(self) -> object:
@@ -65,6 +66,6 @@ class Table:
             yield from self._source.batches(bar.update)
 
     def __repr__(self) -> str:
-        names = self._wanted.names(self._setup.rows.length)
+        names = self._wanted.names(self._setup.source.length)
         shown = names if len(names) <= 8 else [*names[:3], "...", *names[-4:]]
         return f"<Table of {self._setup}, with the columns {', '.join(shown)}>"

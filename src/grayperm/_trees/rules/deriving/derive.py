@@ -39,7 +39,7 @@ class Derivation(ABC, Generic[Nodes]):
         assert n <= tree.longest
         self._tree, self._clauses, self._n = tree, clauses, n
         self._mask_words = n // 64 + 1 if sites and tree.has_sites else 0
-        self._edge_bytes = 0
+        self._edge_bytes = self._levels_left = 0
         self._bar: Any = NO_BAR
 
     @abstractmethod
@@ -61,6 +61,7 @@ class Derivation(ABC, Generic[Nodes]):
 
     def rule(self, top: Nodes | None = None, depth: int = 0) -> Rule:
         """Derive the rule of the whole tree, or of the subtree below `top`."""
+        self._levels_left = self._n - depth
         with progress_bar(total=self._n - depth, unit=" levels", miniters=0) as self._bar:
             levels, nodes, finite = self._first_levels(self.root() if top is None else top, depth)
             for m in range(depth + len(levels), self._n):
@@ -78,6 +79,8 @@ class Derivation(ABC, Generic[Nodes]):
             most_edges = (edges.starts[1:] - edges.starts[:-1]).max(initial=0)
             work.note_limit_use(most_edges / 4 / _MOST_SLOTS)
         self._bar.update()
+        self._levels_left -= 1
+        work.note_level(self._levels_left)
         return edges
 
 

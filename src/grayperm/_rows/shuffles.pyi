@@ -1,0 +1,3 @@
+from .._runtime.types import Array
+
+def shuffle(words: Array, lowest: int, out: Array) -> int: ...
