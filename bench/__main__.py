@@ -18,12 +18,15 @@ from . import (
     patterns,
     reach,
     row_statistics,
+    samples,
     scans,
+    searches,
     surveys,
     sweep,
     tables,
     theorems,
     ulam,
+    verdicts,
 )
 from .timing import machine
 
@@ -42,10 +45,13 @@ PARTS = {
     "patterns": patterns,
     "columns": columns,
     "scans": scans,
+    "searches": searches,
+    "samples": samples,
     "changes": changes,
     "tables": tables,
     "overheads": overheads,
     "audit": audit,
+    "verdicts": verdicts,
 }
 NAMES = ["headline", *PARTS]
 

@@ -1,6 +1,6 @@
 """Makes seeded random calls of every kind, and lists each that breaks a rule of the planner.
 
-It goes by counted work, so it finds the same on every machine.
+It goes by counted work, so it finds the same on every machine. verdicts.py goes by the clock.
 """
 
 import math
@@ -34,6 +34,7 @@ CALLS = {
 CONDITIONS = [
     *["even", "involution", "derangement", "simple", "up_down", "indecomposable", "inversions=3"],
     *["descents<=2", "peaks=1", "contains 321", "132<=1", "major_index=5", "even or descents=1"],
+    *["p1=5", "p2<pn", "3 before 7", "max_displacement<=3", "descent_set={3,7}", "cyclic"],
 ]
 QUICK = 1e8  # of work: about a tenth of a second
 LONG = 5e8  # a plan that is forecast to take more counts as accepted, and is not run

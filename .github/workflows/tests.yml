@@ -23,7 +23,7 @@ jobs:
           python-version: ${{ matrix.python }}
       - run: pip install --prefer-binary ".[${{ matrix.extras }}]"
       # Not every platform has wheels of these, and their tests are skipped without them.
-      - run: for each in numba pyarrow duckdb polars fastparquet python-flint; do pip install --only-binary ":all:" "$each" || true; done
+      - run: for each in numba pyarrow duckdb polars python-flint; do pip install --only-binary ":all:" "$each" || true; done
         shell: bash
       - run: pytest -n auto -m "not slow"
 

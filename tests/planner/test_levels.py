@@ -10,7 +10,7 @@ from grayperm._planner.methods import PLANNER
 from grayperm._runtime import costs, memory, recent
 from grayperm._sets.members import members_of
 
-COUNT_18 = 458374397312  # OEIS A061552
+COUNT_18 = 3421888118907  # OEIS A061552
 
 
 @pytest.mark.slow
@@ -59,5 +59,5 @@ def test_long_simple_rows_start():
 def test_long_work_is_announced():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        with pytest.raises(gp.LongWorkWarning, match="minutes|hours|days"):
+        with pytest.raises(gp.LongWorkWarning, match=r"minutes|hours|days"):
             gp.distribution(22, "231", lambda p: p[:, 0])

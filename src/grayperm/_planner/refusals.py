@@ -82,7 +82,8 @@ def _cause(search: PlanSearch, room: int) -> tuple[str, int]:
         limit = option.passed_limit or f"n may be at most {about}{option.longest}"
         cause = f"{asked} is past a limit: {limit} for the method that {option.plan.action}"
         return cause, min(option.longest, job.n - 1)
-    for option in wanting:
+    stopped = [option for option in search.options if option.ran_out_of_memory]
+    for option in wanting or stopped:
         need = memory.format_bytes(rounded(min(option.cost.peak_bytes, costs.LARGEST_MEMORY)))
         is_forecast = costs.MEMORY_MARGIN * option.cost.peak_bytes >= room
         amount = f"about {need}, with some to spare" if is_forecast else "more"

@@ -89,7 +89,8 @@ def test_an_edit_changes_the_readings(make):
     assert Readings((make(4),)).changed_since(first)
 
 
-def test_a_change_in_one_row_starts_the_scan_again(tmp_path):
+def test_a_change_in_one_row_starts_the_scan_again(tmp_path, monkeypatch):
+    monkeypatch.setattr("grayperm._uses.scans.saved_answer.PROBE_SECONDS", 0)
     scan = LISTING.scan(checkpoint=tmp_path / "c", workers=1)
     row = LISTING[-1]
     test = lambda p: (p == row).all(axis=1)  # noqa: E731
@@ -151,4 +152,4 @@ def test_a_scan_outlives_a_refused_save(tmp_path, monkeypatch):
     monkeypatch.setattr("grayperm._uses.scans.saved_answer.SAVE_SECONDS", 0)
     monkeypatch.setattr(os, "replace", refusing)
     assert LISTING.scan(checkpoint=tmp_path / "c").tally("peaks") == LISTING.scan().tally("peaks")
-    assert not (refusals or os.listdir(tmp_path))
+    assert (refusals, os.listdir(tmp_path)) == ([], [])

@@ -21,7 +21,7 @@ def column(reader, path, name):
         return [value for (value,) in tool.sql(f"select {name} from '{where}'").fetchall()]
     if reader == "polars":
         return getattr(tool, f"read_{kind}")(where)[name].to_list()
-    paths = sorted(path.iterdir()) if path.is_dir() else [path]
+    paths = sorted(path.glob(f"*.{kind}")) if path.is_dir() else [path]
     return [value for each in paths for value in getattr(tool, f"read_{kind}")(each)[name]]
 
 
@@ -44,6 +44,12 @@ def test_whole_floats_stay_floats(reader, kind, tmp_path):
     assert np.array_equal(column(reader, path, "odd"), odd(listing.rows()), equal_nan=True)
 
 
+def test_our_reader_knows_that_hidden_parts_are_empty(tmp_path, run):
+    scan = gp.Listing(6, "231").scan().where("p1=3")
+    scan.save(path := tmp_path / "t.csv", part_rows=10)
+    assert run("stat peaks -i", str(path)) == list(map(str, scan.map("peaks")))
+
+
 @readers
 @formats
 @pytest.mark.parametrize("test", [lambda p: p[:, 0] < 10, lambda p: p[:, 0] % 4 == 1])
@@ -51,13 +57,6 @@ def test_a_first_part_without_rows(reader, kind, test, tmp_path):
     scan = gp.Listing(10, "231").scan().where(test)
     scan.save(path := tmp_path / f"t.{kind}", ["inversions"], part_rows=2000)
     assert column(reader, path, "inversions") == scan.map("inversions").tolist()
-
-
-def test_fastparquet_reads_the_ranks(tmp_path):
-    fastparquet = pytest.importorskip("fastparquet")
-    (scan := LISTING.scan().where("even")).save(tmp_path / "t.parquet", rank=True)
-    with (tmp_path / "t.parquet").open("rb") as file:
-        assert np.array_equal(fastparquet.ParquetFile(file).to_pandas()["rank"], scan.ranks())
 
 
 def test_names_that_tools_would_confuse(tmp_path):

@@ -53,7 +53,8 @@ def files_of(folder: Path) -> list[Path]:
         entry.name for entry in folder.iterdir() if not entry.name.startswith((".", "_"))
     )
     if ours := [*filter(None, map(part_named, names))]:
-        wanted = [str(ours[0]._replace(number=number)) for number in range(ours[0].parts)]
+        parts = (ours[0]._replace(number=number) for number in range(ours[0].parts))
+        wanted = [str(part) for part in parts if not (folder / part.as_empty).exists()]
         if lost := set(wanted).difference(names):
             raise ValueError(f"the table in {folder} is not whole: it lacks {min(lost)}")
         if len(ours) > len(wanted):

@@ -33,7 +33,7 @@ cdef struct Prefix:
     int length, left, lowest
     uint64_t unused
     uint64_t* masks
-    uint64_t bits[WIDTH + 1]  # one for each unused value
+    uint64_t bits[WIDTH]  # one for each unused value
     uint64_t left_of[WIDTH]  # for each used value, those to its left
     uint64_t over[WIDTH + 2]  # for each slot, the values above its entry
     uint64_t under[WIDTH + 2]
@@ -187,14 +187,14 @@ cdef class SonFinder:
     ):
         """Write the states and the sons of the chosen prefixes, until there is no room for more.
 
-        A prefix's state is made from its father's, which is in `old_states`. The last row of
-        `states` is spare. Return how many prefixes were taken, and the number of their sons.
+        A prefix's state is made from its father's, which is in `old_states`. Return how many
+        prefixes were taken, and the number of their sons.
         """
         cdef Prefix prefix
         cdef bint has_masks = old_states.shape[1] > 1
-        cdef Py_ssize_t taken = 0, found = 0, most = min(chosen.shape[0], states.shape[0] - 1)
-        cdef int m = rows.shape[1], i, j
-        cdef uint64_t newest, rest, choices
+        cdef Py_ssize_t taken = 0, found = 0, most = min(chosen.shape[0], states.shape[0])
+        cdef int m = rows.shape[1], j
+        cdef uint64_t newest, passed, rest, bit, choices
         cdef const uint64_t* old
         cdef uint8_t* son = &sons[0]
         prefix.length, prefix.left, prefix.lowest = m, self.n - m, self.lowest
@@ -205,13 +205,14 @@ cdef class SonFinder:
                 prefix.row = &rows[chosen[taken], 0] if m else NULL
                 old = &old_states[fathers[chosen[taken]], 0]
                 newest = bit_at(&prefix, m - 1) if m else 0
+                passed = newest if m else ~<uint64_t>0
                 states[taken, 0] = prefix.unused = old[0] ^ newest
                 prefix.masks = &states[taken, 0] + 1
-                rest, j = old[0], 0
-                for i in range(1, old_states.shape[1]):  # drop the mask of the newest entry
-                    prefix.bits[j], prefix.masks[j] = lowest_of(rest), old[i]
-                    j += prefix.bits[j] != newest
-                    rest &= rest - 1
+                rest = prefix.unused
+                for j in range(prefix.left * has_masks):  # drop the mask of the newest entry
+                    prefix.bits[j] = bit = lowest_of(rest)
+                    prefix.masks[j] = old[1 + j + (bit > passed)]
+                    rest ^= bit
                 if m and self.longest_head and prefix.left > 1:
                     self.forbid_after_heads(&prefix)
                 choices = self.next_values(&prefix, has_masks)

@@ -20,6 +20,11 @@ class PartName(NamedTuple):
     digest: str  # a hash of all that decides the folder's contents
     extension: str
 
+    @property
+    def as_empty(self) -> str:
+        """The hidden name of a part of CSV that has no rows."""
+        return f".{self}.empty"
+
     def __str__(self) -> str:
         number, parts, digest, extension = self
         width = max(5, len(str(parts)))

@@ -101,7 +101,8 @@ class Agenda:
                 if only_one:
                     return
 
-        take_tasks(only_one=len(self._tasks) == 1)  # a short search needs no threads
+        if len(self._tasks) == 1:  # a short search needs no threads
+            take_tasks(only_one=True)
         if self._tasks and not self._is_paused:
             in_threads(take_tasks, threads)
 

@@ -11,6 +11,7 @@ from ..._runtime.scopes import Lock
 from ..._runtime.threads import MAX_WORKERS, worth_using
 from ..._runtime.types import Array
 from ..scans.chunk import Chunk
+from ..scans.rowwise import Rowwise
 from ..scans.values import columns_of
 from .agenda import Agenda, Outcome, SearchTask, tasks_for
 from .source import bar_of_prefixes
@@ -41,9 +42,10 @@ def cheapest(tree: SearchTree, bound: Function, k: int, workers: int | None) -> 
 
 
 class _BoundedWalk(TreeWalk):
-    """A batch's living rows are sorted by their bounds, so the first descent is a beam search.
+    """Sorts batches by their bounds, so that the first descent is a beam search.
 
-    The bound that is kept for a prefix is the highest along its path.
+    After that only short prefixes are sorted, since sorted rows are read out of their order in
+    memory. The bound that is kept for a prefix is the highest along its path.
     """
 
     def __init__(self, tree: SearchTree, bound: Function, k: int) -> None:
@@ -73,7 +75,8 @@ class _BoundedWalk(TreeWalk):
 
     def _sons(self, fathers: Prefixes) -> Prefixes:
         first = fathers.cursor
-        if fathers.bounds is not None and not self._may_win(fathers, fathers.bounds[-1:], -1).all():
+        if fathers.bounds is not None and fathers.rivals is not self.best:
+            fathers.rivals = self.best
             useful = self._may_win(fathers, fathers.bounds[first:], first)
             fathers.alive, fathers.bounds = (
                 fathers.alive[first:][useful],
@@ -83,17 +86,20 @@ class _BoundedWalk(TreeWalk):
         sons = super()._sons(fathers)
         if not len(sons.alive):
             return sons
-        sons.bounds = bounds = self._bounds_of(sons.living_rows())
+        sons.rivals, bounds = self.best, self._bounds_of(sons.living_rows())
         useful = np.flatnonzero(self._may_win(sons, bounds, 0))
-        bounds, sons.alive = bounds[useful], sons.alive[useful]
+        is_whole = len(sons.alive) == len(sons.rows)
+        bounds, sons.alive = bounds.take(useful), useful if is_whole else sons.alive.take(useful)
         if fathers.bounds is not None:
-            inherited = fathers.bounds[first:][sons.fathers[sons.alive]]
+            inherited = fathers.bounds[first:].take(sons.fathers.take(sons.alive))
             if sons.length < self.tree.n:
                 bounds = np.maximum(bounds, inherited)
             else:
                 self._check(sons, bounds, inherited)
-        order = np.argsort(bounds)
-        sons.alive, sons.bounds = sons.alive[order], bounds[order]
+        sons.bounds = bounds
+        if len(self.best) < self._k or 3 * sons.length <= self.tree.n:
+            order = np.argsort(bounds)
+            sons.alive, sons.bounds = sons.alive[order], bounds[order]
         return sons
 
     def _may_win(self, batch: Prefixes, bounds: Array, first: int) -> Array:
@@ -147,4 +153,4 @@ class _BoundedWalk(TreeWalk):
         if bounds.dtype.kind in "bc":
             example = show(bounds.item(0))
             raise TypeError(f"it must give real numbers, not {bounds.dtype} such as {example}")
-        return bounds.copy()
+        return bounds if isinstance(self._bound, Rowwise) else bounds.copy()

@@ -40,6 +40,7 @@ class Prefixes:
     digest: int = 0  # of which prefixes have passed, along the whole path
     cursor: int = 0  # how many of the living rows have had their sons
     bounds: Array | None = None  # for `minimize`: one for each living row
+    rivals: object = None  # and the best rows, as they were when these were last compared
 
     @property
     def length(self) -> int:
@@ -134,7 +135,7 @@ class TreeWalk:
         most = min(most, _MOST_SONS)
         room = min(most, len(chosen) * left)
         width = 1 + left * (fathers.states.shape[1] > 1)
-        states = np.empty((min(len(chosen), most, _BATCH_ENTRIES // 4 // width) + 1, width), "u8")
+        states = np.empty((min(len(chosen), most, _BATCH_ENTRIES // 4 // width), width), "u8")
         entries, origins = np.empty(room * m + SLACK, np.uint8), np.empty(room, np.int32)
         taken, count = self._tests.finder.expand(
             fathers.rows, chosen, fathers.fathers, fathers.states, states, entries, origins

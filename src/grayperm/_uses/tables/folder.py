@@ -13,11 +13,11 @@ from itertools import islice
 from pathlib import Path
 
 from ..export.extensions import PartName, part_named
-from ..export.locked import beside, check_target, flush_folder, flush_to_disk
+from ..export.locked import beside, check_target, flush_folder
 
 _DRAFT_SUFFIX, _OLD_SUFFIX = ".grayperm-parts", ".grayperm-old"
 _NOTE = ".grayperm-functions"
-_UNFINISHED = re.compile(r"\.(.*)\.[0-9a-f]{8}")
+_HIDDEN = re.compile(r"\.(.*)\.(?:[0-9a-f]{8}|empty)")
 
 
 def unfinished_name(part: PartName) -> str:
@@ -25,13 +25,14 @@ def unfinished_name(part: PartName) -> str:
     return f".{part}.{os.urandom(4).hex()}"
 
 
-def _is_csv(part: PartName) -> bool:
-    return str(part).endswith(".csv")
+def _has_rows(path: Path) -> bool:
+    with path.open(encoding="utf-8", newline="") as file:
+        return len(list(islice(csv.reader(file), 2))) == 2
 
 
 def _is_ours(entry: os.DirEntry[str]) -> bool:
-    unfinished = _UNFINISHED.fullmatch(entry.name)
-    name = unfinished[1] if unfinished else entry.name
+    hidden = _HIDDEN.fullmatch(entry.name)
+    name = hidden[1] if hidden else entry.name
     is_named = name == _NOTE or part_named(name) is not None
     return is_named and entry.is_file(follow_symlinks=False)
 
@@ -92,12 +93,9 @@ class Folder:
 
     def missing(self, parts: list[PartName]) -> list[PartName]:
         """Return the parts that the draft lacks, and delete those of any other table."""
-        _delete_ours(self.draft, {_NOTE, *map(str, parts)})
+        _delete_ours(self.draft, {_NOTE, *map(str, parts), *(part.as_empty for part in parts)})
         found = set(os.listdir(self.draft))
-        lacking = [part for part in parts if str(part) not in found]
-        # A kill may have come just as `_put_rows_first` had moved a part.
-        is_suspect = len(lacking) == 1 and lacking[0].number and _is_csv(parts[0])
-        return parts[:1] + lacking if is_suspect else lacking
+        return [part for part in parts if not found & {str(part), part.as_empty}]
 
     def leave(self) -> None:
         """Delete the draft if it has no part."""
@@ -106,30 +104,19 @@ class Folder:
                 self.note.unlink()
             self.draft.rmdir()
 
-    def _put_rows_first(self, parts: list[PartName]) -> None:
-        """Exchange an empty first part for the first with rows, as readers take types from it."""
-        first = self.draft / str(parts[0])
-        with first.open(encoding="utf-8", newline="") as file:
-            if len(list(islice(csv.reader(file), 2))) == 2:
-                return
-        heading = first.read_bytes()
-        for part in parts:
-            if (path := self.draft / str(part)).stat().st_size > len(heading):
-                spare = self.draft / unfinished_name(part)
-                with spare.open("xb") as empty:
-                    empty.write(heading)
-                    empty.flush()
-                    flush_to_disk(empty.fileno())
-                os.replace(path, first)
-                os.replace(spare, path)
-                return
+    def _hide_empty(self, parts: list[PartName]) -> None:
+        """Hide the parts of CSV without rows, since Polars would take their columns for text."""
+        shown = [part for part in parts if (self.draft / str(part)).exists()]
+        empty = [part for part in shown if not _has_rows(self.draft / str(part))]
+        for part in empty[len(empty) == len(shown) :]:
+            (self.draft / str(part)).rename(self.draft / part.as_empty)
 
     def publish(self, parts: list[PartName]) -> None:
         if lost := self.missing(parts):
             message = "a part has gone since it was written; repeat the call"
             raise FileNotFoundError(errno.ENOENT, message, str(self.draft / str(lost[-1])))
-        if _is_csv(parts[0]):
-            self._put_rows_first(parts)
+        if str(parts[0]).endswith(".csv"):
+            self._hide_empty(parts)
         flush_folder(self.draft)
         self.is_whole = True
         self.check()
