@@ -146,7 +146,7 @@ def run() -> None:
 
     (times, weights), order = rng.integers(1, 20, (2, 20)), gp.sample(20, "separable", rng=0) - 1
     before = np.zeros((20, 20), bool)
-    before[np.ix_(order, order)] = np.triu(rng.random((20, 20)) < 0.2, 1)
+    before[np.ix_(order, order)] = np.triu(rng.random((20, 20)) < 0.08, 1)
     jobs, earlier = (times, np.append(weights, weights.sum())), (1 << np.arange(20)) @ before
     lateness, schedule = gp.rowwise(schedule_bound, args=jobs), numba.njit(schedule_by_hand)
     options = {"only": {"before": before}, "zero_based": True}
@@ -169,8 +169,8 @@ def run() -> None:
         title = f"keeping every prefix of Av({basis or ''}), n = {length}, over a scan"
         line(title, ratio(search.count, scan.count, 5), 6)
     few, many = (
-        cold(f"gp.search({length}, '231', lambda p: p[:, 0] > 0).count()").megabytes
-        for length in (14, 16)
+        cold(f"gp.search(16, '231', lambda p: p[:, 0] {test}).count()").megabytes
+        for test in ("== 2", "> 0")
     )
     line("peak memory with 13 times as many rows", many / few, 1.2)
 

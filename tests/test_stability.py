@@ -6,13 +6,16 @@ Never change a checksum or a stored file here. Add new ones.
 import copy
 import hashlib
 import json
+import os
 import pickle
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 from cases import LISTINGS, name, odd_chi
 from numpy.testing import assert_array_equal
+from scan_functions import Interrupting, is_safe
 
 import grayperm as gp
 
@@ -111,3 +114,44 @@ def test_a_stored_estimate_opens():
     assert abs(float(found.counts[8]) / 15485 - 1) < 3 * found.errors[8] < 0.2
     assert found.mean("1342") == (0, 0)
     assert found.heatmap().sum() == pytest.approx(8)
+
+
+MENAGE = {"allowed": ~(np.eye(8, dtype=bool) | np.roll(np.eye(8, dtype=bool), 1, axis=1))}
+ON_ENTRIES = [MENAGE, "p2<pn or 3 before 7", "not descent_set={3,7}", "max_displacement<=6"]
+
+
+def with_entries():
+    return gp.Listing(8, "12345", only=ON_ENTRIES, order="lex")
+
+
+def test_stored_conditions_on_entries_open(tmp_path):
+    listing, stored = with_entries(), STORED / "entries-v1"
+    assert pickle.loads((stored / "listings.pickle").read_bytes()) == [
+        listing,
+        gp.Listing(9, "321", only="cyclic, p1=3", order="lex"),
+    ]
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
+    # The stored rows have a mark, which shows that they are kept and not written again.
+    listing.save(tmp_path / "rows.npy")
+    assert_array_equal(np.load(tmp_path / "rows.npy")[1:], listing.rows(1))
+    assert np.load(tmp_path / "rows.npy")[0, 0] == 99
+    scan = listing.scan(checkpoint=tmp_path / "scan.checkpoint").where("p1>3")
+    assert scan.tally("peaks") == listing.scan().where("p1>3").tally("peaks")
+
+
+def test_a_stored_table_with_conditions_on_entries_goes_on(tmp_path):
+    pytest.importorskip("pyarrow")
+    shutil.copytree(STORED / "entries-v1", tmp_path, dirs_exist_ok=True)
+    (kept,) = (tmp_path / "t.parquet.grayperm-parts").glob("part-*")
+    os.utime(kept, (0, 0))
+    with_entries().scan(0, 20).save(tmp_path / "t.parquet", part_rows=10)
+    assert (tmp_path / "t.parquet" / kept.name).stat().st_mtime == 0
+
+
+def test_a_stored_search_goes_on(tmp_path):
+    shutil.copy(STORED / "checkpoints-v1" / "search", path := tmp_path / "search")
+    whole, resumed = (Interrupting(is_safe, every=10**9) for _ in range(2))
+    expected = gp.search(12, "135246", whole, only="p1<pn", workers=1).tally("peaks")
+    search = gp.search(12, "135246", resumed, only="p1<pn", workers=1, checkpoint=path)
+    assert search.tally("peaks") == expected
+    assert resumed.calls < whole.calls

@@ -57,6 +57,16 @@ def right(folder: Path) -> None:
     assert_type(scan.tally(gp.rowwise(len, jit=False)), dict[Any, int])
     if best := scan.min("descents"):
         assert_type(best.rank, int)
+    assert_type(gp.Scan(listing.rows(), workers=2).where("3 before 1").count(), int)
+    assert_type(
+        gp.search(4, "231", lambda p: p[:, 0] > 1, only={"allowed": [[1] * 4] * 4}), gp.Scan
+    )
+    assert_type(gp.minimize(4, [], lambda p: p[:, 0], k=2), "list[gp.Best[None]]")
+    if cheapest := gp.minimize(4, [], gp.rowwise(max, args=(), jit=False)):
+        assert_type(cheapest.rank, None)
+    with gp.ignore_forecasts():
+        gp.count(4, gp.find_basis(lambda p: p[:, 0] > 0, up_to=3))
+    scan.sample(3, rng=0).tolist()
 
 
 def wrong(listing: gp.Listing) -> None:

@@ -24,6 +24,7 @@ from ..scans.turns import Turns
 from ..scans.values import is_plain_python, verdicts_of
 
 Function: TypeAlias = Callable[[Array], Any]
+# These decide the batches, to which checkpoints refer. So they must not change.
 _BATCH_ENTRIES = 1 << 18
 _MOST_SONS, _IN_PLAIN_PYTHON = 1 << 14, 2 * LONGEST
 
