@@ -123,3 +123,15 @@ def test_take(run, text, which):
 def test_take_names_the_line_that_lacks_its_list(run):
     Path("f").write_text("[1] [2, 1]\n[1, 2] 5\n")
     assert "line 2 has 1 list in brackets" in run("stat inversions --take 2 -i f", code=2)[-1]
+
+
+def test_a_sample_as_a_table(run, tmp_path):
+    rows = gp.Listing(6, "231").sample(3, rng=1)
+    lines = run("sample 6 231 --size 3 --seed 1 --with descents")[1:]
+    expected = zip(rows.tolist(), gp.statistic(rows, "descents").tolist(), strict=True)
+    assert lines == [",".join(map(str, [*row, descents])) for row, descents in expected]
+    saving = "sample 6 231 --size 3 --seed 1 --with descents -o", str(tmp_path / "s.csv")
+    run(*saving)
+    assert (tmp_path / "s.csv").read_text().splitlines()[1:] == lines
+    assert "overwrite" in run(*saving, code=2)[0]
+    run(*saving, "--overwrite", "--workers", "2")

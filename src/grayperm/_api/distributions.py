@@ -20,8 +20,10 @@ from .._runtime.aliases import BasisLike, Flag, Matrix, Measured, OnlyLike, Seed
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.threads import cut
 from .._runtime.types import Array
+from .._sets.statistics.functions import Function
 from .._sets.statistics.parser import quantity_of
 from .._sets.statistics.quantities import Quantity
+from .._uses.scans.turns import in_turns
 from .jobs import checked
 
 _MOST_AXES = 32
@@ -154,7 +156,7 @@ def quantities_of(of: object) -> tuple[Quantity, ...]:
     given = list(islice(of, _MOST_AXES + 1))
     if not 1 <= len(given) <= _MOST_AXES:
         raise ValueError(f"of must hold 1 to {_MOST_AXES} statistics, not {checks.show(given)}")
-    return tuple(map(quantity_of, given))
+    return tuple(map(_quantity, given))
 
 
 def heatmap(
@@ -246,3 +248,10 @@ def _among_samples(job: Sample, samples: int, generator: np.random.Generator) ->
             )
             bar.update(end - first)
     return heat
+
+
+def _quantity(typed: object) -> Quantity:
+    quantity = quantity_of(typed)
+    if isinstance(quantity, Function):
+        quantity.function = in_turns(quantity.function)
+    return quantity

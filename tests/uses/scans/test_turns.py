@@ -42,8 +42,9 @@ def test_parallel_numba_code_takes_turns():
             return out
 
         print(gp.Listing(14, "231").scan(workers=4).where(lambda p: firsts(p) == 1).count())
+        print(gp.distribution(14, "231", firsts, workers=4)[1])
     """
-    assert processes.run(code) == "742900"
+    assert processes.run(code) == "742900\n742900"
 
 
 def test_a_shutdown_that_cancels_every_task_ends_the_scan():

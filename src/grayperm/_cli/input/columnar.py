@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import tempfile
+import warnings
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -86,6 +87,11 @@ def _names(schema: Any) -> list[str]:
         if ours and all(names.count(name) == 1 for name in ours):
             names = ours
     if (places := columns_of_rows(names)) is not None:
+        if (following := f"P{len(places) + 1}") in names and "p1" in names:
+            message = (
+                f"the column {following!r} is passed over; if it holds entries, name it with p"
+            )
+            warnings.warn(message, stacklevel=1)
         return [names[place] for place in places]
     if len(names) == 1 and _is_a_list(schema.types[0]):
         return [names[0]]

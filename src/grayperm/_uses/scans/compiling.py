@@ -95,7 +95,7 @@ def _checked(function: Any, copies: dict[int, Any]) -> Any:
     facts = facts_of(code)
 
     def replaced(value: Any, modules: tuple[ModuleType, ...] = ()) -> Any:
-        if is_jitted(value) and not value.py_func.__module__.startswith("grayperm."):  # type: ignore[no-untyped-call, unused-ignore]
+        if is_jitted(value) and not str(value.py_func.__module__).startswith("grayperm."):  # type: ignore[no-untyped-call, unused-ignore]
             return copies.get(id(value)) or _with_signatures(_checked(value, copies), value)
         if not isinstance(value, ModuleType) or value in modules:
             return value

@@ -118,6 +118,8 @@ class Rowwise:
 
     def columns(self, rows: Array) -> tuple[list[Array], bool]:
         """Return an array for each of a row's values, and whether the values came as a tuple."""
+        if self._kernel is None:
+            self.refresh()
         return self._kernel(rows, self.args) if self._kernel else self._interpreted(rows)
 
     def _interpreted(self, rows: Array) -> tuple[list[Array], bool]:

@@ -1,10 +1,12 @@
 """Makes threads take turns at a function that cannot run in two at once."""
 
+import copy
 import os
 import sys
 import zlib
 from collections.abc import Callable, Iterable
 from contextvars import ContextVar
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -68,6 +70,11 @@ class Turns:
 
     def _checksums(self) -> list[int]:
         return [zlib.crc32(buffer.tobytes()) for buffer in self._buffers]
+
+
+def in_turns(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Return a function that threads may call at once, outside a scan."""
+    return partial(Turns([function]).call, lambda rows: copy.copy(function(rows)))
 
 
 def _is_parallel(value: Any) -> bool:
