@@ -6,7 +6,7 @@ from cases import LISTINGS, PATHS, name
 from hypothesis import HealthCheck, settings
 
 from grayperm._cli import main
-from grayperm._runtime import native, recent
+from grayperm._runtime import costs, native, recent
 
 settings.register_profile(
     "seeded",
@@ -31,6 +31,15 @@ def pytest_collection_modifyitems(items):
         family.sort(key=lambda item: zlib.crc32(item.name.encode()))
         for item in family[-(-len(family) // 3) :]:
             item.add_marker("slow")
+
+
+@pytest.fixture(autouse=True)
+def quick_refusals(request, monkeypatch):
+    """Shorten the seconds that a job gets before it is refused, except where those are tested."""
+    if request.path.name not in ("test_levels.py", "test_rejection.py"):
+        monkeypatch.setattr(costs, "EARLY_LOOK", 3e7)
+        monkeypatch.setattr(costs, "CLOSE_LOOK", 1e8)
+        monkeypatch.setattr(costs, "LONGEST_WAIT_FOR_A_DRAW", 2e8)
 
 
 @pytest.fixture(params=["vector", "portable"])

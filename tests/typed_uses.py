@@ -57,7 +57,7 @@ def right(folder: Path) -> None:
     assert_type(scan.tally(gp.rowwise(len, jit=False)), dict[Any, int])
     if best := scan.min("descents"):
         assert_type(best.rank, int)
-    assert_type(gp.Scan(listing.rows(), workers=2).where("3 before 1").count(), int)
+    assert_type(gp.Scan(listing.rows(), workers=2).where("p3<p1").count(), int)
     assert_type(
         gp.search(4, "231", lambda p: p[:, 0] > 1, only={"allowed": [[1] * 4] * 4}), gp.Scan
     )

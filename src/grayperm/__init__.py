@@ -15,8 +15,7 @@ from ._patterns.mesh import Mesh, consecutive
 from ._patterns.notation.ambiguities import AmbiguousBasisWarning
 from ._rows.changes.passes import ChangeChunk
 from ._runtime.checks import OutOfReach
-from ._runtime.durations import LongWorkWarning
-from ._runtime.forecasts import ignore_forecasts
+from ._runtime.forecasts import LongWorkWarning, ignore_forecasts
 from ._sets.orders import NoGrayCodeWarning
 from ._sets.succession import Succession
 from ._uses.estimates.estimate import Estimate

@@ -116,7 +116,8 @@ def swept_succession():
 def test_every_method_is_run_for_every_job_that_it_does():
     tables = {name: method.PLANS for name, method in PLANNER.methods.items()}
     offered = {(name, kind) for name, table in tables.items() for kind in table}
-    assert offered - swept_succession().union(*map(swept, range(len(CASES)))) == set()
+    drawing = {("rejection", jobs.Draws), ("unranking", jobs.Draws)}  # test_rejection.py has these
+    assert offered - swept_succession().union(*map(swept, range(len(CASES)))) == drawing
 
 
 def test_polynomials_have_room_for_every_father(monkeypatch):

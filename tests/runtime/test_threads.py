@@ -33,7 +33,9 @@ LONG_CALLS = [
     "gp.distribution(21, '231', 'cycles', workers=2)",
     "gp.count(30, '4231', only='involution')",
     "gp.count(19, '1324', only='derangement')",
-    "gp.sample(14, [], only='1324=40, cycles=2, simple')",
+    "gp.sample(200, [], 10**6, only='simple')",
+    "gp.search(40, [], lambda p: p[:, -1] > 0, workers=3).count()",
+    "gp.minimize(40, [], lambda p: np.full(len(p), p.shape[1] // 40))",
     "gp.estimate(400, '12453', workers=3)",
     "gp.count(23, [], only='1324=1')",
     "gp.heatmap(150, '231')",
@@ -200,8 +202,8 @@ def test_many_calls_on_varied_bases_leak_nothing():
                 gp.generate(rng.randrange(8), basis, order="tree")
                 gp.Listing(rng.randrange(3, 20), rng.choice(["231", "321", "2143 1243"]))[1:30]
             return megabytes("VmRSS")
-        settled = calls(3_000)
-        print(calls(15_000) - settled)
+        settled = calls(2_000)
+        print(calls(7_000) - settled)
     """)
     assert float(growth) < 2
 

@@ -197,7 +197,7 @@ def minimize(
     >>> def moves(p):  # the distance travelled so far, starting from 3
     ...     return abs(np.diff(p, axis=1, prepend=3)).sum(axis=1)
     >>> gp.minimize(5, "231", moves)
-    Best(value=6, rank=None, row=array([2, 1, 3, 4, 5], dtype=uint8))
+    Best(value=6, rank=None, row=array([1, 2, 3, 4, 5], dtype=uint8))
     """
     _check_function(bound, "bound", "prefixes")
     if keep is not None:

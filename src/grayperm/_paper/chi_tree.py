@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._rows.wide import to_words, words_for
 from .._runtime.lazy import lazy
 from .._runtime.threads import raise_if_cancelled
 from .._runtime.types import Array
-from .._runtime.wide import to_words, words_for
 from .._trees.branching import Branching
 from .._trees.levels import NO_MASKS, ROOT, SMALL, Level
 from .._trees.sized import SizedTree

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from .._rows.constructions.walkable import Unranking
+from .._rows.wide import from_words, to_words, words_for
 from .._runtime.types import Array
-from .._runtime.wide import from_words, to_words, words_for
 from . import product_ranks as kernel
 from .catalan import CatalanWalker
 from .product_walker import ProductWalker

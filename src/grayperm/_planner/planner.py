@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from .._runtime import checks, costs, forecasts, memory, work
 from .._runtime.checks import OutOfReach
-from .._runtime.durations import LongWorkWarning, format_duration
-from .._runtime.progress import announce, progress_bar
+from .._runtime.forecasts import LongWorkWarning, format_duration
+from .._runtime.progress import announce, listening, progress_bar
 from .._runtime.work import Meter
 from .._sets.members import Members
 from .jobs import Count, Job
@@ -53,7 +53,7 @@ class Planner:
         for name, method in self.methods.items():
             offer = next(filter(None, map(method.PLANS.get, type(job).__mro__)), None)
             if offer and method.applies(job):
-                yield from (plan._replace(method=name) for plan in offer(job, self))
+                yield from (plan._replace(method=plan.method or name) for plan in offer(job, self))
 
     def candidates(self, job: Job[T]) -> Iterator[Plan[T]]:
         """Return the plans to choose from. Tests override this to force one method."""
@@ -98,7 +98,8 @@ class Planner:
         return refusal(choosing.search, search_at, partial(self._count, choosing.search.job.given))
 
     def _count(self, members: Members, n: int) -> int | None:
-        return self.solve_within(Count(members, n), costs.EARLY_LOOK)
+        with listening(lambda summary: None):  # this is none of the work that was asked for
+            return self.solve_within(Count(members, n), costs.EARLY_LOOK)
 
 
 class _Settled(Exception):
@@ -212,7 +213,10 @@ class _Choosing:
         if not self._is_forced:
             if any(option.is_against_its_forecast for option in self.search.options):
                 return None
+            if self._job.members.single_pattern:  # such a class never stops growing
+                return None
             options = [each for each in options if each.plan.has_levels and not each.lacks_memory]
+            options = [each for each in options if not each.is_past_a_limit]
         for option in options:
             is_able = self._job.n <= option.plan.longest and not option.passed_limit
             if is_able and not option.is_against_its_forecast:

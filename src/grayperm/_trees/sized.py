@@ -7,8 +7,8 @@ import numpy as np
 from .._patterns.symmetry import Symmetry
 from .._rows.constructions.construction import OneRank
 from .._rows.constructions.walkable import Unranking
+from .._rows.wide import from_words, to_words
 from .._runtime.types import Array, DType
-from .._runtime.wide import from_words, to_words
 from . import ranks as kernel
 from .tree import Tree, TreeWalker
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import grayperm as gp
+from grayperm._planner.jobs import Draws
 from grayperm._planner.methods import PLANNER, rejection
 from grayperm._runtime import recent
 
@@ -13,7 +14,9 @@ from grayperm._runtime import recent
 @pytest.fixture
 def by_rejection(monkeypatch):
     def candidates(job):
-        return (p for p in PLANNER.plans(job) if p.method != "unranking")
+        return (
+            p for p in PLANNER.plans(job) if p.method == "rejection" or not isinstance(job, Draws)
+        )
 
     recent.forget()
     monkeypatch.setattr(PLANNER, "candidates", candidates)

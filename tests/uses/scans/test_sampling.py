@@ -48,7 +48,7 @@ def test_an_empty_set_says_how_many_draws_passed():
 
 
 def test_an_endless_scan_warns(monkeypatch):
-    monkeypatch.setattr("grayperm._uses.scans.waiting.MEASURED_SECONDS", 0.05)
+    monkeypatch.setattr("grayperm._runtime.forecasts.MEASURED_SECONDS", 0.05)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         with pytest.raises(gp.LongWorkWarning, match=r"10\^[0-9]+ years.*stop=.*sample"):

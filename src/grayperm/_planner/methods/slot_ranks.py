@@ -16,12 +16,12 @@ from ..._rows.constructions.construction import Construction, rank_dtype
 from ..._rows.constructions.incremental import IncrementalList
 from ..._rows.constructions.matrix_list import ByRanks
 from ..._rows.constructions.walkable import WalkableList
+from ..._rows.wide import from_words, to_words, words_for
 from ..._runtime import costs, work
 from ..._runtime.progress import progress_bar
 from ..._runtime.scopes import Lock
 from ..._runtime.threads import cut
 from ..._runtime.types import Array, Classical
-from ..._runtime.wide import from_words, to_words, words_for
 from ..._sets.rule_specs import rule_spec_in_order
 from ..._trees.branching import IN_PLAIN_ORDER, Branching
 from ..._trees.rules.slots import slot_ranks as kernel

@@ -16,10 +16,10 @@ from ..._patterns.notation.partial_orders import PartialOrder
 from ..._patterns.pieces import Permutations, fits_a_batch
 from ..._patterns.placings import Sought, most_occurrences, placings_of
 from ..._patterns.symmetry import IDENTITY, SYMMETRIES, Symmetry
+from ..._rows.wide import from_words, words_for
 from ..._runtime import costs
 from ..._runtime.lazy import lazy
 from ..._runtime.types import Array
-from ..._runtime.wide import from_words, words_for
 from . import chains
 from .membership import Membership
 from .quantities import Quantity

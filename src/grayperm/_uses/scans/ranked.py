@@ -22,6 +22,7 @@ from ..._rows.driver import Take, TaskResult
 from ..._rows.ranges import Rows
 from ..._rows.samples import Drawer, RankDrawer
 from ..._runtime import checks, memory
+from ..._runtime.forecasts import LongWait
 from ..._runtime.progress import hiding_bars, progress_bar
 from ..._runtime.threads import MAX_WORKERS, cut, worth_using
 from ..._runtime.types import Array
@@ -29,7 +30,6 @@ from .query import Query
 from .running_answer import RunningAnswer
 from .sending import TaskWindow, results_on
 from .sources import RowSource, Setup
-from .waiting import LongWait
 
 _ALONE_SECONDS = 0.005  # a shorter scan gains nothing from threads
 _TASK_SECONDS = 0.25  # long compared with scheduling a task, and short enough for Ctrl-C
@@ -94,7 +94,8 @@ class _Ranked(RowSource):
         return self.rows.chunks(piece_rows(self.length), first, end)
 
     def go_through(self, setup: Setup, total: RunningAnswer) -> None:
-        wait = LongWait(setup, total.reached, None if total.may_end_early else total.cuts.stop)
+        stop = None if total.may_end_early else total.cuts.stop
+        wait = LongWait(total.reached, stop, setup.progress or setup.checkpoint is not None)
 
         def take(end: int, result: Any) -> bool:
             bar.update(end - total.reached)

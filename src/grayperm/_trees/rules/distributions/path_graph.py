@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...._rows.wide import from_words, words_for
 from ...._runtime import costs, memory, work
 from ...._runtime.progress import progress_bar
 from ...._runtime.types import Array
-from ...._runtime.wide import from_words, words_for
 from ...accumulator import Accumulator, Letter
 from ..deriving.derive import Rule
 from ..listing import sums

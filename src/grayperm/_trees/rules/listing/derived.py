@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...._rows.wide import from_words
 from ...._rows.writer.blocks import MOST_ROWS
 from ...._runtime import costs, memory, work
 from ...._runtime.types import Array
-from ...._runtime.wide import from_words
 from ...branching import Branching
 from ...levels import NO_MASKS, ROOT, SMALL, Level
 from ...sized import SizedTree

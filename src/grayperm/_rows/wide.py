@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .types import Array
+from .._runtime.types import Array
 
 
 def words_for(largest: int) -> int:
