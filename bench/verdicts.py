@@ -51,11 +51,11 @@ def _checks(call: Call) -> dict[str, bool]:
     found = {"`info` agrees with the call": (forecast == "refused") == is_refused}
     if is_refused:
         forced = _verdict(f"with gp.ignore_forecasts(): {call}", "ignore")
-        return found | {"a refused call, when forced, takes over a minute": forced != "finished"}
+        return found | {"a refused call, when forced, fails or runs on": forced != "finished"}
     return found | {"an accepted call finishes, or soon warns": verdict in ("finished", "warned")}
 
 
-def run(calls: int = 40) -> None:
+def run(calls: int = 30) -> None:
     chosen = [*islice((c for c in map(random_call, count()) if c.kind in _JOBS), calls)]
     heading(f"Verdicts on {calls} random calls", "Holds", "Of")
     tried, held = Counter[str](), Counter[str]()

@@ -43,7 +43,7 @@ def _seems_to_have_rows(members: Members, count_at: Callable[[int], int | None],
         return False
     if members.basis is None or (not members.only and members.is_tame):
         return True
-    for length in dict.fromkeys(min(n, near + (n - near) % _PERIOD) for near in (n, 24, 12, 6)):
+    for length in dict.fromkeys(min(n, near + (n - near) % _PERIOD) for near in (n, 24, 12, 4)):
         if (count := count_at(length)) is not None:
             return count > 0
     return False
