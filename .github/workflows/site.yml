@@ -26,4 +26,4 @@ jobs:
         with:
           path: build/site
       - id: deployed
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
