@@ -41,3 +41,5 @@ jobs:
           python-version: "3.11"
       - uses: mamba-org/setup-micromamba@v3
       - run: .ci/${{ matrix.script }}
+        env:
+          SLOW_TESTS: slow

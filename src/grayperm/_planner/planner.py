@@ -196,11 +196,13 @@ class _Choosing:
                 self._go_ahead(option.plan, seen, True)
         elif is_close:
             # Trials see only a corner of a matrix, and none of a condition on a late position.
-            trusts_levels = self._job.members.entry_conditions or meter.work > forecast.work
             if excess > _FAR_PAST and self._job.members.entry_conditions and not self._is_forced:
                 option.seen, option.is_against_its_forecast, meter.budget = seen, True, 0
                 work.expect(seen.work)
-            self._go_ahead(option.plan, seen if trusts_levels else min(seen, forecast), True)
+            if not self._job.members.entry_conditions:
+                # Late levels may shrink, which the early ones do not show.
+                seen = min(seen, max(forecast, Cost(2 * meter.work, 2 * meter.peak_bytes)))
+            self._go_ahead(option.plan, seen, True)
 
     def _against_the_forecasts(self) -> Option | None:
         """Return a plan to run although none seems to fit.

@@ -326,7 +326,7 @@ def _checking_the_first_row(batches: Iterator[Batch], first_line: str) -> Iterat
 
 def _checking_for_a_count(batches: Iterator[Batch], first_line: str) -> Iterator[Batch]:
     """Name --header where a first line of numbers may count the rows or their entries."""
-    numbers, count, lengths = set(map(int, first_line.split())), 0, list[int]()
+    numbers, count, lengths = [*map(int, first_line.split())], 0, list[int]()
     try:
         for batch in batches:
             count += len(batch.ends)
@@ -336,7 +336,7 @@ def _checking_for_a_count(batches: Iterator[Batch], first_line: str) -> Iterator
         if count or "not a permutation" not in str(error):
             raise
         raise ValueError(f"{error}; if it is a count or a length, pass --header") from None
-    if count > 1 and lengths[0] != lengths[1] and numbers & {count - 1, lengths[1]}:
+    if count > 1 and lengths[0] != lengths[1] and numbers in ([count - 1], [lengths[1]]):
         warnings.warn(
             f"the first line, {show(first_line.strip())}, is taken as a permutation, though it may "
             "count the rows or their entries; say which with --header or --no-header",
