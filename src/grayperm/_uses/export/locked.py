@@ -16,6 +16,7 @@ else:
     import fcntl
 
 PARTIAL_SUFFIX = ".grayperm-partial"
+WHOLE_SUFFIX = ".grayperm-whole"  # this file says that a draft is finished, and of which rows
 # 524 is the Linux kernel's own ENOTSUPP, which some network file systems let out.
 _UNSUPPORTED = {errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL, 524}
 OPEN_FLAGS = os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0) | getattr(os, "O_NOFOLLOW", 0)

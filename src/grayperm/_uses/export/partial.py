@@ -10,9 +10,8 @@ import time
 from pathlib import Path
 
 from ..._runtime.types import Array
-from .locked import OPEN_FLAGS, LockedFile, beside, flush_to_disk
+from .locked import OPEN_FLAGS, WHOLE_SUFFIX, LockedFile, beside, flush_to_disk
 
-_WHOLE_SUFFIX = ".grayperm-whole"
 SYNC_BYTES = 64 << 20
 _SYNC_SECONDS = 2.0
 _WRITEBACK_BYTES = 4 << 20
@@ -26,7 +25,7 @@ class PartialFile(LockedFile):
     def __init__(self, target: Path) -> None:
         super().__init__(target)
         # This file keeps the record after the header has replaced it, until the export is renamed.
-        self._whole = beside(target, _WHOLE_SUFFIX)
+        self._whole = beside(target, WHOLE_SUFFIX)
         self._digest = b""
         self._rows = self._end = self._synced_end = self._sent_end = 0
         self._synced_at = time.monotonic()

@@ -29,12 +29,11 @@ from ..._runtime.types import Array
 from .query import Query
 from .running_answer import RunningAnswer
 from .sending import TaskWindow, results_on
-from .sources import RowSource, Setup
+from .sources import ROUND_SECONDS, RowSource, Setup
 
 _ALONE_SECONDS = 0.005  # a shorter scan gains nothing from threads
 _TASK_SECONDS = 0.25  # long compared with scheduling a task, and short enough for Ctrl-C
 _FIRST_ROUND = 1 << 16
-_ROUND_SECONDS = 0.25  # the longest that a stream's reader should wait
 _HELD_CHUNKS = 32  # the chunks that a worker holds, if each adds to the answer
 _LONGEST_BAR = 10**30
 _FEW_ENTRIES = 1 << 29  # a sample may go through so many
@@ -48,8 +47,6 @@ def bar_over(start: int, stop: int | None, reached: int) -> contextlib.AbstractC
 
 class _Ranked(RowSource):
     """A source whose pieces are ranges of ranks."""
-
-    is_sent_in_parts = False
 
     @property
     @abstractmethod
@@ -124,7 +121,7 @@ class _Ranked(RowSource):
     def in_rounds(
         self, setup: Setup, query: Query, cuts: Cuts, most_rows: int
     ) -> Iterator[tuple[int, list[Any]]]:
-        sizer, found = TaskSizer(cuts, cuts.start, _ROUND_SECONDS, most_rows), list[Any]()
+        sizer, found = TaskSizer(cuts, cuts.start, ROUND_SECONDS, most_rows), list[Any]()
         for first, goal in iter(lambda: sizer.next_task(0), None):
             began, end = time.perf_counter(), self.rows.span(first, goal, None, setup.workers)[1]
             if end <= first:

@@ -8,7 +8,7 @@ from ..._patterns.symmetry import IDENTITY
 from ..._rows.constructions.matrix_list import MatrixList
 from ..._rows.samples import Draw, RankDrawer
 from ..._rows.sieve import Sieve
-from ..._runtime import costs
+from ..._runtime import checks, costs
 from ..._runtime.checks import OutOfReach
 from ..._runtime.types import Array
 from .answers import GatherRanks
@@ -55,7 +55,7 @@ def sample(setup: Setup, draw: Draw) -> Array:
     for rows in source.few_rows(setup):
         if rows is None:
             return by_rejection()
-        kept.append(rows[passing(rows.astype(np.uint8 if source.length < 256 else np.uint16))])
+        kept.append(rows[passing(rows.astype(checks.dtype_for(None, source.length)))])
         tried += len(rows)
     every = np.concatenate(kept, dtype=np.uint16, casting="unsafe") - np.uint16(source.lowest)
     if not len(every):

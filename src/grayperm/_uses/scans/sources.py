@@ -13,6 +13,8 @@ from .query import Query
 from .running_answer import RunningAnswer
 from .values import Test, text_of
 
+ROUND_SECONDS = 0.25  # the longest that a stream's reader should wait
+
 
 class Setup(NamedTuple):
     """Everything about a scan except its final call."""
@@ -37,6 +39,8 @@ class Setup(NamedTuple):
 
 class RowSource(ABC):
     """Rows in a fixed order, which come in pieces that do not depend on the workers."""
+
+    is_sent_in_parts = False  # otherwise a worker gets all of it, and keeps it between tasks
 
     def __init__(
         self, length: int, lowest: int, dtype: DType, functions: tuple[Any, ...] = ()

@@ -22,11 +22,10 @@ from ..scans.chunk import Chunk
 from ..scans.query import Query
 from ..scans.running_answer import RunningAnswer
 from ..scans.sending import TaskWindow
-from ..scans.sources import RowSource, Setup
+from ..scans.sources import ROUND_SECONDS, RowSource, Setup
 from .agenda import Agenda, Deliver, Outcome, SearchTask, tasks_for
 from .tree import OtherVerdicts, Place, SearchTree, TreeWalk
 
-_ROUND_SECONDS = 0.25  # the longest that a stream's reader should wait
 _MOST_TRIED = 20_000_000  # prefixes that a sample may try, to find all the rows
 
 
@@ -38,20 +37,20 @@ class _Asking:
     """Puts a query to the rows of a task. Their ranks count from the task's first row."""
 
     def __init__(self, tree: SearchTree, query: Query) -> None:
-        self._walk, self._query = TreeWalk(tree), query
+        self.walk, self._query = TreeWalk(tree), query
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _Asking, (self._walk.tree, self._query)
+        return _Asking, (self.walk.tree, self._query)
 
     def of(self, rows: Array, offset: int) -> Any:
-        return self._query.of(Chunk.alone(rows, offset, self._walk.tree.lowest, self._query.dtype))
+        return self._query.of(Chunk.alone(rows, offset, self.walk.tree.lowest, self._query.dtype))
 
     def __call__(self, task: SearchTask, seconds: float) -> Outcome:
         query, result, found, tried = self._query, None, 0, 0
         try:
-            stack = task.stack or self._walk.stack_at(task.place)
+            stack = task.stack or self.walk.stack_at(task.place)
             deadline = time.perf_counter() + seconds
-            for count, whole in self._walk.steps(stack):
+            for count, whole in self.walk.steps(stack):
                 tried += count
                 if whole:
                     result = query.join(result, self.of(whole.living_rows(), found))
@@ -65,6 +64,8 @@ class _Asking:
 
 class Searched(RowSource):
     """The rows that a search finds. A rank is known only once all earlier rows are found."""
+
+    is_sent_in_parts = True
 
     def __init__(self, tree: SearchTree) -> None:
         dtype = checks.dtype_for(None, tree.n)
@@ -158,18 +159,15 @@ class Searched(RowSource):
             return reached - first >= most_rows or time.perf_counter() > deadline
 
         while agenda.place:
-            first, deadline = reached, time.perf_counter() + _ROUND_SECONDS
+            first, deadline = reached, time.perf_counter() + ROUND_SECONDS
             run(take)
             yield reached - first, found
             found.clear()
 
     def _between(self, query: Query, cuts: Cuts) -> Iterator[tuple[int, list[Any]]]:
         """Go through one part in this thread, from the mark before it."""
-        (rank, place), walk, asking = (
-            self._marks[0],
-            TreeWalk(self._tree),
-            _Asking(self._tree, query),
-        )
+        (rank, place), asking = self._marks[0], _Asking(self._tree, query)
+        walk = asking.walk
         assert cuts.stop is not None
         for _, whole in walk.steps(walk.stack_at(place) if place else []):
             if rank >= cuts.stop:

@@ -156,8 +156,9 @@ def _on_executor(
     setup = source.setup
     assert setup.executor
     sent = source._replace(setup=setup._replace(source=setup.source.part(0, 0), executor=None))
-    each = ((setup.source.part(*task[2:]), *task) for task in tasks)
-    results = results_on(TaskWindow(setup.executor), _on_a_worker, None, sent, each)
+    whole = None if setup.source.is_sent_in_parts else setup.source
+    each = ((None if whole else setup.source.part(*task[2:]), *task) for task in tasks)
+    results = results_on(TaskWindow(setup.executor), _on_a_worker, whole, sent, each)
     with contextlib.closing(results):
         for written, task in zip(results, tasks, strict=True):
             if written.error:
@@ -167,14 +168,14 @@ def _on_executor(
 
 
 def _on_a_worker(
-    _: None, sent: TableSource, rows: RowSource, *task: Any
+    whole: RowSource, sent: TableSource, part: RowSource | None, *task: Any
 ) -> tuple[_Written, Exception | None]:
-    began, (draft, _part, first, end) = time.perf_counter(), task
+    began, (draft, _, first, end) = time.perf_counter(), task
     try:
         if not draft.is_dir():
             message = "a worker cannot see the folder, which must be on a disk that all share"
             raise FileNotFoundError(errno.ENOENT, message, str(draft))
-        _write_part(sent._replace(setup=sent.setup._replace(source=rows)), task, int)
+        _write_part(sent._replace(setup=sent.setup._replace(source=part or whole)), task, int)
     except Exception as error:
         return _Written(0, 0), error
     return _Written(end - first, time.perf_counter() - began), None

@@ -10,7 +10,7 @@ from typing import IO
 
 from ..._runtime.checks import show
 from ..._runtime.memory import format_bytes
-from ..export.locked import LockedFile, beside, check_target, flush_to_disk
+from ..export.locked import WHOLE_SUFFIX, LockedFile, beside, check_target, flush_to_disk
 from ..scans.ranked import bar_over
 from ..scans.sources import Setup
 from .columns import ColumnSpec
@@ -18,7 +18,6 @@ from .formats import Format
 from .signature import Signature
 from .source import TableSource, readings_of, source_of
 
-_NOTE_SUFFIX = ".grayperm-whole"  # it says that the draft is finished, and of which table
 _FULL = {errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
 
 
@@ -26,7 +25,7 @@ def save_file(
     setup: Setup, wanted: ColumnSpec, target: Path, kind: Format, overwrite: bool
 ) -> None:
     check_target(target, overwrite)
-    readings, note = readings_of(setup, wanted), beside(target, _NOTE_SUFFIX)
+    readings, note = readings_of(setup, wanted), beside(target, WHOLE_SUFFIX)
     with LockedFile(target) as draft:
         check_target(target, overwrite)  # the writer that held the lock may have just finished
         source = source_of(setup, wanted, setup.span())
