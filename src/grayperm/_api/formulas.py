@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import suppress
 from itertools import islice
-from typing import SupportsIndex, TypeVar
+from typing import SupportsIndex
 
 from .._patterns.notation.frames import items_of
 from .._planner.jobs import Count, Counts, Job
@@ -12,6 +12,7 @@ from .._planner.methods import PLANNER
 from .._runtime import checks, costs
 from .._runtime.aliases import ArrayLike, BasisLike, Flag, OnlyLike
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
+from .._runtime.types import T
 from .._runtime.work import Meter
 from .._sets.members import Members, members_of
 from .._sets.rule_specs import rule_specs
@@ -21,7 +22,6 @@ from .._uses.formulas.expansions import MOST_TERMS, load_flint
 from .._uses.formulas.formula import Formula
 from .._uses.formulas.guessing import HELD_OUT, MARGIN, MOST_FITTED, simplest
 
-T = TypeVar("T")
 _FIRST_LENGTH = 16
 _FORESEEN = 160  # terms of a recurrence to expand, to see if a simpler kind would fit
 

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TypeVar
-
 from .._planner.jobs import Job
 from .._planner.methods import PLANNER
 from .._runtime import checks, recent
 from .._runtime.threads import check_workers
+from .._runtime.types import T
 from .._sets.members import Members, members_of
-
-T = TypeVar("T")
 
 
 def checked(

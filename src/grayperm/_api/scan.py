@@ -24,8 +24,8 @@ from .._runtime.aliases import (
     Seed,
     Vector,
 )
+from .._runtime.executors import check_executor
 from .._runtime.extras import importing, load, require_extra
-from .._runtime.futures import check_executor
 from .._runtime.progress import showing_bars
 from .._runtime.threads import check_workers
 from .._runtime.types import Array, DTypeLike

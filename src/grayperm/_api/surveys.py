@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
+from functools import partial
 from typing import SupportsIndex, TypeAlias
 
 from .._patterns.basis import format_basis, parse_basis
@@ -14,7 +15,7 @@ from .._planner.every_length import counts_of
 from .._planner.methods import PLANNER
 from .._runtime import checks
 from .._runtime.aliases import ArrayLike, Flag, OnlyLike, PatternsLike
-from .._runtime.futures import check_executor, results_of
+from .._runtime.executors import check_executor, results_of
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.threads import cut, raise_if_cancelled
 from .._sets.members import Members, Only, restrictions_of
@@ -141,10 +142,12 @@ def _counted(
         yield from (_count_batch([basis], n, only, None) for basis in bases)
         return
     size = max(1, min(_LARGEST_BATCH, len(bases) // _FEWEST_BATCHES))
-    tasks = ((bases[first:end], n, list(map(str, only))) for first, end in cut(0, len(bases), size))
-    yield from results_of(
-        executor, _count_in_a_worker, tasks, lambda: _BATCHES_UNDER_WAY, in_order=False
+    count_in_a_worker = partial(_count_in_a_worker, n=n, only=list(map(str, only)))
+    calls = (
+        (at, partial(count_in_a_worker, bases[at:end])) for at, end in cut(0, len(bases), size)
     )
+    with closing(results_of(executor, calls, lambda: _BATCHES_UNDER_WAY)) as results:
+        yield from (found for _, found in results)
 
 
 def _count_in_a_worker(bases: list[Basis], n: int, only: list[str]) -> dict[Basis, Counts]:

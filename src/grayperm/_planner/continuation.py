@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 from .._rows.constructions.construction import Construction
 from .._rows.constructions.incremental import SectionedList
 from .._runtime import costs
+from .._runtime.types import T
 from .jobs import BeginListing, CountListing, FindRanks, FindRows
 from .plans import Cost, Forecast, Plan, Trial, at_once
-
-T = TypeVar("T")
 
 
 class Continuation:

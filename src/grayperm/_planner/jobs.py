@@ -11,13 +11,12 @@ from .._rows.ranges import Rows, RowsByRank
 from .._rows.samples import Drawer
 from .._runtime import costs
 from .._runtime.lazy import lazy
-from .._runtime.types import Array, DType
+from .._runtime.types import Array, DType, T
 from .._sets.members import Members
 from .._sets.orders import OrderSpec
 from .._sets.statistics.quantities import Quantity
 from .._trees.branching import Branching
 
-T = TypeVar("T")
 C = TypeVar("C", bound=Construction)
 L = TypeVar("L", bound=CountedList, covariant=True)
 _FIRST_ROWS = "finding the first rows of this order"

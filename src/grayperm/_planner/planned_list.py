@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -14,13 +14,12 @@ from .._rows.constructions.incremental import SHORT_WALK
 from .._rows.constructions.segment import Segment
 from .._runtime import costs, recent
 from .._runtime.lazy import lazy
-from .._runtime.types import Array, DType
+from .._runtime.types import Array, DType, T
 from .._runtime.work import Meter
 from .._sets.members import Tester
 from .jobs import BeginListing, CountListing, FindRanks, FindRows
 from .planner import Planner
 
-T = TypeVar("T")
 _EVERY_RANK = 1 << 60
 
 

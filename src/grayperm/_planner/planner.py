@@ -5,12 +5,13 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from types import ModuleType
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from .._runtime import checks, costs, forecasts, memory, work
 from .._runtime.checks import OutOfReach
 from .._runtime.forecasts import LongWorkWarning, format_duration
 from .._runtime.progress import announce, listening, progress_bar
+from .._runtime.types import T, U
 from .._runtime.work import Meter
 from .._sets.members import Members
 from .jobs import Count, Job
@@ -19,8 +20,6 @@ from .plans import Cost, Plan
 from .refusals import can_be_suggested, refusal, rounded, wanting_memory
 from .search import Option, PlanSearch
 
-T = TypeVar("T")
-U = TypeVar("U")
 _HOPELESS = 1000  # times the limits, for a run that was forecast not to fit
 _FAR_PAST = 100  # times the limits, for one that was forecast to fit
 _LARGE_RULE = 2e8  # bytes; the forecast of a larger rule is checked against its levels

@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias
 
 from .._runtime import checks, costs
+from .._runtime.types import T, U
 
 if TYPE_CHECKING:
     from .jobs import Job
-
-T = TypeVar("T")
-U = TypeVar("U")
 
 
 class Cost(NamedTuple):

@@ -2,22 +2,19 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import TypeVar
 
 import numpy as np
 
 from .._patterns.symmetry import INVERSE, Symmetry
 from .._runtime import checks, memory
-from .._runtime.threads import check_workers, worth_using
-from .._runtime.types import Array, DType, Layout
+from .._runtime.threads import Pieces, check_workers, share, worth_using
+from .._runtime.types import Array, DType, Layout, T
 from .constructions.construction import Construction, CountedList, OneRank
 from .cursor import Cursor
-from .cuts import Cuts
-from .driver import Pass, Step
+from .driver import Cuts, Pass, Step
 from .recycler import Recycler
 from .writer.writer import STREAMING_PAYS
 
-T = TypeVar("T")
 CHUNK_BYTES = 1 << 20  # fits the cache, yet outweighs the Python overhead of a chunk
 _BYTES_PER_THREAD = 2 << 20
 _FEW_ROWS = 1 << 16  # walking this many is quicker than reading the memory limits
@@ -145,24 +142,17 @@ class Rows(RowsByRank):
             return
         threads = worth_using(workers, matrix.nbytes // _BYTES_PER_THREAD)
         streaming = matrix.nbytes > _STREAMING_BYTES
-        if threads == 1:
-            self.construction.prepare(start, total, workers)
-            with self.cursor() as cursor:
-                cursor.write(matrix, start, streaming)
-            return
         # Several pieces for each thread, in case one core is slower or busier.
         each = min(16, max(2, matrix.nbytes // (threads * _BYTES_PER_THREAD)))
-        piece = -(-total // (each * threads))
+        piece = total if threads == 1 else -(-total // (each * threads))
         self.construction.prepare(start + (total - 1) // piece * piece, total, workers)
 
-        def new_step(cursor: Cursor) -> Step[None]:
-            return lambda first, end: (
-                cursor.write(matrix[first - start : end - start], first, streaming),
-                None,
-            )
+        def write(pieces: Pieces) -> None:
+            with self.cursor(threads) as cursor:
+                for first, end in pieces:
+                    cursor.write(matrix[first:end], start + first, streaming)
 
-        filling = Pass(self.cursor, Cuts(start, start + total, piece), new_step)
-        filling.drive(lambda end, result: None, min(threads, total), most_rows=piece)
+        share(write, total, piece, threads)
 
     def buffered(
         self, size: int, use: Callable[[Array, int], T], dtype: DType | None = None

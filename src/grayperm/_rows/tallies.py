@@ -11,8 +11,7 @@ from .._runtime import memory
 from .._runtime.progress import progress_bar
 from .._runtime.threads import worth_using
 from .._runtime.types import Array
-from .cuts import Cuts
-from .driver import Pass
+from .driver import Cuts, Pass
 from .ranges import Rows
 
 

@@ -1,9 +1,9 @@
 """An attribute that is computed when it is first read."""
 
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic
 
-T = TypeVar("T")
+from .types import T
 
 
 class lazy(Generic[T]):

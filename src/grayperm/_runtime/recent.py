@@ -1,16 +1,16 @@
 """Small caches of the latest answers, constructions and arguments, for repeated calls."""
 
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any
 
 from . import checks
+from .types import T
 
 MAX_KEPT = 16
 _MOST_PARSED = 128
 _LONGEST_TYPED = 200
 MAX_BYTES = 64 << 20
 
-T = TypeVar("T")
 # The newest entry comes first. The tuple is replaced and never changed, so it needs no lock that a
 # fork could leave held. A race can only lose an entry.
 _kept: tuple[tuple[Hashable, Any], ...] = ()

@@ -1,6 +1,6 @@
 """Names for the types that travel between modules."""
 
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -9,6 +9,8 @@ if TYPE_CHECKING:
 else:  # numpy.typing is slow to load
     DTypeLike = Any
 
+T = TypeVar("T")
+U = TypeVar("U")
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 DType: TypeAlias = np.dtype[Any]
 Pattern: TypeAlias = tuple[int, ...]  # a permutation of 1..k

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterable, Mapping
 from itertools import product
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias
 
 from .._patterns.basis import parse_basis
 from .._patterns.notation.frames import items_of
 from .._patterns.notation.names import CLASS_NAME, NAMED_CLASSES
 from .._patterns.notation.parser import read_patterns
 from .._runtime.checks import integer, show
+from .._runtime.types import T
 from .bounds import Bound, Restriction
 from .entries import MATRICES, descent_set, matrix_condition, read_condition
 from .statistics.functions import Function, is_a_function
@@ -44,7 +45,6 @@ _SIGNS = r"[<>!=]=|[<>=≤≥≠]"
 _FORMS = "'inversions=10', '1324<=1', 'p1=3', 'contains 231' and 'avoids 132 4321', with not and or"
 _FOR_A_FUNCTION = "; to keep the rows that a function accepts, use listing.scan().where(function)"
 
-T = TypeVar("T")
 Clauses: TypeAlias = list[list[Bound]]  # in each list, some bound must hold
 
 

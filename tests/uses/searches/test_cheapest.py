@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import grayperm as gp
-from grayperm._uses.searches import agenda, tree
+from grayperm._uses.searches import tree
 
 
 @pytest.mark.parametrize("seed", range(90))
 def test_the_best_rows_are_those_of_a_sort(seed, monkeypatch):
     monkeypatch.setattr(tree, "_MOST_SONS", 24)
-    monkeypatch.setattr(agenda, "THREAD_SECONDS", 0)
+    monkeypatch.setattr(tree, "FIRST_SECONDS", 0)
     rng, n = np.random.default_rng(seed), 6 + seed % 2
     basis, k = [[], "231", "1342", "2-41-3", "123 321"][seed % 5], int(rng.choice([1, 3, 40]))
     prices = rng.integers(0, 3, (n, n)) * [1, 0.1, Fraction(1, 3)][seed % 3]

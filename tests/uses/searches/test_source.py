@@ -14,7 +14,7 @@ import pytest
 from scan_functions import Interrupting, is_safe
 
 import grayperm as gp
-from grayperm._uses.searches import agenda, tree
+from grayperm._uses.searches import tree
 
 BASES = [[], "231", "1342", "2413 3142", "12", "25314", "1243 321", "2-41-3", "1-32", "2[31]4"]
 BASES += ["135246", "two-stack-sortable", "Fishburn", "consecutive(132)", "1", "123 321"]
@@ -32,7 +32,7 @@ CONDITIONS = [
 def small_batches(monkeypatch):
     """Cut a small search into many batches and tasks."""
     monkeypatch.setattr(tree, "_MOST_SONS", 24)
-    monkeypatch.setattr(agenda, "THREAD_SECONDS", 0)
+    monkeypatch.setattr(tree, "FIRST_SECONDS", 0)
 
 
 def everything(p):

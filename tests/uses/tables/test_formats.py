@@ -117,8 +117,9 @@ def test_without_locks_a_table_comes_from_one_writer(part_rows, tmp_path, monkey
 
 def test_a_folder_starts_a_part_for_each_of_dasks_threads():
     distributed = pytest.importorskip("distributed")
-    from grayperm._uses.scans.sending import TaskWindow
+    from grayperm._runtime.executors import Remote
 
     options = {"n_workers": 1, "threads_per_worker": 16, "dashboard_address": None}
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with distributed.Client(processes=False, **options) as client:
-        assert TaskWindow(client.get_executor())() >= 16
+        assert Remote(client.get_executor()).workers >= 16

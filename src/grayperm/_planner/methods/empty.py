@@ -1,11 +1,12 @@
 """Answers at once for a set that plainly has no member of the length."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from ..._rows.constructions.construction import Empty
+from ..._runtime.types import T
 from ..jobs import (
     BeginListing,
     Count,
@@ -18,8 +19,6 @@ from ..jobs import (
     Sample,
 )
 from ..plans import Plan, at_once
-
-T = TypeVar("T")
 
 
 def applies(job: Job[Any]) -> bool:

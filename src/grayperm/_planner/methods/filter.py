@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from ..._rows.constructions.construction import Construction
 from ..._rows.filtered_list import FilteredList
 from ..._runtime import costs
+from ..._runtime.types import T
 from ..._sets.members import Tester
 from ..._sets.rule_specs import ruled_superset
 from ..continuation import Continuation
@@ -17,8 +18,6 @@ from ..larger_lists import larger_lists, test_beyond
 from ..planned_list import PlannedList
 from ..planner import Planner
 from ..plans import Cost, Plan
-
-T = TypeVar("T")
 
 
 def applies(job: Job[Any]) -> bool:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from ..._rows.constructions.construction import CountedList
 from ..._runtime import costs
+from ..._runtime.types import T
 from ..._trees.branching import IN_PLAIN_ORDER
 from ..._trees.rules.deriving.derive import Rule
 from ..._trees.rules.listing.derived import Derived
@@ -16,7 +17,6 @@ from ..._trees.rules.trees import INVOLUTION
 from ..jobs import BeginListing, Count, FindRows, Job, ListAll, Listed, Sample
 from ..plans import Plan, at_once_with
 
-T = TypeVar("T")
 _FREE, _BOUND = 1, 2  # the two labels: outside, or within, a pair
 
 

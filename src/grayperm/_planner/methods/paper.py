@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache, partial
-from typing import Any, TypeVar
+from typing import Any
 
 from ..._rows.constructions.construction import Construction
+from ..._runtime.types import T
 from ..._sets.members import Generated
 from ..._sets.orders import in_the_paper
 from ..._trees.son_order import PLAIN
 from ..jobs import BeginListing, Count, Counts, FindRows, Job, ListAll, Listed, Sample
 from ..plans import Plan, at_once_with
 
-T = TypeVar("T")
 _ACTION = "uses the paper's construction"
 
 

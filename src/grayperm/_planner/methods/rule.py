@@ -4,11 +4,12 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from ..._rows.constructions.construction import Construction
 from ..._rows.constructions.matrix_list import ByRanks
 from ..._runtime import costs
+from ..._runtime.types import T
 from ..._sets.members import Members
 from ..._sets.rule_specs import rule_spec_in_order, rule_specs
 from ..._trees.branching import IN_PLAIN_ORDER, Branching
@@ -18,7 +19,6 @@ from ..._trees.rules.trees import INSERTION, INVOLUTION, PREFIX, SLOT
 from ..jobs import Count, Counts, FindRows, Job, ListAll, Listed, Sample
 from ..plans import Cost, Forecast, Plan, Trial
 
-T = TypeVar("T")
 _ANY_TREE = SLOT, INSERTION, PREFIX, INVOLUTION
 
 

@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextvars import Context
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from ..._runtime import costs, work
 from ..._runtime.progress import progress_bar
 from ..._runtime.scopes import Lock
 from ..._runtime.threads import cut
-from ..._runtime.types import Array, Classical
+from ..._runtime.types import Array, Classical, T
 from ..._sets.rule_specs import rule_spec_in_order
 from ..._trees.branching import IN_PLAIN_ORDER, Branching
 from ..._trees.rules.slots import slot_ranks as kernel
@@ -33,7 +33,6 @@ from ..._trees.walk.walked import LONGEST_WALKED, Walked, paths_of
 from ..jobs import FindRows, Job
 from ..plans import Cost, Forecast, Plan, Trial
 
-T = TypeVar("T")
 _RANKS_IN_A_TURN = 64
 _PROBED_ROWS = 20_000
 # Each new rank adds sizes. They are all dropped at this multiple of the memory that the count took.

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -10,14 +10,12 @@ from ..._patterns.pieces import Permutations
 from ..._rows.constructions.construction import Construction
 from ..._rows.tallies import sum_over, tally_cells, tally_values
 from ..._runtime import checks, costs, work
-from ..._runtime.types import Array
+from ..._runtime.types import Array, T
 from ..._sets.members import Tester
 from ..jobs import Count, Distribution, Heatmap, Job, Listed, rows_of
 from ..larger_lists import larger_lists
 from ..planner import Planner
 from ..plans import Cost, Plan
-
-T = TypeVar("T")
 
 
 def applies(job: Job[Any]) -> bool:

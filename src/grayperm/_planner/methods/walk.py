@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 from ..._rows.constructions.construction import Construction
 from ..._rows.constructions.incremental import SHORT_WALK
 from ..._runtime import costs
+from ..._runtime.types import T
 from ..._trees.branching import IN_PLAIN_ORDER, Branching
 from ..._trees.walk.walked import LONGEST_WALKED, Walked
 from ..jobs import (
@@ -23,7 +24,6 @@ from ..jobs import (
 )
 from ..plans import Cost, Forecast, Plan, Trial, as_forecast, at_once
 
-T = TypeVar("T")
 _ACTION = "walks the class"
 _TYPICAL_LENGTH = 20  # past this n, errors dominate the ratio of two forecasts
 

@@ -8,11 +8,10 @@ import numpy as np
 
 from ..._runtime import checks, memory
 from ..._runtime.aliases import Row, Vector
-from ..._runtime.threads import check_workers, worth_using
+from ..._runtime.threads import Pieces, check_workers, share, worth_using
 from ..._runtime.types import Array, DType
 from ..cursor import Cursor
-from ..cuts import Cuts
-from ..driver import Pass, Step
+from ..driver import Cuts, Pass, Step
 from ..ranges import CHUNK_BYTES, Rows
 from ..recycler import Recycler
 from .following import follow
@@ -111,18 +110,14 @@ def changes(
     memory.check_room(steps, width * pair_bytes, "the changes of")
     positions, values = np.empty((steps, width), _POSITION), np.empty((steps, width), rows.dtype)
 
-    def new_step(cursor: Cursor) -> Step[None]:
-        logger, row = _Logger(rows, cursor), np.empty(rows.length, rows.dtype)
+    def log(pieces: Pieces) -> None:
+        with rows.cursor(threads) as cursor:
+            logger, row = _Logger(rows, cursor), np.empty(rows.length, rows.dtype)
+            for at, after in pieces:
+                lines = positions[at:after].ravel(), values[at:after].ravel()
+                logger.fill(ChangeLog(after - at, width, row, None, *lines), first + at)
 
-        def step(at: int, after: int) -> tuple[int, None]:
-            lines = [matrix[at - first : after - first].ravel() for matrix in (positions, values)]
-            logger.fill(log := ChangeLog(after - at, width, row, None, *lines), at)
-            return log.steps, None
-
-        return step
-
-    logging = Pass(rows.cursor, Cuts(first, first + steps, piece), new_step)
-    logging.drive(lambda end, result: None, threads, most_rows=piece)
+    share(log, steps, piece, threads)
     return positions, values
 
 

@@ -2,15 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Protocol, TypeVar
+from typing import Protocol
 
 import numpy as np
 
 from ..._patterns.symmetry import Symmetry
-from ..._runtime.types import Array, DType
+from ..._runtime.types import Array, DType, T
 from .segment import Segment
-
-T = TypeVar("T")
 
 
 def rank_dtype(count: int) -> DType:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..._rows.ranges import Rows
 from ..._runtime import checks
+from ..._runtime.executors import unpickled
 from ..._runtime.extras import require_extra
-from ..._runtime.futures import unpickled
 from ..._runtime.types import Array
 
 BLOCK_BYTES = 64 << 20

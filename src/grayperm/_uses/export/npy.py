@@ -8,8 +8,7 @@ import sys
 
 from numpy.lib.format import write_array_header_1_0
 
-from ..._rows.cuts import Cuts
-from ..._rows.driver import Pass
+from ..._rows.driver import Cuts, Pass
 from ..._rows.ranges import CHUNK_BYTES, Rows
 from ..._runtime.checks import warn
 from ..._runtime.memory import format_bytes, format_need

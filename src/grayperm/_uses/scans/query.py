@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._rows.cursor import Cursor
-from ..._rows.cuts import Cuts
-from ..._rows.driver import Pass, Step
+from ..._rows.driver import Cuts, Pass, Step
 from ..._rows.ranges import Rows, for_columns
 from ..._rows.recycler import Recycler
 from ..._runtime import checks
@@ -15,7 +14,7 @@ from ..._runtime.types import Array, DType
 from .answers import Answer
 from .chunk import Chunk
 from .turns import Turns
-from .values import Test, is_plain_python, verdicts_of
+from .values import Test, in_plain_python, verdicts_of
 
 _FIRST_ROWS = 16  # chunks grow from this size, so that a slow function returns early
 _PLAIN_PYTHON_ROWS = 256
@@ -31,7 +30,7 @@ class Query:
     ) -> None:
         self.dtype, self.tests, self.answer = dtype, tests, answer
         self.functions = tuple(filter(callable, (*tests, *answer.sources)))
-        self.is_plain_python = any(map(is_plain_python, self.functions))
+        self.is_plain_python = in_plain_python(*self.functions)
         self.turns = turns or Turns(self.functions)
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -4,9 +4,11 @@ import contextlib
 import copy
 import hashlib
 import math
+import pickle
 import time
 from abc import abstractmethod
 from collections.abc import Generator, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,18 +19,19 @@ from ..._patterns.symmetry import IDENTITY
 from ..._rows import ranks
 from ..._rows.constructions.construction import rank_dtype
 from ..._rows.constructions.matrix_list import MatrixSlice
-from ..._rows.cuts import Cuts, TaskSizer
-from ..._rows.driver import Take, TaskResult
+from ..._rows.driver import Cuts, RangeTasks, Take
 from ..._rows.ranges import Rows
 from ..._rows.samples import Drawer, RankDrawer
 from ..._runtime import checks, memory
+from ..._runtime.agenda import Agenda, Outcome
+from ..._runtime.executors import Remote, unpickled
 from ..._runtime.forecasts import LongWait
+from ..._runtime.lazy import lazy
 from ..._runtime.progress import hiding_bars, progress_bar
-from ..._runtime.threads import MAX_WORKERS, cut, worth_using
+from ..._runtime.threads import cut
 from ..._runtime.types import Array
 from .query import Query
 from .running_answer import RunningAnswer
-from .sending import TaskWindow, results_on
 from .sources import ROUND_SECONDS, RowSource, Setup
 
 _ALONE_SECONDS = 0.005  # a shorter scan gains nothing from threads
@@ -121,52 +124,47 @@ class _Ranked(RowSource):
     def in_rounds(
         self, setup: Setup, query: Query, cuts: Cuts, most_rows: int
     ) -> Iterator[tuple[int, list[Any]]]:
-        sizer, found = TaskSizer(cuts, cuts.start, ROUND_SECONDS, most_rows), list[Any]()
-        for first, goal in iter(lambda: sizer.next_task(0), None):
+        rounds, found = RangeTasks(cuts, cuts.start, ROUND_SECONDS, most_rows), list[Any]()
+        for first, goal in rounds.ranges(lambda: 0):
             began, end = time.perf_counter(), self.rows.span(first, goal, None, setup.workers)[1]
             if end <= first:
                 return
             within = cuts._replace(stop=end)
             self._drive(setup, query, within, first, lambda _, more: found.extend(more or ()))
-            sizer.note(end - first, time.perf_counter() - began)
+            rounds.note(end - first, time.perf_counter() - began)
             yield end - first, found
             found.clear()
 
     def _drive(self, setup: Setup, query: Query, cuts: Cuts, first: int, take: Take[Any]) -> None:
         assert cuts.stop is not None
         is_bulky = query.answer.grows or query.answer.name == "reduce"
-        most_rows = _HELD_CHUNKS * cuts.size if is_bulky or self.is_sent_in_parts else math.inf
+        is_bulky |= isinstance(self, FromMatrix)  # whose tasks carry their rows
+        most_rows = _HELD_CHUNKS * cuts.size if is_bulky else math.inf
         with hiding_bars():
-            if setup.executor:
-                self._drive_on(TaskWindow(setup.executor), query, cuts, first, take, 8 * most_rows)
+            if not setup.executor:
+                self.prepare(first, cuts.stop - first, setup.workers)
+                alone_for = 0 if setup.workers else _ALONE_SECONDS
+                query.over(self.rows, cuts).drive(
+                    take,
+                    setup.threads(query),
+                    first=first,
+                    most_rows=most_rows,
+                    alone_for=alone_for,
+                )
                 return
-            threads = worth_using(setup.workers, 1 if query.is_plain_python else MAX_WORKERS)
-            self.prepare(first, cuts.stop - first, setup.workers)
-            alone_for = 0 if setup.workers else _ALONE_SECONDS
-            passing = query.over(self.rows, cuts)
-            passing.drive(take, threads, first=first, most_rows=most_rows, alone_for=alone_for)
-
-    def _drive_on(
-        self, window: TaskWindow, query: Query, cuts: Cuts, first: int, take: Take[Any], most: float
-    ) -> None:
-        sizer, in_parts = TaskSizer(cuts, first, _TASK_SECONDS, most), self.is_sent_in_parts
-        ranges = iter(lambda: sizer.next_task(window()), None)
-        tasks = ((self.part(*each) if in_parts else None, cuts, *each) for each in ranges)
-        results = results_on(window, _run_task, None if in_parts else self, query, tasks)
-        with contextlib.closing(results):
-            for task in results:
-                sizer.note(task.rows, task.seconds)
-                if task.deliver(take):
-                    return
+            remote = Remote(setup.executor)
+            tasks = RangeTasks(cuts, first, _TASK_SECONDS, 4 * most_rows)
+            agenda = Agenda(
+                (self.part(*each), each) for each in tasks.ranges(lambda: remote.workers)
+            )
+            tasks.deliver_to(take, partial(remote.run, agenda, partial(_run_task, query, cuts)))
 
 
-def _run_task(
-    whole: _Ranked, query: Query, part: _Ranked | None, cuts: Cuts, first: int, end: int
-) -> tuple[TaskResult[Any], Exception | None]:
-    source = part or whole
+def _run_task(query: Query, cuts: Cuts, task: tuple[_Ranked, tuple[int, int]]) -> Outcome:
+    source, (first, end) = task
     source.prepare(first, end - first, 1)
-    task = query.over(source.rows, cuts).run_task(first, end)
-    return task._replace(error=None), task.error
+    with query.over(source.rows, cuts).worker(1) as work:
+        return work((first, end))
 
 
 class FromListing(_Ranked):
@@ -178,6 +176,13 @@ class FromListing(_Ranked):
     def rows(self) -> Rows:
         rows: Rows = self._listing._rows
         return rows
+
+    @lazy
+    def _description(self) -> bytes:
+        return pickle.dumps(self._listing)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _from_a_pickle, (self._description,)
 
     def __str__(self) -> str:
         return repr(self._listing)
@@ -191,10 +196,12 @@ class FromListing(_Ranked):
         return {"basis": basis, "only": list(listing.only), "order": listing.order}
 
 
+def _from_a_pickle(listing: bytes) -> FromListing:
+    return FromListing(unpickled(listing))
+
+
 class FromMatrix(_Ranked):
     """A checked copy of a user's rows, in the narrowest type."""
-
-    is_sent_in_parts = True
 
     def __init__(self, given: object) -> None:
         if hasattr(given, "_rows") and hasattr(given, "scan"):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..._rows.cuts import Cuts
+from ..._rows.driver import Cuts
 from ..._runtime import memory
 from .query import Query, noting_ranks
 

@@ -15,7 +15,7 @@ from .answers import GatherRanks
 from .chunk import Chunk
 from .query import Query
 from .sources import Setup
-from .values import is_plain_python
+from .values import in_plain_python
 
 _BRIEF_TRY = 2e7
 _QUICK_SAMPLE = 2e9
@@ -45,7 +45,7 @@ def sample(setup: Setup, draw: Draw) -> Array:
             )
             return kept[passing(rows[kept])]
 
-        is_plain = any(map(is_plain_python, (*source.functions, *setup.tests)))
+        is_plain = in_plain_python(*source.functions, *setup.tests)
         work = larger.row_work + costs.FILTERED_ENTRY * (1 + source.length)
         return draw(Sieve(larger, test, work + _PLAIN_PYTHON_CALL * is_plain, *limits), *form)
 

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._rows.cuts import Cuts
+from ..._rows.driver import Cuts
 from ..._runtime import checks
 from ..._runtime.types import Array
 from .checkpoint import Checkpoint, Record

@@ -3,15 +3,19 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..._rows.cuts import Cuts
+from ..._rows.driver import Cuts
 from ..._rows.samples import Drawer
+from ..._runtime.agenda import Agenda, Deliver, Work
+from ..._runtime.executors import Remote
+from ..._runtime.progress import hiding_bars
 from ..._runtime.types import Array, DType
 from .query import Query
 from .running_answer import RunningAnswer
-from .values import Test, text_of
+from .values import Test, text_of, threads_for
 
 ROUND_SECONDS = 0.25  # the longest that a stream's reader should wait
 
@@ -36,11 +40,20 @@ class Setup(NamedTuple):
     def span(self, may_be_open: bool = False) -> tuple[int, int | None]:
         return self.source.span(self, may_be_open)
 
+    def threads(self, query: Query) -> int:
+        return threads_for(self.workers, *self.source.functions, *query.functions)
+
+    def run(self, agenda: Agenda, work: Work, deliver: Deliver, threads: int) -> None:
+        """Go through an agenda on the executor, or else in some threads."""
+        with hiding_bars():
+            if self.executor:
+                Remote(self.executor).run(agenda, work, deliver)
+            else:
+                agenda.run(lambda: nullcontext(work), deliver, threads)
+
 
 class RowSource(ABC):
     """Rows in a fixed order, which come in pieces that do not depend on the workers."""
-
-    is_sent_in_parts = False  # otherwise a worker gets all of it, and keeps it between tasks
 
     def __init__(
         self, length: int, lowest: int, dtype: DType, functions: tuple[Any, ...] = ()

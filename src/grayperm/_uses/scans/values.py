@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias, cast
 import numpy as np
 
 from ..._runtime.checks import show
+from ..._runtime.threads import MAX_WORKERS, worth_using
 from ..._runtime.types import Array
 from ..._sets.members import Members, Tester, restrictions_of
 from ..._sets.statistics.functions import common_dtype, is_a_function, values_of
@@ -123,5 +124,10 @@ def text_of(given: Source | Test) -> str:
     return given if isinstance(given, str) else "a function"
 
 
-def is_plain_python(given: Source | Test) -> bool:
-    return isinstance(given, Rowwise) and not given.jit
+def in_plain_python(*given: Source | Test) -> bool:
+    return any(isinstance(each, Rowwise) and not each.jit for each in given)
+
+
+def threads_for(workers: int | None, *given: Source | Test) -> int:
+    """Return the threads that are to run some functions. Plain Python gains nothing from more."""
+    return worth_using(workers, 1 if in_plain_python(*given) else MAX_WORKERS)

@@ -1,21 +1,20 @@
 """Branch and bound: a search that skips the prefixes which cannot beat the best rows so far."""
 
-import time
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._runtime.agenda import Agenda, Outcome
 from ..._runtime.checks import show
 from ..._runtime.progress import hiding_bars
 from ..._runtime.scopes import Lock
-from ..._runtime.threads import MAX_WORKERS, worth_using
 from ..._runtime.types import Array
 from ..scans.chunk import Chunk
 from ..scans.rowwise import Rowwise
-from ..scans.values import columns_of
-from .agenda import Agenda, Outcome, SearchTask, tasks_for
+from ..scans.values import columns_of, threads_for
 from .source import bar_of_prefixes
-from .tree import Function, Place, Prefixes, SearchTree, TreeWalk
+from .tree import Function, Place, Prefixes, SearchTask, SearchTree, TreeWalk
 
 _ROUNDINGS = 1024  # units in the last place, by which a sum of floats may be off
 
@@ -29,15 +28,14 @@ def cheapest(tree: SearchTree, bound: Function, k: int, workers: int | None) -> 
     """Return the k cheapest rows, the best first."""
     walk = _BoundedWalk(tree, bound, k)
 
-    def show_progress(outcome: Outcome) -> bool:
+    def show_progress(outcome: Outcome) -> None:
         if walk.best:
             bar.set_postfix_str(f"best: {walk.best[0].cost}", refresh=False)
-        bar.update(outcome.tried)
-        return False
+        bar.update(outcome.result)
 
-    threads = worth_using(workers, 1 if tree.is_plain_python else MAX_WORKERS)
+    agenda, threads = Agenda([SearchTask(Place())]), threads_for(workers, *tree.functions)
     with bar_of_prefixes() as bar, hiding_bars():
-        Agenda(Place()).run_in_threads(walk.work, show_progress, threads)
+        agenda.run(lambda: nullcontext(walk.work), show_progress, threads)
     return walk.best
 
 
@@ -54,16 +52,8 @@ class _BoundedWalk(TreeWalk):
         self.best: list[Priced] = []  # replaced and never changed, since other threads read it
         self._rounding = 0.0  # relative; it stays 0 while every bound is a whole number
 
-    def work(self, task: SearchTask, seconds: float) -> Outcome:
-        stack, tried = task.stack or self.stack_at(task.place), 0
-        deadline = time.perf_counter() + seconds
-        for count, whole in self.steps(stack):
-            tried += count
-            if whole:
-                self._add(whole)
-            if time.perf_counter() > deadline:
-                break
-        return Outcome(None, 0, tried, tasks_for(stack))
+    def work(self, task: SearchTask) -> Outcome:
+        return Outcome(*self.work_on(task, self._add))
 
     def _add(self, whole: Prefixes) -> None:
         rows = whole.rows[whole.alive]

@@ -5,27 +5,27 @@ import time
 from bisect import bisect
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..._patterns.basis import format_basis
 from ..._planner.drawing import drawer_of
-from ..._rows.cuts import Cuts
+from ..._rows.driver import Cuts
 from ..._rows.samples import Drawer
 from ..._runtime import checks
-from ..._runtime.progress import hiding_bars, progress_bar
-from ..._runtime.threads import MAX_WORKERS, worth_using
+from ..._runtime.agenda import Agenda, Deliver, Outcome
+from ..._runtime.progress import progress_bar
 from ..._runtime.types import Array
 from ..scans.answers import CountRows
 from ..scans.chunk import Chunk
 from ..scans.query import Query
 from ..scans.running_answer import RunningAnswer
-from ..scans.sending import TaskWindow
 from ..scans.sources import ROUND_SECONDS, RowSource, Setup
-from .agenda import Agenda, Deliver, Outcome, SearchTask, tasks_for
-from .tree import OtherVerdicts, Place, SearchTree, TreeWalk
+from .tree import OtherVerdicts, Place, Prefixes, SearchTask, SearchTree, TreeWalk
 
+_EXECUTOR_SECONDS = 0.25
 _MOST_TRIED = 20_000_000  # prefixes that a sample may try, to find all the rows
 
 
@@ -33,39 +33,44 @@ def bar_of_prefixes() -> AbstractContextManager[Any]:
     return progress_bar(unit=" prefixes", unit_scale=True, miniters=1)
 
 
+def _agenda_from(place: Place | None) -> Agenda:
+    return Agenda([SearchTask(place)] if place else [])
+
+
+def _place_of(agenda: Agenda) -> Place | None:
+    """Return the place from which all the rest can be found, or None at the end."""
+    place: Place | None = agenda.first_task and agenda.first_task.place._replace(shortest=0)
+    return place
+
+
 class _Asking:
     """Puts a query to the rows of a task. Their ranks count from the task's first row."""
 
-    def __init__(self, tree: SearchTree, query: Query) -> None:
-        self.walk, self._query = TreeWalk(tree), query
+    def __init__(self, tree: SearchTree, query: Query, longest: float = 0) -> None:
+        self.walk, self._query, self._longest = TreeWalk(tree), query, longest
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _Asking, (self.walk.tree, self._query)
+        return _Asking, (self.walk.tree, self._query, self._longest)
 
     def of(self, rows: Array, offset: int) -> Any:
         return self._query.of(Chunk.alone(rows, offset, self.walk.tree.lowest, self._query.dtype))
 
-    def __call__(self, task: SearchTask, seconds: float) -> Outcome:
-        query, result, found, tried = self._query, None, 0, 0
-        try:
-            stack = task.stack or self.walk.stack_at(task.place)
-            deadline = time.perf_counter() + seconds
-            for count, whole in self.walk.steps(stack):
-                tried += count
-                if whole:
-                    result = query.join(result, self.of(whole.living_rows(), found))
-                    found += len(whole.alive)
-                if query.is_settled_by(result) or time.perf_counter() > deadline:
-                    break
-        except Exception as error:  # raised later, since an earlier task may end the scan first
-            return Outcome(None, 0, tried, [], error=error)
-        return Outcome(result, found, tried, tasks_for(stack))
+    def __call__(self, task: SearchTask) -> Outcome:
+        """Return the query's result, with the numbers of whole rows and of prefixes tried."""
+        result, found = None, 0
+
+        def ask(whole: Prefixes) -> bool:
+            nonlocal result, found
+            result = self._query.join(result, self.of(whole.living_rows(), found))
+            found += len(whole.alive)
+            return self._query.is_settled_by(result)
+
+        tried, rest = self.walk.work_on(task, ask, self._longest)
+        return Outcome((result, found, tried), rest)
 
 
 class Searched(RowSource):
     """The rows that a search finds. A rank is known only once all earlier rows are found."""
-
-    is_sent_in_parts = True
 
     def __init__(self, tree: SearchTree) -> None:
         dtype = checks.dtype_for(None, tree.n)
@@ -90,14 +95,13 @@ class Searched(RowSource):
         return setup.start, self._marks[-1][0] if self._marks else setup.stop
 
     def counted(self, setup: Setup) -> RowSource:
-        agenda, counted = Agenda(Place()), copy.copy(self)
-        marks = counted._marks = [(0, agenda.place)]
+        agenda, counted = _agenda_from(Place()), copy.copy(self)
+        marks = counted._marks = [(0, _place_of(agenda))]
 
-        def mark(outcome: Outcome) -> bool:
-            reached = marks[-1][0] + outcome.found
-            marks[len(marks) - (not outcome.found) :] = [(reached, agenda.place)]
-            bar.update(outcome.tried)
-            return False
+        def mark(outcome: Outcome) -> None:
+            _, found, tried = outcome.result
+            marks[len(marks) - (not found) :] = [(marks[-1][0] + found, _place_of(agenda))]
+            bar.update(tried)
 
         with bar_of_prefixes() as bar:
             self._runner(setup, Query(setup.dtype, (), CountRows()), agenda)(mark)
@@ -109,18 +113,8 @@ class Searched(RowSource):
         return part
 
     def _runner(self, setup: Setup, query: Query, agenda: Agenda) -> Callable[[Deliver], None]:
-        work, window = _Asking(self._tree, query), setup.executor and TaskWindow(setup.executor)
-        is_plain = query.is_plain_python or self._tree.is_plain_python
-        threads = worth_using(setup.workers, 1 if is_plain else MAX_WORKERS)
-
-        def run(deliver: Deliver) -> None:
-            with hiding_bars():
-                if window:
-                    agenda.run_on(window, work, deliver)
-                else:
-                    agenda.run_in_threads(work, deliver, threads)
-
-        return run
+        work = _Asking(self._tree, query, _EXECUTOR_SECONDS if setup.executor else 0)
+        return partial(setup.run, agenda, work, threads=setup.threads(query))
 
     def resumes_at(self, place: Any) -> bool:
         try:
@@ -129,15 +123,14 @@ class Searched(RowSource):
             return False
 
     def go_through(self, setup: Setup, total: RunningAnswer) -> None:
-        query = total.query
-        agenda = Agenda(
-            Place() if total.place is None else Place(*total.place) if total.place else None
-        )
+        query, place = total.query, total.place
+        agenda = _agenda_from(None if place == () else Place(*place or ()))
 
         def take(outcome: Outcome) -> bool:
-            bar.update(outcome.tried)
-            result = query.shifted(outcome.result, total.reached)
-            return total.take(total.reached + outcome.found, result, tuple(agenda.place or ()))
+            (result, found, tried), first = outcome.result, total.reached
+            bar.update(tried)
+            place = tuple(_place_of(agenda) or ())
+            return total.take(first + found, query.shifted(result, first), place)
 
         if not total.is_settled:
             with bar_of_prefixes() as bar:
@@ -149,16 +142,17 @@ class Searched(RowSource):
         if self._marks:
             yield from self._between(query, cuts)
             return
-        agenda, found, reached = Agenda(Place()), list[Any](), 0
+        agenda, found, reached = _agenda_from(Place()), list[Any](), 0
         run = self._runner(setup, query, agenda)
 
         def take(outcome: Outcome) -> bool:
             nonlocal reached
-            found.extend(query.shifted(outcome.result, reached) or ())
-            reached += outcome.found
+            result, rows, _ = outcome.result
+            found.extend(query.shifted(result, reached) or ())
+            reached += rows
             return reached - first >= most_rows or time.perf_counter() > deadline
 
-        while agenda.place:
+        while agenda.first_task:
             first, deadline = reached, time.perf_counter() + ROUND_SECONDS
             run(take)
             yield reached - first, found

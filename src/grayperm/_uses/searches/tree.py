@@ -4,6 +4,7 @@ The batches depend only on the set and the user's function. So a batch is named 
 root, and any worker can find it again.
 """
 
+import time
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -21,12 +22,13 @@ from ..._sets.prefix_tests import PrefixTests
 from ..._trees.prefixes.sons import LONGEST, SLACK
 from ..scans.chunk import Chunk
 from ..scans.turns import Turns
-from ..scans.values import is_plain_python, verdicts_of
+from ..scans.values import in_plain_python, verdicts_of
 
 Function: TypeAlias = Callable[[Array], Any]
 # These decide the batches, to which checkpoints refer. So they must not change.
 _BATCH_ENTRIES = 1 << 18
 _MOST_SONS, _IN_PLAIN_PYTHON = 1 << 14, 2 * LONGEST
+FIRST_SECONDS = 0.01  # the first tasks are short, since the other workers wait for them to end
 
 
 @dataclass(slots=True)
@@ -67,6 +69,17 @@ class Place(NamedTuple):
         return cls(stack[-1].path, stack[-1].cursor, stack[-1].digest, stack[0].length)
 
 
+class SearchTask:
+    """A stack to work on for some seconds. Subtrees are very uneven, so none is cut in advance."""
+
+    def __init__(self, place: Place, seconds: float = 0, stack: Stack | None = None) -> None:
+        self.place, self.seconds = place, seconds or FIRST_SECONDS
+        self.stack = stack  # within one process, this saves finding the place again
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return SearchTask, (self.place, self.seconds)
+
+
 class OtherVerdicts(ValueError):
     """A place cannot be found again, since other prefixes pass now."""
 
@@ -89,7 +102,7 @@ class SearchTree:
         self.basis, self.only = members.basis, tuple(map(str, members.only))
         self.n, self.lowest, self.keep = n, lowest, keep
         self.functions = others if keep is None else (keep, *others)
-        self.is_plain_python = any(map(is_plain_python, self.functions))
+        self.is_plain_python = in_plain_python(*self.functions)
 
     @property
     def members(self) -> Members:
@@ -127,6 +140,23 @@ class TreeWalk:
             if len(batch.alive) and not has_rows:
                 stack.append(batch)
             yield len(batch.rows), batch if has_rows else None
+
+    def work_on(
+        self, task: SearchTask, use: Callable[[Prefixes], bool | None], longest: float = 0
+    ) -> tuple[int, list[SearchTask]]:
+        """Hand whole rows to `use`, until it returns True or the time is up.
+
+        Return how many prefixes were tried, and tasks of up to `longest` seconds for the rest.
+        """
+        stack, task.stack, tried = task.stack or self.stack_at(task.place), None, 0
+        deadline = time.perf_counter() + task.seconds
+        for count, whole in self.steps(stack):
+            tried += count
+            if (whole and use(whole)) or time.perf_counter() > deadline:
+                break
+        # The shortest prefixes have the most below them, so they make a task of their own.
+        parts, seconds = filter(None, [stack[1:], stack[:1]]), min(1.5 * task.seconds, longest)
+        return tried, [SearchTask(Place.of(part), seconds, part) for part in parts]
 
     def _sons(self, fathers: Prefixes) -> Prefixes:
         """Take a batch's next fathers, and return their sons with those that pass."""

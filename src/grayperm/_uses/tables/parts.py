@@ -3,19 +3,16 @@
 import contextlib
 import errno
 import os
-import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
 
+from ..._runtime.agenda import Agenda, Outcome
 from ..._runtime.checks import show
-from ..._runtime.threads import Pieces, share, worth_using
 from ..export.extensions import PartName
 from ..export.locked import LockedFile, another_writer
 from ..scans.ranked import bar_over
-from ..scans.sending import TaskWindow, results_on
 from ..scans.sources import RowSource, Setup
-from ..scans.values import is_plain_python
 from .columns import ColumnSpec
 from .folder import Folder, unfinished_name
 from .formats import format_of
@@ -25,8 +22,6 @@ from .source import TableSource, readings_of, source_of
 
 MOST_PARTS = 1_000_000
 _NOTED_PARTS = 16
-# The draft folder, the part, and its range of ranks.
-_Task: TypeAlias = tuple[Path, PartName, int, int]
 
 
 def save_parts(
@@ -89,93 +84,48 @@ def _write_missing(
     part_rows: int,
     target: Path,
 ) -> None:
-    first, end = source.setup.start, source.setup.stop or 0
-    missing = [(part, first + part.number * part_rows) for part in folder.missing(parts)]
-    tasks = [(folder.draft, part, at, min(end, at + part_rows)) for part, at in missing]
-    left = sum(after - at for *_, at, after in tasks)
+    setup, query = source.setup, source.query(0)
+    first, end = setup.start, setup.stop or 0
+    starts = {part: first + part.number * part_rows for part in folder.missing(parts)}
+    ranges = {part: (at, min(end, at + part_rows)) for part, at in starts.items()}
+    left = sum(after - at for at, after in ranges.values())
     check_disk(source, format_of(str(parts[0]))[1], left, target)
+    if ranges and not setup.executor:
+        setup.source.prepare(max(starts.values()), end - min(starts.values()), setup.workers)
+        source = source._replace(turns=query.turns)
 
-    def note(task: _Task) -> None:
+    def note(outcome: Outcome) -> None:
         """Note the first parts, and then ever fewer."""
-        number = task[1].number
+        number, (at, after) = outcome.result.number, ranges[outcome.result]
+        bar.update(after - at if setup.executor else 0)
         if signature.has_functions and not number % (1 << (number // _NOTED_PARTS).bit_length()):
-            signature.note(folder.note, task[2:])
+            signature.note(folder.note, (at, after))
 
+    agenda = Agenda((part, setup.source.part(*each), *each) for part, each in ranges.items())
+    alone = setup._replace(source=setup.source.part(0, 0), workers=1, executor=None)
     comfort = "; the finished parts are kept, so make room and repeat the call"
     with bar_over(first, end, end - left) as bar, naming_a_full_disk(target, comfort):
-        (_on_executor if source.setup.executor else _in_threads)(source, tasks, bar.update, note)
+        advance = int if setup.executor else bar.update  # a bar cannot be sent to a worker
+        work = partial(_write_part, source._replace(setup=alone), folder.draft, advance)
+        setup.run(agenda, work, note, min(setup.threads(query), len(ranges)))
 
 
-def _write_part(source: TableSource, task: _Task, advance: Callable[[int], object]) -> None:
-    draft, part, first, end = task
-    rows = source.setup.source.part(first, end)
-    alone = source.setup._replace(source=rows, start=first, stop=end, workers=1, executor=None)
+def _write_part(
+    source: TableSource,
+    draft: Path,
+    advance: Callable[[int], object],
+    task: tuple[PartName, RowSource, int, int],
+) -> Outcome:
+    part, rows, first, end = task
+    if not draft.is_dir():
+        message = "a worker cannot see the folder; it must stay, on a disk that all share"
+        raise FileNotFoundError(errno.ENOENT, message, str(draft))
+    source = source._replace(setup=source.setup._replace(source=rows, start=first, stop=end))
     unfinished = draft / unfinished_name(part)
     try:
         with unfinished.open("xb", buffering=0) as file:
-            write_durably(file, source._replace(setup=alone), format_of(str(part))[1], advance)
+            write_durably(file, source, format_of(str(part))[1], advance)
         os.replace(unfinished, draft / str(part))
     finally:
         unfinished.unlink(missing_ok=True)
-
-
-def _in_threads(
-    source: TableSource,
-    tasks: list[_Task],
-    advance: Callable[[int], object],
-    note: Callable[[_Task], None],
-) -> None:
-    if not tasks:
-        return
-    setup, (*_, last, end) = source.setup, tasks[-1]
-    setup.source.prepare(last, end - tasks[0][2], setup.workers)
-
-    def write(pieces: Pieces) -> None:
-        for at, _ in pieces:
-            _write_part(source, tasks[at], advance)
-            note(tasks[at])
-
-    query = source.query(0)
-    source = source._replace(turns=query.turns)
-    is_plain = query.is_plain_python or any(map(is_plain_python, setup.source.functions))
-    share(write, len(tasks), 1, worth_using(setup.workers, 1 if is_plain else len(tasks)))
-
-
-class _Written(NamedTuple):
-    rows: int
-    seconds: float
-    error: Exception | None = None
-
-
-def _on_executor(
-    source: TableSource,
-    tasks: list[_Task],
-    advance: Callable[[int], object],
-    note: Callable[[_Task], None],
-) -> None:
-    setup = source.setup
-    assert setup.executor
-    sent = source._replace(setup=setup._replace(source=setup.source.part(0, 0), executor=None))
-    whole = None if setup.source.is_sent_in_parts else setup.source
-    each = ((None if whole else setup.source.part(*task[2:]), *task) for task in tasks)
-    results = results_on(TaskWindow(setup.executor), _on_a_worker, whole, sent, each)
-    with contextlib.closing(results):
-        for written, task in zip(results, tasks, strict=True):
-            if written.error:
-                raise written.error
-            advance(written.rows)
-            note(task)
-
-
-def _on_a_worker(
-    whole: RowSource, sent: TableSource, part: RowSource | None, *task: Any
-) -> tuple[_Written, Exception | None]:
-    began, (draft, _, first, end) = time.perf_counter(), task
-    try:
-        if not draft.is_dir():
-            message = "a worker cannot see the folder, which must be on a disk that all share"
-            raise FileNotFoundError(errno.ENOENT, message, str(draft))
-        _write_part(sent._replace(setup=sent.setup._replace(source=part or whole)), task, int)
-    except Exception as error:
-        return _Written(0, 0), error
-    return _Written(end - first, time.perf_counter() - began), None
+    return Outcome(part)
