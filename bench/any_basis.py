@@ -17,7 +17,7 @@ from grayperm._planner.jobs import FindRows, Job
 from grayperm._planner.planned_list import PlannedList
 from grayperm._planner.planner import Planner
 from grayperm._planner.plans import Plan
-from grayperm._runtime import recent
+from grayperm._runtime import caches
 from grayperm._sets.members import Members, members_of
 from grayperm._sets.orders import fit_order, in_the_paper
 
@@ -129,7 +129,7 @@ def first_call(n: int, basis: str, rounds: int = 9) -> tuple[float, float]:
 
 def write_afresh(n: int, basis: str, out: np.ndarray) -> None:
     """With no listing, rule or trial left from an earlier call."""
-    recent.forget()
+    caches.forget()
     growth.forget()
     gp.Listing(n, basis, order=default_order(basis)).rows(0, len(out), out=out, workers=1)
 

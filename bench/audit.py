@@ -15,7 +15,7 @@ import grayperm as gp
 from grayperm._planner import growth, planner
 from grayperm._planner.methods import PLANNER
 from grayperm._planner.plans import Cost
-from grayperm._runtime import costs, memory, recent
+from grayperm._runtime import caches, costs, memory
 from grayperm._runtime.progress import listening
 from grayperm._runtime.work import Meter
 
@@ -71,7 +71,7 @@ def _stop_if_long(summary: planner.PlanSummary) -> None:
 
 
 def outcome_of(call: Call, room: int = ROOM) -> Outcome:
-    recent.forget()
+    caches.forget()
     with (
         warnings.catch_warnings(action="ignore"),
         listening(_stop_if_long),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 import grayperm as gp
-from grayperm._runtime import recent
+from grayperm._runtime import caches
 
 from . import rivals
 from .timing import FillRatio, against_fill, heading, line, medians, peak_megabytes
@@ -72,7 +72,7 @@ def beyond_the_paper(basis: str = "2413", n: int = 13) -> dict[str, Seconds]:
     """For the chart. Each call derives its rule anew."""
 
     def generate() -> np.ndarray:
-        recent.forget()
+        caches.forget()
         return gp.generate(n, basis)
 
     shape = gp.Listing(n, basis).shape

@@ -12,8 +12,8 @@ import grayperm as gp
 from grayperm._patterns.basis import parse_basis
 from grayperm._sets.members import Members
 from grayperm._sets.rule_specs import rule_spec_of
-from grayperm._trees.rules.deriving.views import View
 from grayperm._trees.rules.trees import INSERTION
+from grayperm._trees.tree_kind import View
 
 from . import rivals
 from .timing import against_fill, cold, heading, line, medians, ratio

@@ -14,7 +14,7 @@ _JOBS = {"count": "Count", "sample": "Draws"}  # the calls that `info` forecasts
 _PROGRAM = """
 import time, warnings
 import grayperm as gp
-from grayperm._api.jobs import checked
+from grayperm._sets.members import checked
 from grayperm._planner import jobs
 from grayperm._planner.methods import PLANNER
 warnings.simplefilter("ignore")

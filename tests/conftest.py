@@ -6,7 +6,7 @@ from cases import LISTINGS, PATHS, name
 from hypothesis import HealthCheck, settings
 
 from grayperm._cli import main
-from grayperm._runtime import costs, native, recent
+from grayperm._runtime import caches, costs, native
 
 settings.register_profile(
     "seeded",
@@ -36,7 +36,7 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(autouse=True)
 def quick_refusals(request, monkeypatch):
     """Shorten the seconds that a job gets before it is refused, except where those are tested."""
-    if request.path.name not in ("test_levels.py", "test_rejection.py"):
+    if request.path.name not in ("test_runs.py", "test_rejection.py"):
         monkeypatch.setattr(costs, "EARLY_LOOK", 3e7)
         monkeypatch.setattr(costs, "CLOSE_LOOK", 1e8)
         monkeypatch.setattr(costs, "LONGEST_WAIT_FOR_A_DRAW", 2e8)
@@ -66,7 +66,7 @@ def on_a_path(request):
 @pytest.fixture
 def afresh():
     """Nothing is left from an earlier call."""
-    recent.forget()
+    caches.forget()
 
 
 @pytest.fixture(params=LISTINGS, ids=name)

@@ -6,7 +6,7 @@ from unittest import mock
 
 from grayperm._planner.jobs import BeginListing
 from grayperm._planner.planner import Planner
-from grayperm._runtime import recent
+from grayperm._runtime import caches
 from grayperm._runtime.progress import listening
 
 
@@ -20,10 +20,10 @@ def plans_run():
 
 @contextmanager
 def _narrowed(narrow):
-    recent.forget()
+    caches.forget()
     with mock.patch.object(Planner, "candidates", lambda self, job: iter(narrow(self, job))):
         yield
-    recent.forget()
+    caches.forget()
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from ._api.scan import Scan
 from ._api.searches import find_basis, minimize, search
 from ._api.surveys import symmetries, wilf_classes
 from ._patterns.mesh import Mesh, consecutive
-from ._patterns.notation.ambiguities import AmbiguousBasisWarning
+from ._patterns.notation.groups import AmbiguousBasisWarning
 from ._rows.changes.passes import ChangeChunk
 from ._runtime.checks import OutOfReach
 from ._runtime.forecasts import LongWorkWarning, ignore_forecasts

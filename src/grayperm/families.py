@@ -8,9 +8,8 @@ from typing import SupportsIndex
 from ._patterns.basis import classical_part, parse_basis
 from ._patterns.notation.notations import MAX_PATTERN_LENGTH, MAX_PATTERNS
 from ._patterns.notation.partial_orders import partial_order
-from ._runtime.aliases import ArrayLike
 from ._runtime.checks import integer, show
-from ._runtime.types import Classical
+from ._runtime.types import ArrayLike, Classical
 
 __all__ = ["a", "b", "c", "pop"]
 

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, cast
 import numpy as np
 
 from ._api.distributions import distribution_of, heatmap_of, quantities_of
-from ._api.jobs import checked
 from ._api.listing import Listing
 from ._patterns.mesh import Mesh
 from ._patterns.notation.notations import Shaded
@@ -17,10 +16,9 @@ from ._patterns.notation.parser import parse_patterns
 from ._patterns.permutations import as_matrix, from_zero
 from ._planner.jobs import Distribution, Heatmap
 from ._runtime import checks
-from ._runtime.aliases import BasisLike, Measured, OnlyLike, PatternsLike, Seed
-from ._runtime.extras import importing, require_extra
-from ._runtime.types import Array
-from ._sets.members import Members
+from ._runtime.extras import importing, load, require_extra
+from ._runtime.types import Array, BasisLike, Measured, OnlyLike, PatternsLike, Seed
+from ._sets.members import Members, checked
 from ._uses.estimates.estimate import Estimate
 
 if TYPE_CHECKING:
@@ -353,10 +351,7 @@ def _shade(
     values, counted = _as_floats(cells.T.ravel().tolist())
     shades = np.reshape(values, cells.T.shape)
     ax = _axes(ax, (5.2, 4.2))
-    with importing:
-        from matplotlib.colors import PowerNorm
-
-    norm = PowerNorm(0.5, vmin=0)  # the largest cells would otherwise hide the rest
+    norm = load("matplotlib.colors").PowerNorm(0.5, vmin=0)  # or large cells would hide the rest
     low, (width, height) = first - 0.5, cells.shape
     image = ax.imshow(
         np.ma.masked_equal(shades, 0) if blank_zeros else shades, "magma", norm, origin="lower",
@@ -395,8 +390,6 @@ def _axes(ax: Axes | None, inches: tuple[float, float]) -> Axes:
 
 
 def _whole_ticks(*axes: Axis) -> None:
-    with importing:
-        from matplotlib.ticker import MaxNLocator
-
+    locator = load("matplotlib.ticker").MaxNLocator
     for axis in axes:
-        axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(locator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))

@@ -12,18 +12,16 @@ import numpy as np
 from ._paper import product_ranks as kernel
 from ._paper.product import Product, schroder_paths, schroder_permutations
 from ._patterns.permutations import as_matrix, from_zero, integer_array, name_row, piece_rows
-from ._patterns.symmetry import IDENTITY, Symmetry
+from ._patterns.symmetry import IDENTITY, INVERSE
 from ._rows.ranges import Rows
 from ._runtime import checks, memory
-from ._runtime.aliases import ColumnLike, Matrix, PermutationLike, RowsLike
 from ._runtime.threads import cut
-from ._runtime.types import Array
+from ._runtime.types import Array, ColumnLike, Matrix, PermutationLike, RowsLike
 
 __all__ = ["paths", "phi", "phi_inverse", "word"]
 
 _STEPS = {"u": (1,), "d": (-1,), "e": (0, 0)}
 _NOT_A_PATH = "is not a Schröder path: it must end at height 0, never go below, and pair its zeros"
-_INVERSE = Symmetry(inverse=True)
 _paths = lru_cache(maxsize=4)(schroder_paths)
 
 
@@ -110,7 +108,7 @@ def phi(path: PermutationLike | RowsLike) -> Array:
     for first, end, inverses in _translate(
         _paths(n), schroder_permutations(n + 1), matrix, steps, _NOT_A_PATH
     ):
-        out[first:end] = _INVERSE.of_rows(inverses) + 1
+        out[first:end] = INVERSE.of_rows(inverses) + 1
     return out[0] if single else out
 
 
@@ -144,7 +142,7 @@ def phi_inverse(perm: PermutationLike | RowsLike | ColumnLike) -> Array:
     out = memory.allocate((len(matrix), 2 * n), np.dtype(np.int8))
 
     def inverses(first: int, end: int) -> Array:
-        return _INVERSE.of_rows(from_zero(matrix, first, end))
+        return INVERSE.of_rows(from_zero(matrix, first, end))
 
     for first, end, codes in _translate(
         schroder_permutations(n + 1), _paths(n), matrix, inverses, "contains 1243 or 2143"

@@ -24,7 +24,7 @@ Examples
 [1, 2, 3]
 """
 
-from ._runtime.aliases import (
+from ._runtime.types import (
     BasisLike,
     Matrix,
     Measured,

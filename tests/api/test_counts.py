@@ -14,7 +14,7 @@ from plans import asking_for, plans_run
 from processes import measures_memory
 
 import grayperm as gp
-from grayperm._runtime import recent
+from grayperm._runtime import caches
 
 pytestmark = pytest.mark.usefixtures("afresh")
 
@@ -87,7 +87,7 @@ def test_a_seed_repeats_whatever_was_asked_before(monkeypatch):
     rows = gp.sample(15, "2431", (3, 50), rng=7, dtype="int32", zero_based=True)
     assert (rows.shape, rows.dtype, rows.min()) == ((3, 50, 15), np.int32, 0)
     assert gp.avoids(rows.reshape(-1, 15), "2431").all()
-    recent.forget()
+    caches.forget()
     gp.count(15, "2431")
     monkeypatch.setenv("PYTHON_CPU_COUNT", "1")
     assert_array_equal(gp.sample(15, "2431", (3, 50), rng=7), rows + 1)
@@ -133,7 +133,7 @@ def test_rows_from_deep_in_a_list(n, avoid, order, tmp_path):
     assert listing.ranks(rows).tolist() == list(range(start, start + 1000))
     assert distances(rows).max() <= (listing.max_distance or n)
     assert order != "lex" or tuples(rows) == sorted(tuples(rows))
-    recent.forget()
+    caches.forget()
     assert gp.Listing(n, avoid, order=order).index(rows[500]) == start + 500
     listing.save(tmp_path / "rows.npy", start, start + 1000)
     assert_array_equal(np.load(tmp_path / "rows.npy"), rows)

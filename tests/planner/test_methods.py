@@ -16,7 +16,7 @@ from grayperm._planner.methods import PLANNER
 from grayperm._sets.members import members_of
 from grayperm._sets.orders import ORDERS, orders_of
 from grayperm._sets.statistics.parser import quantity_of
-from grayperm._trees.rules.distributions import polynomials
+from grayperm._trees.rules.listing import sums
 
 N = 6
 CASES = [
@@ -122,12 +122,12 @@ def test_every_method_is_run_for_every_job_that_it_does():
 
 def test_polynomials_have_room_for_every_father(monkeypatch):
     """A rule with no rows still has labels that would have some, and that nothing leads to."""
-    find, rooms = polynomials.find_degrees, []
+    find, rooms = sums.find_degrees, []
 
     def checked(fathers, *others):
         rooms.append(len(others[4]) - fathers.max(initial=0))
         return find(fathers, *others)
 
-    monkeypatch.setattr(polynomials, "find_degrees", checked)
+    monkeypatch.setattr(sums, "find_degrees", checked)
     assert swept.__wrapped__(CASES.index((oracle.patterns("123 321"), ())))
     assert min(rooms) > 0

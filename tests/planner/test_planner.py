@@ -16,7 +16,7 @@ from grayperm._planner.jobs import Count, Distribution, Sample
 from grayperm._planner.methods import PLANNER
 from grayperm._planner.planner import Planner
 from grayperm._planner.plans import Cost, Plan
-from grayperm._runtime import costs, memory, recent, work
+from grayperm._runtime import caches, costs, memory, work
 from grayperm._runtime.work import Meter
 from grayperm._sets.members import Members
 from grayperm._sets.orders import orders_of
@@ -91,7 +91,7 @@ def test_a_thin_class_comes_at_once_in_lex(avoid):
     n = 15 if "mesh" in avoid else 30
     with Meter(5e8) as meter:
         rows = gp.Listing(n, avoid, order="lex").rows()
-        recent.forget()
+        caches.forget()
         ranks = gp.Listing(n, avoid, order="lex").ranks(rows)
     assert not meter.overran
     assert ranks.tolist() == list(range(gp.count(n, avoid)))

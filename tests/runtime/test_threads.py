@@ -14,7 +14,7 @@ from processes import SANITIZED, measures_memory, posix_only
 import grayperm as gp
 from grayperm._planner.methods.slot_ranks import SlotRanked
 from grayperm._rows.constructions.incremental import IncrementalList
-from grayperm._runtime import costs, recent
+from grayperm._runtime import caches, costs
 from grayperm._trees.rules.listing.derived import Derived
 
 LONG_CALLS = [
@@ -101,7 +101,7 @@ def test_a_fork_during_a_first_count():
 @pytest.mark.sampled
 def test_threads_share_one_listing(case):
     whole = gp.generate(9, case[0], order=case[1])
-    recent.forget()
+    caches.forget()
     listing = gp.Listing(9, case[0], order=case[1])
 
     def use(seed):
@@ -124,7 +124,7 @@ def test_threads_share_a_listing_that_adopts_a_rule_meanwhile(n, avoid, order, m
     with asking_for("rule"):
         model = gp.Listing(n, avoid, order=order)
         model._rows.construction.make_direct()
-    recent.forget()
+    caches.forget()
     listing = gp.Listing(n, avoid, order=order)
     listing.rows(0, 10)
     assert isinstance(listing._rows.construction.current, IncrementalList)

@@ -124,7 +124,7 @@ def test_upper_bounds_and_their_unions_come_in_jump(seed, monkeypatch):
     places = np.argsort(rows)
     codes = np.triu(places[:, :, None] > places[:, None]).sum(axis=1)
     assert ((codes[1:] != codes[:-1]).sum(axis=1) == 1).all()  # each step is one jump
-    monkeypatch.setattr("grayperm._trees.rules.listing.subtrees._FIRST_HEIGHT", 3)
+    monkeypatch.setattr("grayperm._planner.methods.subtrees._FIRST_HEIGHT", 3)
     monkeypatch.setattr(costs, "SECTION", 1e4)
     if seed % 5 == 0:
         with asking_for("subtrees", "walk", "paper"):

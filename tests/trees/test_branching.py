@@ -10,7 +10,7 @@ from cases import tuples
 from plans import asking_for
 
 import grayperm as gp
-from grayperm._runtime import recent
+from grayperm._runtime import caches
 from grayperm._sets.orders import ORDERS, OrderSpec
 from grayperm._trees.branching import Branching
 from grayperm._trees.son_order import ANY_TREE, SonOrder, Turning, out_and_back, right_to_left
@@ -50,10 +50,10 @@ def sites(request):
 @pytest.fixture(params=Turning, ids=lambda turning: turning.name)
 def order(request, sites):
     sons = SonOrder(sites, request.param)
-    recent.forget()
+    caches.forget()
     with mock.patch.dict(ORDERS, new=OrderSpec("new", (lambda members: True,), str, sons, None)):
         yield sons
-    recent.forget()
+    caches.forget()
 
 
 @pytest.mark.parametrize("avoid", BASES)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import SupportsIndex
 
-from .._planner.every_length import counts_of
 from .._planner.jobs import Count, Counts
+from .._planner.kept import recalled
 from .._planner.methods import PLANNER
+from .._planner.subjobs import counts_of
 from .._runtime import checks
-from .._runtime.aliases import BasisLike, Flag, OnlyLike
 from .._runtime.progress import showing_bars
 from .._runtime.threads import check_workers
-from .._sets.members import members_of
-from .jobs import checked, recalled
+from .._runtime.types import BasisLike, Flag, OnlyLike
+from .._sets.members import checked, members_of
 
 
 def count(

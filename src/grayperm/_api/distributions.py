@@ -9,22 +9,20 @@ from typing import SupportsIndex
 import numpy as np
 
 from .._patterns.notation.frames import items_of
-from .._patterns.permutations import piece_rows
-from .._planner.drawing import drawer_of
+from .._patterns.permutations import piece_rows, tally_cells
 from .._planner.jobs import Distribution, Heatmap, Sample
+from .._planner.kept import drawer_of
 from .._planner.methods import PLANNER
 from .._rows.samples import Draw, as_generator
-from .._rows.tallies import tally_cells
 from .._runtime import checks, costs, forecasts
-from .._runtime.aliases import BasisLike, Flag, Matrix, Measured, OnlyLike, Seed
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.threads import cut
-from .._runtime.types import Array
+from .._runtime.types import Array, BasisLike, Flag, Matrix, Measured, OnlyLike, Seed
+from .._sets.members import checked
 from .._sets.statistics.functions import Function
 from .._sets.statistics.parser import quantity_of
 from .._sets.statistics.quantities import Quantity
 from .._uses.scans.turns import in_turns
-from .jobs import checked
 
 _MOST_AXES = 32
 _SAMPLES_INSTEAD = "; with samples= (--samples) it is counted among uniform rows instead"

@@ -6,9 +6,9 @@ import numpy as np
 
 from .._rows.samples import as_generator
 from .._runtime import checks, memory
-from .._runtime.aliases import Flag, PatternsLike, Seed
 from .._runtime.progress import showing_bars
 from .._runtime.threads import check_workers
+from .._runtime.types import Flag, PatternsLike, Seed
 from .._sets.members import members_of
 from .._uses.estimates.estimate import Estimate
 from .._uses.estimates.growing import POPULATIONS, grow

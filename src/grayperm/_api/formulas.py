@@ -10,9 +10,8 @@ from .._patterns.notation.frames import items_of
 from .._planner.jobs import Count, Counts, Job
 from .._planner.methods import PLANNER
 from .._runtime import checks, costs
-from .._runtime.aliases import ArrayLike, BasisLike, Flag, OnlyLike
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
-from .._runtime.types import T
+from .._runtime.types import ArrayLike, BasisLike, Flag, OnlyLike, T
 from .._runtime.work import Meter
 from .._sets.members import Members, members_of
 from .._sets.rule_specs import rule_specs

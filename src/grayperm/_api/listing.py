@@ -13,18 +13,24 @@ import numpy as np
 
 from .._patterns.mesh import Basis
 from .._patterns.permutations import as_matrix, integer_array
+from .._planner.kept import choose
 from .._rows import ranks as _ranks
 from .._rows.changes.passes import ChangeChunk, change_chunks, changes
 from .._rows.ranges import CHUNK_BYTES, Rows, check_bounds, for_columns
 from .._rows.samples import Draw, RankDrawer
 from .._rows.tuples import Tuples
 from .._runtime import checks, memory
-from .._runtime.aliases import (
+from .._runtime.progress import showing_bars
+from .._runtime.types import (
+    Array,
     BasisLike,
     ColumnLike,
+    DType,
+    DTypeLike,
     FileName,
     Flag,
     Integer,
+    Layout,
     Matrix,
     OnlyLike,
     Order,
@@ -34,15 +40,12 @@ from .._runtime.aliases import (
     Seed,
     Vector,
 )
-from .._runtime.progress import showing_bars
-from .._runtime.types import Array, DType, DTypeLike, Layout
 from .._sets.members import members_of
 from .._sets.orders import NoGrayCodeWarning, no_gray_code
 from .._sets.succession import pack, unpack
 from .._uses.export.dask import to_dask
 from .._uses.export.npy import save
 from .._uses.scans.ranked import FromListing
-from .choice import choose
 from .scan import Scan, setup_of
 
 _TUPLE_ENTRIES = 1 << 15  # the entries that iteration makes ahead

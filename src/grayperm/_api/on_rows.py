@@ -9,11 +9,12 @@ import numpy as np
 
 from .._patterns.matching.row_kernel import inverse_of_one
 from .._patterns.notation.frames import items_of
-from .._patterns.permutations import as_matrix
-from .._patterns.pieces import Permutations, measured_rows
+from .._patterns.permutations import Permutations, as_matrix, measured_rows
 from .._patterns.symmetry import INVERSE
-from .._runtime import checks, costs, recent
-from .._runtime.aliases import (
+from .._runtime import caches, checks, costs
+from .._runtime.threads import Pieces, check_workers, share, worth_using
+from .._runtime.types import (
+    Array,
     ColumnLike,
     Matrix,
     Names,
@@ -26,8 +27,6 @@ from .._runtime.aliases import (
     Vector,
     Verdicts,
 )
-from .._runtime.threads import Pieces, check_workers, share, worth_using
-from .._runtime.types import Array
 from .._sets.members import members_to_test
 from .._sets.statistics.named import STATISTICS
 from .._sets.statistics.parser import is_one_pattern, occurrences_of, statistic_or_pattern
@@ -168,14 +167,10 @@ def occurrences(
     >>> gp.occurrences((1, 4, 3, 2), "132")
     3
     """
-    quantity = recent.parsed(_occurrences_of, pattern)
+    quantity = caches.parsed(occurrences_of, pattern)
     kernel = quantity.row_kernel if workers is None else None
     value = kernel.of_one(perms, 0, _LONGEST_LISTED) if kernel else None
     return _measured(quantity, perms, workers) if value is None else value
-
-
-def _occurrences_of(pattern: object, _: None) -> Quantity:
-    return occurrences_of(pattern)
 
 
 def _measured(quantity: Quantity, perms: object, workers: object) -> Any:
@@ -279,7 +274,7 @@ def avoids(
     array([ True, False])
     """
     threads = check_workers(workers)
-    prepared = recent.parsed(_Test, avoid, only)
+    prepared = caches.parsed(_Test, avoid, only)
     if prepared.membership and (found := prepared.membership.of_one(perms)) is not None:
         return found
     matrix, single = as_matrix(perms)

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import SupportsIndex, overload
 
-from .._planner.drawing import drawer_of
+from .._planner.kept import drawer_of
 from .._rows.samples import Draw
 from .._runtime import checks
-from .._runtime.aliases import BasisLike, Flag, Matrix, OnlyLike, Row, Seed
 from .._runtime.progress import showing_bars
-from .._runtime.types import Array, DTypeLike
-from .jobs import checked
+from .._runtime.types import Array, BasisLike, DTypeLike, Flag, Matrix, OnlyLike, Row, Seed
+from .._sets.members import checked
 
 
 @overload

@@ -10,9 +10,15 @@ from typing import Any, Literal, SupportsIndex, overload
 from .._rows.ranges import check_bounds
 from .._rows.samples import Draw
 from .._runtime import checks
-from .._runtime.aliases import (
+from .._runtime.executors import check_executor
+from .._runtime.extras import importing, load, require_extra
+from .._runtime.progress import showing_bars
+from .._runtime.threads import check_workers
+from .._runtime.types import (
+    Array,
     ColumnLike,
     ColumnsLike,
+    DTypeLike,
     FileName,
     Flag,
     Matrix,
@@ -24,11 +30,6 @@ from .._runtime.aliases import (
     Seed,
     Vector,
 )
-from .._runtime.executors import check_executor
-from .._runtime.extras import importing, load, require_extra
-from .._runtime.progress import showing_bars
-from .._runtime.threads import check_workers
-from .._runtime.types import Array, DTypeLike
 from .._uses.export.locked import as_path
 from .._uses.scans import answers, ordering, sampling
 from .._uses.scans.answers import Found
@@ -37,8 +38,7 @@ from .._uses.scans.ranked import FromMatrix
 from .._uses.scans.running import run
 from .._uses.scans.sources import RowSource, Setup
 from .._uses.scans.values import parse_of, parse_test
-from .._uses.tables.columns import ColumnSpec, parse_columns
-from .._uses.tables.table import Table
+from .._uses.tables.table import ColumnSpec, Table, parse_columns
 
 
 class Scan:

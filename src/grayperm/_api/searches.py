@@ -10,16 +10,15 @@ import numpy as np
 from .._patterns.basis import parse_basis
 from .._patterns.mesh import Basis
 from .._runtime import checks
-from .._runtime.aliases import FileName, Flag, OnlyLike, PatternsLike, RowsFunction
 from .._runtime.progress import progress_bar, showing_bars
 from .._runtime.threads import check_workers
-from .._runtime.types import Pattern
+from .._runtime.types import FileName, Flag, OnlyLike, Pattern, PatternsLike, RowsFunction
+from .._sets.members import checked
 from .._sets.statistics.functions import is_a_function
 from .._uses.scans.ordering import Best
 from .._uses.searches.cheapest import cheapest
 from .._uses.searches.source import Searched
 from .._uses.searches.tree import SearchTree
-from .jobs import checked
 from .listing import Listing
 from .on_rows import avoids
 from .scan import Scan, setup_of

@@ -11,13 +11,13 @@ from .._patterns.mesh import Basis, cells_of, entries_of
 from .._patterns.notation.frames import items_of
 from .._patterns.symmetry import SYMMETRIES, Symmetry
 from .._planner import jobs
-from .._planner.every_length import counts_of
 from .._planner.methods import PLANNER
+from .._planner.subjobs import counts_of
 from .._runtime import checks
-from .._runtime.aliases import ArrayLike, Flag, OnlyLike, PatternsLike
 from .._runtime.executors import check_executor, results_of
 from .._runtime.progress import hiding_bars, progress_bar, showing_bars
 from .._runtime.threads import cut, raise_if_cancelled
+from .._runtime.types import ArrayLike, Flag, OnlyLike, PatternsLike
 from .._sets.members import Members, Only, restrictions_of
 
 Counts: TypeAlias = tuple[int, ...]

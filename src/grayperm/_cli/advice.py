@@ -4,17 +4,16 @@ from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
 
-from .._api.jobs import checked
 from .._patterns.notation.parser import parse_permutation
 from .._planner.jobs import BeginListing, Count, Draws, FindRows, Job, Sample
 from .._planner.methods import PLANNER
-from .._planner.planner import PlanSummary
+from .._planner.runs import PlanSummary
 from .._runtime import costs
 from .._runtime.checks import OutOfReach
-from .._sets.members import Members
+from .._sets.members import Members, checked
 from .._sets.orders import ORDERS, Fit, fit_order, orders_of
 from . import output
-from .arguments import basis_of
+from .options import basis_of
 
 _STREAMED_ROWS = 10**6
 

@@ -3,6 +3,7 @@
 import time
 from argparse import Namespace
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +16,9 @@ from .._patterns.basis import format_basis, is_classical, parse_basis
 from .._patterns.mesh import Mesh, format_cells, format_pattern
 from .._patterns.notation.parser import parse_permutation
 from .._patterns.permutations import piece_rows
-from .._planner.every_length import counts_of
 from .._planner.jobs import Counts
 from .._planner.methods import PLANNER
+from .._planner.subjobs import counts_of
 from .._runtime import checks
 from .._runtime.checks import OutOfReach
 from .._runtime.extras import load
@@ -27,7 +28,6 @@ from .._sets.members import Members, restrictions_of
 from .._sets.orders import fit_order, orders_of
 from .._uses.export.locked import as_path, check_target
 from . import advice, output
-from .arguments import basis_of
 from .input.batch import Batch
 from .options import (
     DTYPE,
@@ -38,6 +38,7 @@ from .options import (
     SET,
     WITH,
     ZERO_BASED,
+    basis_of,
     command,
     option,
     order,
@@ -223,3 +224,30 @@ def plot(arguments: Namespace) -> None:
     """draw the rows as a picture, in the format of the file's extension"""
     listing = open_listing(arguments, arguments.n)
     output.picture(lambda: pictures.listing(listing, arguments.start, arguments.stop), arguments)
+
+
+@command(
+    "table",
+    "grayperm table 12 231 --with descents --with 21 -o av12.parquet",
+    RANGE_OF_ROWS,
+    DTYPE,
+    output_file(required=False),
+    WITH,
+    option("--rank", action="store_true", help="add a first column of ranks"),
+    option("--list", action="store_true", help="one column of lists, in place of p1 to pn"),
+    option(
+        "--part-rows", type=int, metavar="K", help="write a folder, with a file for each K ranks"
+    ),
+)
+def table(arguments: Namespace) -> None:
+    """write the rows and their statistics as Parquet, CSV or Arrow; without -o, print CSV"""
+    if arguments.output is None and arguments.part_rows is not None:
+        raise ValueError("--part-rows needs -o, the name of the folder")
+    scan = open_listing(arguments, arguments.n, arguments.dtype).scan(
+        arguments.start, arguments.stop
+    )
+    options: dict[str, Any] = {"rank": arguments.rank}
+    options["permutation"] = "list" if arguments.list else "columns"
+    if arguments.output is not None:
+        options["part_rows"] = arguments.part_rows
+    output.table(scan, arguments, **options)

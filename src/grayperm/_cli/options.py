@@ -1,19 +1,27 @@
-"""The arguments that several commands share, as parent parsers, and the record of a command."""
+"""The arguments that commands share, as parent parsers, and the basis and input that they name."""
 
+import contextlib
+import sys
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from io import BufferedReader
+from typing import Any, NamedTuple, cast
 
 from .._sets.orders import ORDERS
 from .._sets.restrictions import NAMED_RESTRICTIONS
 from .._sets.statistics.named import STATISTICS
-from .input.matrices import read_matrix
+from . import output
+from .input.reader import read_matrix
 
 Run = Callable[[Namespace], int | None]
 
 SEPARATORS = {"plain": b" ", "csv": b",", "compact": b""}
 WHICH = f"a pattern, or one of {', '.join(STATISTICS)}"
+if sys.platform == "linux":
+    import fcntl
+
+_PIPE_BYTES = 1 << 20
 
 
 class Command(NamedTuple):
@@ -110,3 +118,36 @@ INPUT = together(
 INPUT_ROWS = together(
     INPUT, option("--take", type=int, metavar="K", help="read each line's K-th list, and no more")
 )
+
+
+def basis_of(arguments: Namespace) -> list[str] | str:
+    words: list[str] = arguments.basis
+    # Each word is a pattern, unless the shell has split one spelling, such as [2, 3, 1].
+    whole = len(words) > 1 and all(word.replace(" ", "").isdigit() for word in words)
+    return words if whole else "\n".join(words)
+
+
+def warn_if_swapped(arguments: Namespace) -> None:
+    """Warn if the length looks like a pattern, and the basis like a length."""
+    if "n" not in arguments or len(getattr(arguments, "basis", ())) != 1:
+        return
+    n, (word,) = str(arguments.n), arguments.basis
+    is_a_pattern = len(n) > 2 and sorted(n) == list("123456789"[: len(n)])
+    if is_a_pattern and word.isdigit() and len(word) < len(n):
+        output.say(
+            f"warning: {n} is read as the length and {word} as the basis; if they are swapped, "
+            f"write {word} {n}"
+        )
+
+
+def opened_input(arguments: Namespace) -> contextlib.AbstractContextManager[BufferedReader]:
+    if arguments.input != "-":
+        return open(arguments.input, "rb")
+    if sys.stdin is None:
+        raise ValueError("standard input is closed; name a file with -i")
+    if output.is_a_terminal(sys.stdin):
+        output.say("reading from the terminal; name a file with -i")
+    elif sys.platform == "linux":
+        with contextlib.suppress(OSError):  # a wider pipe gives fewer and larger batches
+            fcntl.fcntl(sys.stdin, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+    return contextlib.nullcontext(cast(BufferedReader, sys.stdin.buffer))

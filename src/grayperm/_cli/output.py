@@ -93,13 +93,6 @@ def table(scan: Scan, arguments: Namespace, **options: Any) -> None:
         scan.save(arguments.output, arguments.columns, overwrite=arguments.overwrite, **options)
         return
     source = scan.table(arguments.columns, **options)._source
-    load("grayperm._uses.tables.formats").write_csv(_Stream(), source.schema, source.batches(int))
-
-
-class _Stream(io.RawIOBase):
-    def writable(self) -> bool:
-        return True
-
-    def write(self, data: Any) -> int:
-        write(memoryview(data))
-        return len(data)
+    formats = load("grayperm._uses.tables.formats")
+    for block in formats.csv_blocks(source.schema, source.batches(int)):
+        write(memoryview(block))

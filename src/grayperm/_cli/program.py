@@ -13,13 +13,12 @@ from .. import __version__
 from .._runtime.forecasts import ignore_forecasts
 from .._runtime.progress import listening, showing_bars
 from .._runtime.threads import usual_workers
-from . import commands, output, statistics, surveys, tables
+from . import commands, output, statistics, surveys
 from .advice import Adviser
-from .arguments import warn_if_swapped
-from .options import FORCE, WORKERS
+from .options import FORCE, WORKERS, warn_if_swapped
 
 _COMMANDS = [
-    *(commands.list_rows, commands.count, commands.counts, commands.export, tables.table),
+    *(commands.list_rows, commands.count, commands.counts, commands.export, commands.table),
     *(commands.sample, commands.rank, commands.info, commands.plot),
     *(statistics.filter_rows, statistics.stat, statistics.distribution, statistics.heatmap),
     *(statistics.estimate, surveys.formula, surveys.classify),

@@ -12,7 +12,7 @@ import numpy as np
 from .. import plot as pictures
 from .._api import distributions, estimates
 from .._api.on_rows import measure_all
-from .._patterns.pieces import Permutations
+from .._patterns.permutations import Permutations
 from .._runtime import checks
 from .._runtime.types import Array
 from .._sets.members import members_to_test
@@ -20,7 +20,6 @@ from .._sets.statistics.parser import quantity_of
 from .._sets.statistics.quantities import Quantity
 from .._uses.estimates.estimate import Estimate, format_count
 from . import output
-from .arguments import basis_of, opened_input
 from .input.batch import Batch
 from .input.reader import files_of, read_rows
 from .options import (
@@ -31,7 +30,9 @@ from .options import (
     SEPARATORS,
     SET,
     WHICH,
+    basis_of,
     command,
+    opened_input,
     option,
     output_file,
 )

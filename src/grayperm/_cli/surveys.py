@@ -8,10 +8,9 @@ from .._patterns.basis import format_basis
 from .._runtime import checks
 from .._uses.formulas.expansions import load_flint
 from . import output
-from .arguments import basis_of, opened_input
 from .input.bases import lines_with_bases
 from .input.reader import read_lines
-from .options import INPUT, LENGTH, ONLY, SET, command, option
+from .options import INPUT, LENGTH, ONLY, SET, basis_of, command, opened_input, option
 
 
 @command(

@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._rows.wide import to_words, words_for
-from .._runtime.lazy import lazy
+from .._runtime.caches import lazy
 from .._runtime.threads import raise_if_cancelled
 from .._runtime.types import Array
 from .._trees.branching import Branching
-from .._trees.levels import NO_MASKS, ROOT, SMALL, Level
-from .._trees.sized import SizedTree
+from .._trees.sized import NO_MASKS, ROOT, SMALL, Level, SizedTree
 from .._trees.son_order import JUSTIFIED_TREE, SonOrder
 from .._trees.tree import Tree
 from .chi_walker import ChiWalker

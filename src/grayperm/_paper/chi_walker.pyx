@@ -12,7 +12,7 @@ from libc.string cimport memmove
 
 from .._rows.writer.blocks cimport BLOCK_ROWS, MoveRun
 from .._rows.writer.encoder cimport MAX_WIDTH, Block
-from .._trees.sons cimport read_sites, site_of_son, takes_sites_in_order
+from .._trees.branching cimport read_sites, site_of_son, takes_sites_in_order
 from .._trees.tree cimport TreeWalker, directions_below
 
 cdef enum:

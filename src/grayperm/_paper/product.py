@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._rows.constructions.walkable import Unranking
+from .._rows.constructions.construction import Unranking
 from .._rows.wide import from_words, to_words, words_for
 from .._runtime.types import Array
 from . import product_ranks as kernel

@@ -1,41 +1,32 @@
 """A basis in its one normal form, and the properties that decide its orders."""
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 from itertools import groupby
 from typing import TypeGuard, TypeVar
 
 import numpy as np
 
+from .._runtime import caches
 from .._runtime.types import Classical, Pattern
 from .matching.search_steps import avoiding, compile_search, contains
 from .mesh import AnyPattern, Basis, Mesh, cells_of, entries_of, format_pattern, in_order
 from .notation.notations import EmptyPattern, Shaded
-from .notation.parser import parse_patterns, read_patterns, warn_of
+from .notation.parser import parse_patterns
 
 P = TypeVar("P", bound=AnyPattern)
 
 
 def parse_basis(typed: object) -> Basis:
-    if type(typed) is str and len(typed) < 200:
-        basis, ambiguities = _parse_short_text(typed)
-        warn_of(ambiguities)
-        return basis
-    return _reduced(parse_patterns(typed, is_a_basis=True))
+    return caches.parsed(_reduced, typed)
 
 
-@lru_cache(maxsize=128)
-def _parse_short_text(text: str) -> tuple[Basis, list[str]]:
-    patterns, ambiguities = read_patterns(text, is_a_basis=True)
-    return _reduced(patterns), ambiguities
-
-
-def _reduced(patterns: list[Pattern | Shaded]) -> Basis:
-    """Drop the patterns that contain a classical one.
+def _reduced(typed: object) -> Basis:
+    """Parse the patterns, and drop those that contain a classical one.
 
     A mesh pattern makes no other redundant, since its occurrence need not survive in a longer
     permutation.
     """
+    patterns = parse_patterns(typed, is_a_basis=True)
     if () in patterns:
         return (EmptyPattern(),)
     kept = _minimal([pattern for pattern in patterns if not isinstance(pattern, Shaded)])

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import SupportsIndex, TypeAlias
 
-from .._runtime.aliases import ArrayLike, PatternsLike
-from .._runtime.pickling import PublicName
-from .._runtime.types import Pattern
+from .._runtime.types import ArrayLike, Pattern, PatternsLike, PublicName
 from .notation.notations import format_entries, format_shading, shade, shade_lines
 from .notation.parser import parse_permutation
 

@@ -10,7 +10,7 @@ from .._rows.constructions.incremental import SHORT_WALK
 from .._rows.ranges import Rows, RowsByRank
 from .._rows.samples import Drawer
 from .._runtime import costs
-from .._runtime.lazy import lazy
+from .._runtime.caches import lazy
 from .._runtime.types import Array, DType, T
 from .._sets.members import Members
 from .._sets.orders import OrderSpec

@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .._patterns.pieces import Permutations
+from .._patterns.permutations import Permutations
 from .._patterns.symmetry import Symmetry
-from .._rows.constructions.construction import Construction, OneRank, leading_trues
+from .._rows.constructions.construction import Construction, OneRank, Segment, leading_trues
 from .._rows.constructions.incremental import SHORT_WALK
-from .._rows.constructions.segment import Segment
-from .._runtime import costs, recent
-from .._runtime.lazy import lazy
+from .._runtime import caches, costs
+from .._runtime.caches import lazy
 from .._runtime.types import Array, DType, T
 from .._runtime.work import Meter
 from .._sets.members import Tester
@@ -171,4 +170,4 @@ class PlannedList(Construction):
     def _adopt(self, construction: Construction) -> None:
         if construction is not self._started and (construction.is_direct or not self._direct):
             self._direct = construction
-            recent.trim()
+            caches.trim()

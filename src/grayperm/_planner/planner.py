@@ -5,36 +5,18 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
-from .._runtime import checks, costs, forecasts, memory, work
+from .._runtime import costs, forecasts, memory
 from .._runtime.checks import OutOfReach
-from .._runtime.forecasts import LongWorkWarning, format_duration
-from .._runtime.progress import announce, listening, progress_bar
+from .._runtime.progress import listening, progress_bar
 from .._runtime.types import T, U
-from .._runtime.work import Meter
 from .._sets.members import Members
 from .jobs import Count, Job
-from .levels import LevelMeter
 from .plans import Cost, Plan
-from .refusals import can_be_suggested, refusal, rounded, wanting_memory
+from .refusals import can_be_suggested, refusal, wanting_memory
+from .runs import LevelMeter, PlanSummary, Settled, Watcher
 from .search import Option, PlanSearch
-
-_HOPELESS = 1000  # times the limits, for a run that was forecast not to fit
-_FAR_PAST = 100  # times the limits, for one that was forecast to fit
-_LARGE_RULE = 2e8  # bytes; the forecast of a larger rule is checked against its levels
-_TRUSTED_WORK = 1e9  # a summary runs a plan that is forecast to take less
-
-
-class PlanSummary(NamedTuple):
-    plan: Plan[Any]
-    cost: Cost
-
-    def __str__(self) -> str:
-        seconds = self.cost.work / 1e9
-        time = f"about {format_duration(seconds)} of one core" if seconds >= 2 else "a moment"
-        space = memory.format_bytes(rounded(self.cost.peak_bytes))
-        return f"{self.plan.action}, in {time} and {space}"
 
 
 class Planner:
@@ -78,11 +60,11 @@ class Planner:
         It takes the same first steps as `solve`, so the two give one verdict.
         """
         choosing = _Choosing(self, job, only_looks=True)
-        with contextlib.suppress(_Settled):
+        with contextlib.suppress(Settled):
             if not any(True for _ in choosing.answers(lambda answer: answer)):
                 raise self._refusal(choosing)
-        assert choosing.latest
-        return choosing.latest
+        assert choosing.watcher.latest
+        return choosing.watcher.latest
 
     def can_suggest(self, job: Job[Any], most_work: float = math.inf) -> bool:
         """Return whether a job is so safely within reach that a message may suggest it."""
@@ -101,10 +83,6 @@ class Planner:
             return self.solve_within(Count(members, n), costs.EARLY_LOOK)
 
 
-class _Settled(Exception):
-    """A summary has seen enough of a run."""
-
-
 class _Choosing:
     """The choice of a plan for one job. It shares no state with other calls."""
 
@@ -113,17 +91,18 @@ class _Choosing:
     ) -> None:
         self._job, self._unseen, self._most_work = job, planner.candidates(job), most_work
         self.search = PlanSearch(job, planner.plans)
-        self.latest: PlanSummary | None = None
-        self._only_looks, self._has_warned = only_looks, False
         self._is_forced = most_work == math.inf and forecasts.are_ignored()
+        self.watcher = Watcher(job, self._is_forced, only_looks)
 
     def answers(self, then: Callable[[Any], U]) -> Iterator[U]:
         """Yield the answer, or nothing if the job is out of reach."""
         option = self.first() or self._against_the_forecasts()
         while option:
             try:
-                self._start(option)
-                with LevelMeter(self._budget(option), partial(self._review, option)) as meter:
+                self.watcher.start(option)
+                with LevelMeter(
+                    self._budget(option), partial(self.watcher.review, option)
+                ) as meter:
                     answer = then(option.plan.run())
             except memory.AnswerTooLarge as error:
                 raise MemoryError(*error.args) from None
@@ -139,7 +118,7 @@ class _Choosing:
                 option.least_work = option.limit
             else:
                 if not meter.overran:
-                    self._note_success(option, meter)
+                    self.watcher.note_success(option, meter)
                     yield answer
                     return
                 self.search.wasted += min(meter.work, meter.budget)
@@ -147,61 +126,6 @@ class _Choosing:
                     option.least_work = max(2 * meter.budget, meter.expected)
             option.update()
             option = self._cheapest() or self._against_the_forecasts()
-
-    def _start(self, option: Option) -> None:
-        """Say what a plan will cost, unless its run is about to show that better."""
-        plan, cost = option.plan, option.closer_cost or option.cost
-        if plan.is_tentative or option.is_against_its_forecast:
-            return
-        is_doubtful = plan.has_levels and cost.peak_bytes > _LARGE_RULE
-        if is_doubtful or (plan.subjobs and not self._only_looks):
-            self.latest = PlanSummary(plan, cost)
-            if not self._only_looks:
-                announce(self.latest)
-        else:
-            self._go_ahead(plan, cost, cost.work > _TRUSTED_WORK)
-
-    def _note_success(self, option: Option, meter: Meter) -> None:
-        # A forecast may include work that comes after the run, such as writing rows.
-        is_refuted = option.is_against_its_forecast or option.cost.peak_bytes > _LARGE_RULE
-        least = 0 if is_refuted else option.cost.work
-        self.latest = PlanSummary(option.plan, Cost(max(least, meter.work), meter.peak_bytes))
-        if option.plan.is_tentative and not self._only_looks:
-            self._go_ahead(option.plan, self.latest.cost, True)
-
-    def _go_ahead(self, plan: Plan[Any], cost: Cost, is_settled: bool) -> None:
-        self.latest = summary = PlanSummary(plan, cost)
-        if self._only_looks:
-            if is_settled:
-                raise _Settled
-        elif not (announce(summary) or self._has_warned) and cost.work > costs.WARNED_WORK:
-            self._has_warned = True
-            checks.warn(f"this call {summary}", LongWorkWarning)
-
-    def _review(self, option: Option, meter: Meter, seen: Cost) -> None:
-        """Stop a run whose levels grow towards a limit, and let any other go on."""
-        if not option.plan.has_levels:
-            return
-        excess = max(
-            seen.work / option.limit, seen.peak_bytes / (memory.available() + meter.peak_bytes + 1)
-        )
-        is_close, forecast = meter.work > costs.CLOSE_LOOK, option.closer_cost or option.cost
-        if option.is_against_its_forecast:
-            if excess > (1 if is_close else _HOPELESS) and not self._is_forced:
-                meter.budget = 0
-                work.expect(seen.work)
-            if is_close:
-                meter.budget = max(meter.budget, option.limit)
-                self._go_ahead(option.plan, seen, True)
-        elif is_close:
-            # Trials see only a corner of a matrix, and none of a condition on a late position.
-            if excess > _FAR_PAST and self._job.members.entry_conditions and not self._is_forced:
-                option.seen, option.is_against_its_forecast, meter.budget = seen, True, 0
-                work.expect(seen.work)
-            if not self._job.members.entry_conditions:
-                # Late levels may shrink, which the early ones do not show.
-                seen = min(seen, max(forecast, Cost(2 * meter.work, 2 * meter.peak_bytes)))
-            self._go_ahead(option.plan, seen, True)
 
     def _against_the_forecasts(self) -> Option | None:
         """Return a plan to run although none seems to fit.

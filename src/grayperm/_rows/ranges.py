@@ -7,12 +7,12 @@ import numpy as np
 
 from .._patterns.symmetry import INVERSE, Symmetry
 from .._runtime import checks, memory
+from .._runtime.memory import Recycler
 from .._runtime.threads import Pieces, check_workers, share, worth_using
 from .._runtime.types import Array, DType, Layout, T
 from .constructions.construction import Construction, CountedList, OneRank
 from .cursor import Cursor
 from .driver import Cuts, Pass, Step
-from .recycler import Recycler
 from .writer.writer import STREAMING_PAYS
 
 CHUNK_BYTES = 1 << 20  # fits the cache, yet outweighs the Python overhead of a chunk

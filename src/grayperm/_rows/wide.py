@@ -1,4 +1,6 @@
-"""Converts integers to and from the form of words.pxd: a row of 64-bit words for each."""
+"""Converts integers and lines of booleans to and from 64-bit words, as words.pxd has them."""
+
+from typing import Any
 
 import numpy as np
 
@@ -28,3 +30,19 @@ def from_words(lines: Array) -> Array:
     packed, size = lines.astype("<u8", copy=False).tobytes(), 8 * lines.shape[1]
     starts = range(0, len(packed), size)
     return np.array([int.from_bytes(packed[at : at + size], "little") for at in starts], object)
+
+
+def bits_of(words: Array, count: int) -> Array:
+    octets = words.astype("<u8", order="C").view(np.uint8)
+    return np.unpackbits(octets, -1, count, bitorder="little").view(np.bool_)
+
+
+def words_of(bits: Array, count: int) -> Array:
+    octets = np.zeros((*bits.shape[:-1], 8 * count), np.uint8)
+    octets[..., : -(-bits.shape[-1] // 8)] = np.packbits(bits, -1, bitorder="little")
+    return octets.view("<u8")
+
+
+def gathered(entries: Array, mask: Any) -> Array:
+    """Move the entries that a mask selects to the front."""
+    return np.take_along_axis(entries, np.argsort(~mask, -1, kind="stable"), -1)

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .pickling import PublicName
-from .types import Array, DType, Layout
+from .types import Array, DType, Layout, PublicName
 
 MAX_N = 1000
 warnings_issued = 0

@@ -6,7 +6,9 @@ With overcommit, np.empty succeeds and the process is killed later, so the limit
 import math
 import os
 import sys
-from collections.abc import Iterator
+import weakref
+from collections import deque
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -119,3 +121,29 @@ def _rlimit_room(root: str) -> Iterator[int]:
             limit = resource.getrlimit(kind)[0]
             if limit != resource.RLIM_INFINITY:
                 yield limit - figures(root, "proc/self/status").get(used, 0)
+
+
+class Recycler:
+    """Reuses the memory of earlier matrices that nobody holds any more.
+
+    malloc may return every freed chunk to the system, and fresh pages cost ten times as much as
+    writing their rows.
+    """
+
+    def __init__(self, allocate: Callable[[], Array]) -> None:
+        self._allocate = allocate
+        # A loop still holds the last matrix while it asks for the next.
+        self._lent: deque[tuple[weakref.ref[Array], Array]] = deque(maxlen=2)
+
+    def take(self) -> Array:
+        for at in reversed(range(len(self._lent))):  # the latest may still be in the cache
+            if self._lent[at][0]() is None:
+                memory = self._lent[at][1]
+                del self._lent[at]
+                break
+        else:
+            memory = self._allocate()
+        # Go through a memoryview, so that views of the matrix refer to it and not to `memory`.
+        matrix = np.asarray(memory.data)
+        self._lent.append((weakref.ref(matrix), memory))
+        return matrix

@@ -7,15 +7,14 @@ import numpy as np
 
 from .._patterns.basis import is_appendable, is_classical, is_tame
 from .._patterns.mesh import Basis
-from .._patterns.pieces import Permutations
+from .._patterns.permutations import Permutations
 from .._patterns.symmetry import IDENTITY, Symmetry
 from .._runtime.types import Array
 from .._trees.rules.trees import INSERTION
 from .entries import EntryCondition, matrix_condition, read_condition
-from .statistics.named import SKEW_SPLITS, SUM_SPLITS
+from .statistics.named import INTERVAL, SKEW_SPLITS, SUM_SPLITS, UNPAIRED
 from .statistics.occurrences import Occurrences
 from .statistics.quantities import Quantity
-from .statistics.violations import INTERVAL, UNPAIRED
 
 
 class Bound(NamedTuple):

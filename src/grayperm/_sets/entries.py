@@ -14,8 +14,7 @@ import numpy as np
 
 from .._patterns.constraints import Constraints
 from .._patterns.notation.frames import refuse_masked
-from .._patterns.permutations import MAX_LENGTH
-from .._patterns.pieces import Permutations
+from .._patterns.permutations import MAX_LENGTH, Permutations
 from .._patterns.symmetry import IDENTITY, INVERSE, Symmetry
 from .._runtime import checks, costs
 from .._runtime.checks import show

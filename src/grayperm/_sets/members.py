@@ -20,11 +20,12 @@ from .._patterns.basis import (
 from .._patterns.mesh import Basis, Mesh, format_cells
 from .._patterns.notation.notations import EmptyPattern
 from .._patterns.notation.partial_orders import SETS
-from .._patterns.pieces import Permutations
+from .._patterns.permutations import Permutations
 from .._patterns.symmetry import IDENTITY, SYMMETRIES, Symmetry
 from .._rows.constructions.construction import Construction
-from .._runtime import costs
+from .._runtime import checks, costs
 from .._runtime.checks import show
+from .._runtime.threads import check_workers
 from .._runtime.types import Array, Classical, Pattern
 from .._trees.son_order import PLAIN
 from .bounds import Bound, Restriction
@@ -344,3 +345,13 @@ class Generated(Members):
     def stored(self, construction: Construction) -> object:
         tree = self.tree(construction.length) if self.only else cast(ChiTree, construction)
         return tree.chi.astype("<u2").tobytes()
+
+
+def checked(
+    n: object, avoid: object, only: object, workers: object = None, zero_based: bool = False
+) -> tuple[Members, int, int | None]:
+    """Check the arguments that every job takes. Return the set, the length and the workers."""
+    length, threads = checks.length(n), check_workers(workers)
+    members = members_of(avoid, only)
+    members.check_rows(length, zero_based)
+    return members, length, threads

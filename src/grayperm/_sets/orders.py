@@ -3,14 +3,16 @@
 import re
 from collections.abc import Callable, Iterator
 from itertools import tee
+from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
 from .._paper.chi_tree import ChiTree
 from .._paper.product import Product, catalan, schroder_permutations
-from .._patterns.basis import is_right_justified
-from .._patterns.symmetry import Symmetry
-from .._runtime.aliases import Order
+from .._patterns.basis import format_basis, is_appendable, is_right_justified
+from .._patterns.mesh import Mesh
+from .._patterns.symmetry import COMPLEMENT, IDENTITY, REVERSE, TURN, Symmetry
 from .._runtime.checks import show
+from .._runtime.types import Order, Pattern
 from .._trees.branching import IN_PLAIN_ORDER, Branching
 from .._trees.son_order import (
     JUSTIFIED_TREE,
@@ -22,10 +24,43 @@ from .._trees.son_order import (
     right_to_left,
 )
 from .members import Members
-from .misfits import needing, why_not_appendable
 from .succession import tabulate
 
+# How to describe a pattern whose image under each symmetry ends with its maximum.
+_ENDS = {
+    IDENTITY: "ends with its maximum",
+    REVERSE: "begins with its maximum",
+    COMPLEMENT: "ends with its minimum",
+    TURN: "begins with its minimum",
+}
 Test: TypeAlias = Callable[[Members], bool]
+
+
+def needing(what: str) -> Callable[[Members], str]:
+    return lambda members: f"it needs {what}"
+
+
+def why_not_appendable(members: Members) -> str:
+    if members.basis is None or any(isinstance(p, Mesh) or not p for p in members.basis):
+        return "it needs a basis of classical patterns that are not empty"
+    obstacles = dict.fromkeys(_obstacle(members, symmetry) for symmetry in _ENDS)
+    return (
+        "it needs an end at which a new maximum, or a new minimum, can always be added, but "
+        + ", and ".join(obstacles)
+    )
+
+
+def _obstacle(members: Members, symmetry: Symmetry) -> str:
+    for pattern in members.basis or ():
+        if not is_appendable(*symmetry.of_basis((pattern,))):
+            return f"{show(format_basis((pattern,)))} {_ENDS[symmetry]}"
+    broken = (
+        bound
+        for restriction in members.only
+        for bound, image in zip(restriction.bounds, restriction.image(symmetry).bounds, strict=True)
+        if not image.is_appendable
+    )
+    return f"{show(str(next(broken)))} is not an upper bound that allows it"
 
 
 class NoGrayCodeWarning(UserWarning):
@@ -85,16 +120,8 @@ class Fit(NamedTuple):
         return ChiTree(n, tabulate(chi, n), source) if chi and is_in_order else None
 
 
-def _is_231(members: Members) -> bool:
-    return members.plain_basis == ((2, 3, 1),)
-
-
-def _is_schroder(members: Members) -> bool:
-    return members.plain_basis == ((1, 2, 4, 3), (2, 1, 4, 3))
-
-
-def _is_everything(members: Members) -> bool:
-    return members.plain_basis == ()
+def _is_the_class(*basis: Pattern) -> Test:
+    return lambda members: members.plain_basis == basis
 
 
 def _has_chi(members: Members) -> bool:
@@ -103,14 +130,6 @@ def _has_chi(members: Members) -> bool:
 
 def _is_justified(members: Members) -> bool:
     return members.plain_basis is not None and is_right_justified(members.plain_basis)
-
-
-def _is_tame(members: Members) -> bool:
-    return members.is_tame
-
-
-def _is_appendable(members: Members) -> bool:
-    return members.is_appendable
 
 
 def _is_a_tree(members: Members) -> bool:
@@ -130,6 +149,10 @@ def _tree_facts(members: Members) -> TreeFacts:
     )
 
 
+_is_231 = _is_the_class((2, 3, 1))
+_is_schroder = _is_the_class((1, 2, 4, 3), (2, 1, 4, 3))
+_is_everything = _is_the_class()
+_is_tame: Test = attrgetter("is_tame")
 _JUSTIFIED = (_has_chi, _is_justified)
 _NOT_JUSTIFIED = needing("a right-justified basis or a Succession, without `only`")
 ORDERS: dict[str, OrderSpec] = {
@@ -169,7 +192,7 @@ ORDERS: dict[str, OrderSpec] = {
         ),
         OrderSpec(
             "ulam",
-            (_is_appendable,),
+            (attrgetter("is_appendable"),),
             why_not_appendable,
             SonOrder(right_to_left, Turning.BY_PATH),
             None,

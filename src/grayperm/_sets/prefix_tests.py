@@ -1,24 +1,23 @@
 """How a set tests its prefixes: by masks where it can, and otherwise on rows made from them."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from functools import reduce
 
 import numpy as np
 
 from .._patterns.constraints import Constraints, transitive_closure
 from .._patterns.mesh import Basis, Mesh, cells_of, entries_of
-from .._patterns.pieces import Permutations
+from .._patterns.permutations import Permutations
 from .._patterns.symmetry import IDENTITY
-from .._runtime.types import Array
-from .._trees.prefixes.heads import head_steps
-from .._trees.prefixes.sons import SonFinder, extend
-from .._trees.rules.deriving.bit_lines import words_of
+from .._rows.wide import words_of
+from .._runtime.types import Array, Pattern
+from .._trees.prefixes import SonFinder, extend
 from .bounds import Bound, Restriction
 from .members import Members, Tester, all_of
 from .statistics.membership import Membership
-from .statistics.named import FIXED_POINTS, STATISTICS
+from .statistics.named import FIXED_POINTS, OTHER_TURN, STATISTICS, WRONG_TURN
 from .statistics.quantities import Quantity
-from .statistics.violations import OTHER_TURN, WRONG_TURN
 
 # What a prefix is tested as: its own pattern, or the row that ends in the unused values in order.
 _ALONE, _RISING, _FALLING = range(3)
@@ -30,6 +29,7 @@ _FORMS: dict[Quantity, int] = {
     STATISTICS["ascents"]: _FALLING,
     **dict.fromkeys([STATISTICS["peaks"], STATISTICS["valleys"], WRONG_TURN, OTHER_TURN], _ALONE),
 }
+_FIELDS = 8
 
 
 class PrefixTests:
@@ -135,3 +135,27 @@ def _form_for(patterns: Basis) -> int | None:
         return _ALONE
     forms = {_RISING if end[0] > end[1] else _FALLING for end in ends}
     return forms.pop() if len(forms) == 1 else _ALONE
+
+
+def head_steps(patterns: Iterable[Pattern]) -> Array:
+    """Return a row for each entry of each head, laid out as a HeadStep of prefixes.pyx.
+
+    A pattern's head is all but its last two entries. Its entries are placed from right to left. The
+    two walls take the slots 0 and 1, and the entry of step t takes the slot 2 + t.
+    """
+    steps = [step for pattern in patterns for step in _steps(pattern)]
+    return np.array(steps, np.int32).reshape(-1, _FIELDS)
+
+
+def _steps(pattern: Pattern) -> Iterator[tuple[int, ...]]:
+    *head, next_to_last, last = pattern
+    slots = {0: 0, len(pattern) + 1: 1}
+
+    def gap(value: int) -> tuple[int, int]:
+        below, above = max(v for v in slots if v < value), min(v for v in slots if v > value)
+        return slots[below], slots[above]
+
+    for remaining, value in reversed(list(enumerate(head))):
+        own = gap(value)
+        slots[value] = len(slots)
+        yield *own, *gap(next_to_last), *gap(last), next_to_last < last, remaining

@@ -14,11 +14,21 @@ from .._runtime.types import T
 from .bounds import Bound, Restriction
 from .entries import MATRICES, descent_set, matrix_condition, read_condition
 from .statistics.functions import Function, is_a_function
-from .statistics.named import CYCLES, FIXED_POINTS, PARITY, SKEW_SPLITS, STATISTICS, SUM_SPLITS
+from .statistics.named import (
+    CYCLES,
+    FIXED_POINTS,
+    INTERVAL,
+    OTHER_TURN,
+    PARITY,
+    SKEW_SPLITS,
+    STATISTICS,
+    SUM_SPLITS,
+    UNPAIRED,
+    WRONG_TURN,
+)
 from .statistics.occurrences import Occurrences
 from .statistics.parser import is_a_set, nearest_name, quantity_of, suggestion, unexpanded
 from .statistics.quantities import Quantity
-from .statistics.violations import INTERVAL, OTHER_TURN, UNPAIRED, WRONG_TURN
 
 MOST_CONDITIONS = 1000  # distinct ones, once brackets are multiplied out
 MOST_NESTED = 16

@@ -10,8 +10,7 @@ import numpy as np
 
 from .._paper.chi_functions import Chi
 from .._runtime.checks import integer, show
-from .._runtime.pickling import PublicName
-from .._runtime.types import Array
+from .._runtime.types import Array, PublicName
 
 
 class Succession:

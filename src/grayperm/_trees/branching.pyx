@@ -2,10 +2,9 @@
 cimport cython
 from libc.stdint cimport uint16_t
 
-from .sons cimport Turning, has_dead_ends, needs_parity, site_of_son, son_is_backward
+from functools import lru_cache
 
 import numpy as np
-from functools import lru_cache
 
 from .son_order import ANY_TREE, PLAIN, right_to_left
 

@@ -8,7 +8,7 @@ from .._runtime.native cimport tick
 from .._runtime.words cimport (
     MAX_WORDS, add, add_multiple, assign, leading, less, subtract, words_used,
 )
-from .sons cimport Sons, needs_parity, site_of_son, son_at_site, son_is_backward
+from .branching cimport Sons, needs_parity, site_of_son, son_at_site, son_is_backward
 from .tree cimport DEAD, PARITY_WORDS, ROOT, Level, Tree, TreeWalker, choices_of, sons_of
 
 # Bit d says whether an odd number of nodes lie to the left, d levels below the current node's sons.

@@ -2,8 +2,7 @@ from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
 
 from .._rows.writer.blocks cimport BlockWalker
 from .._runtime.bits cimport MAX_N
-from .branching cimport Branching
-from .sons cimport Sons, needs_parity
+from .branching cimport Branching, Sons, needs_parity
 
 cdef enum:
     DEAD = 0  # the label, on every level, of a son that is not there

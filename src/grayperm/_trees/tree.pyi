@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 from .._rows.writer.blocks import BlockWalker
 from .branching import Branching
-from .levels import Level
+from .sized import Level
 
 class Tree:
     n: int

@@ -8,8 +8,7 @@ from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t, uint8_t
 from libc.stdlib cimport calloc, free
 
 from .._rows.writer.blocks cimport BlockWalker
-from .branching cimport Branching
-from .sons cimport needs_parity, needs_path, site_of_son, son_is_backward
+from .branching cimport Branching, needs_parity, needs_path, site_of_son, son_is_backward
 
 
 @cython.final

@@ -1,14 +1,43 @@
-"""The record that describes one kind of generating tree. rules/trees.py has the four kinds."""
+"""The record of a kind of generating tree, its accumulators and its views.
+
+rules/trees.py has the four kinds.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from enum import Enum
+from typing import Any, NamedTuple, TypeAlias
 
 from .._patterns.mesh import Basis
-from .._patterns.symmetry import Symmetry
+from .._patterns.symmetry import IDENTITY, Symmetry
 from .._runtime.types import Array
-from .accumulator import AccumulatorStep
 from .tree import TreeWalker
+
+# The bits in the letter of a slot tree's edge.
+KEEPS_LEFT, KEEPS_RIGHT, FIRST_SLOT, LAST_SLOT = 1, 2, 4, 8
+MARK_BITS = 40
+
+
+class Letter(Enum):
+    """What an accumulator is told about a step."""
+
+    CHOICE = 0  # the choice; in a slot tree, the four bits above
+    EDGE = 1  # the edge's number among those of its label
+    SIDE = 2  # the sign of value - position
+    SITE = 3  # an insertion tree's site; the mark is then what each site would add
+
+
+# The arguments are the marks, the letters, the entries placed and the entries left. The results are
+# the next marks and the gains.
+AccumulatorStep: TypeAlias = Callable[[Array, Array, int, int], tuple[Any, Any]]
+
+
+class Accumulator(NamedTuple):
+    """Adds a statistic up along a path. Its state is one small number, the mark, from 0."""
+
+    step: AccumulatorStep
+    letter: Letter
+    needs_depth: bool = False  # if not, it only asks whether the depth is 0, odd or even
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,3 +76,16 @@ class TreeKind:
 
     def __repr__(self) -> str:
         return f"the {self.name} tree"
+
+
+class View(NamedTuple):
+    tree: TreeKind
+    symmetry: Symmetry = IDENTITY  # takes the tree's rows to the class's
+
+    def __str__(self) -> str:
+        image = "" if self.symmetry == IDENTITY else f" under {self.symmetry.name}"
+        return f"{self.tree}{image}"
+
+    def oriented(self, basis: Basis) -> Basis | None:
+        """Return the patterns as the tree meets them, or None if the tree cannot give the class."""
+        return self.tree.orient(basis, self.symmetry)

@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 from permuta import Perm
 
 import grayperm as gp
-from grayperm._runtime import recent
+from grayperm._runtime import caches
 
 
 @pytest.mark.parametrize("n", [1, 2, 12, 47, 48, 64, 65])
@@ -51,7 +51,7 @@ def test_the_cache_tells_equal_arguments_of_other_types_apart_and_is_bounded():
         gp.avoids((1, 2), (2, True))
     for spaces in range(190):
         assert not gp.avoids((1, 2), "12" + " " * spaces)
-    assert len(recent._parsed) <= 128
+    assert len(caches._parsed) <= 128
 
 
 @pytest.mark.parametrize(

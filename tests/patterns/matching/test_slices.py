@@ -12,7 +12,7 @@ import grayperm as gp
 from grayperm._patterns.matching import slices
 from grayperm._patterns.matching.matcher import Matcher
 from grayperm._patterns.notation import partial_orders
-from grayperm._patterns.pieces import Permutations
+from grayperm._patterns.permutations import Permutations
 from grayperm._patterns.placings import placings_of
 
 

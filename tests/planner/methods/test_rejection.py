@@ -8,7 +8,7 @@ import pytest
 import grayperm as gp
 from grayperm._planner.jobs import Draws
 from grayperm._planner.methods import PLANNER, rejection
-from grayperm._runtime import recent
+from grayperm._runtime import caches
 
 
 @pytest.fixture
@@ -18,10 +18,10 @@ def by_rejection(monkeypatch):
             p for p in PLANNER.plans(job) if p.method == "rejection" or not isinstance(job, Draws)
         )
 
-    recent.forget()
+    caches.forget()
     monkeypatch.setattr(PLANNER, "candidates", candidates)
     yield
-    recent.forget()
+    caches.forget()
 
 
 def assert_uniform(sample, rows):
@@ -71,7 +71,7 @@ def test_sets_that_no_rule_reaches(n, basis, only):
     rows = gp.sample(n, basis, 20, only=only, rng=5, replace=False)
     assert gp.avoids(rows, basis, only=only).all()
     assert len(np.unique(rows, axis=0)) == 20
-    recent.forget()
+    caches.forget()
     assert np.array_equal(rows, gp.sample(n, basis, 20, only=only, rng=5, replace=False))
 
 

@@ -18,8 +18,8 @@ from grayperm._runtime.work import Meter
 from grayperm._sets.members import Members
 from grayperm._sets.orders import ORDERS, orders_of
 from grayperm._sets.rule_specs import rule_spec_of
-from grayperm._trees.rules.deriving.views import View
 from grayperm._trees.rules.trees import INSERTION
+from grayperm._trees.tree_kind import View
 
 pytestmark = pytest.mark.usefixtures("afresh")
 
@@ -110,7 +110,7 @@ def test_threads_share_the_sizes_and_the_steps_are_gray():
 
 def test_a_dask_worker_finds_the_sizes_once(monkeypatch):
     pytest.importorskip("dask.array")
-    monkeypatch.setattr("grayperm._runtime.recent.MAX_BYTES", 0)
+    monkeypatch.setattr("grayperm._runtime.caches.MAX_BYTES", 0)
     made, kernel = [], slot_ranks.kernel.count
     monkeypatch.setattr(slot_ranks.kernel, "count", lambda *a: (made.append(a[1]), kernel(*a)))
     listing = gp.Listing(19, "1324")

@@ -12,6 +12,7 @@ from numpy.testing import assert_array_equal
 
 from grayperm._patterns.basis import parse_basis
 from grayperm._patterns.symmetry import SYMMETRIES
+from grayperm._planner.methods.subtrees import SubtreeRules
 from grayperm._rows import ranges
 from grayperm._rows.constructions import incremental, walker_pool
 from grayperm._rows.ranges import Rows
@@ -20,10 +21,9 @@ from grayperm._runtime import native
 from grayperm._sets.members import Members
 from grayperm._sets.orders import ORDERS
 from grayperm._sets.rule_specs import rule_spec_of
-from grayperm._trees.rules.deriving.views import View
 from grayperm._trees.rules.listing.derived import Derived
-from grayperm._trees.rules.listing.subtrees import SubtreeRules
 from grayperm._trees.rules.trees import INSERTION
+from grayperm._trees.tree_kind import View
 from grayperm._trees.walk.walked import LONGEST_WALKED, Walked
 
 LENGTHS = [15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129, 250]

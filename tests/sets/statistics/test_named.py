@@ -6,11 +6,11 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from grayperm._patterns.pieces import Permutations
+from grayperm._patterns.permutations import Permutations
 from grayperm._patterns.symmetry import SYMMETRIES
 from grayperm._sets.restrictions import NAMED_RESTRICTIONS
 from grayperm._sets.statistics.named import STATISTICS
-from grayperm._sets.statistics.statistic import Statistic
+from grayperm._sets.statistics.quantities import Statistic
 
 RECORDS = {
     each.name: each for each in [*STATISTICS.values(), *(p[0] for p in NAMED_RESTRICTIONS.values())]

@@ -16,7 +16,7 @@ import grayperm as gp
 from grayperm._patterns.basis import is_empty_at
 from grayperm._patterns.symmetry import Symmetry
 from grayperm._rows.ranges import Rows
-from grayperm._runtime import recent
+from grayperm._runtime import caches
 from grayperm._sets.members import Members
 from grayperm._sets.orders import ORDERS
 from grayperm._trees.walk.walked import Walked
@@ -149,14 +149,14 @@ def count_in_stages(avoid, order):
     whole = np.concatenate(list(gp.Listing(n, avoid, order=order).chunks()))  # one plain walk
     total = len(whole)
     for workers in (1, 3):
-        recent.forget()
+        caches.forget()
         listing = gp.Listing(n, avoid, order=order)
         for start in (100, total // 9, total // 4, total // 7, total - 500):
             assert_array_equal(
                 listing.rows(start, start + 900, workers=workers), whole[start:][:900]
             )
         assert np.array_equal(listing.rows(workers=workers), whole)
-    recent.forget()
+    caches.forget()
     listing = gp.Listing(n, avoid, order=order)
     for rank in (5, total // 5, total // 2, total - 1):
         assert listing.index(whole[rank]) == rank

@@ -15,8 +15,8 @@ from numpy.testing import assert_array_equal
 import grayperm as gp
 from grayperm._patterns.basis import parse_basis
 from grayperm._patterns.symmetry import INVERSE
+from grayperm._uses.estimates.growing import compile_searches
 from grayperm._uses.estimates.population import Population
-from grayperm._uses.estimates.searches import compile_searches
 
 # Thin, with dead ends, and not connected by slides, among others.
 CLASSES = [

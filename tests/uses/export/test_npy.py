@@ -16,19 +16,19 @@ from numpy.testing import assert_array_equal
 from processes import measures_memory, posix_only
 
 import grayperm as gp
-from grayperm._uses.export.partial import PartialFile
+from grayperm._uses.export.npy import PartialFile
 
 # A real export that records its progress after every chunk, and waits after the third.
 STALLING_SAVE = """
-    from grayperm._uses.export import partial
-    partial.SYNC_BYTES = 1
-    append = partial.PartialFile.append
+    from grayperm._uses.export import npy
+    npy.SYNC_BYTES = 1
+    append = npy.PartialFile.append
     def append_and_stall(file, chunk):
         append(file, chunk)
         if file.size() > 1_200_000:
             print("stalled", flush=True)
             time.sleep(200)
-    partial.PartialFile.append = append_and_stall
+    npy.PartialFile.append = append_and_stall
     gp.Listing(13, "231").save(sys.argv[1])
 """
 
@@ -144,8 +144,8 @@ def test_a_stopped_export_carries_on(name, path, monkeypatch):
 @posix_only
 def test_kills_at_any_moment_end_in_the_same_bytes(path):
     code = """
-        from grayperm._uses.export import partial
-        partial.SYNC_BYTES = 1 << 20
+        from grayperm._uses.export import npy
+        npy.SYNC_BYTES = 1 << 20
         print(flush=True)
         gp.Listing(15, "321").save(sys.argv[1], overwrite=True)
     """
@@ -164,8 +164,8 @@ def test_an_export_that_ran_out_of_room_carries_on(path, monkeypatch):
     """A file-size limit fails a write halfway, as a full disk does, and needs no privileges."""
     code = """
         import resource
-        from grayperm._uses.export import partial
-        partial.SYNC_BYTES = 1 << 20
+        from grayperm._uses.export import npy
+        npy.SYNC_BYTES = 1 << 20
         resource.setrlimit(resource.RLIMIT_FSIZE, (5_000_001, 5_000_001))
         try:
             gp.Listing(13, "231").save(sys.argv[1])
@@ -264,7 +264,7 @@ def test_writes_are_ordered_on_macos(refusal, path, monkeypatch):
 @posix_only
 def test_a_forked_child_does_not_keep_the_lock(path):
     code = """
-        from grayperm._uses.export.partial import PartialFile
+        from grayperm._uses.export.npy import PartialFile
         append, (reading, writing) = PartialFile.append, os.pipe()
         def fork_and_interrupt(file, chunk):
             if os.fork() == 0:

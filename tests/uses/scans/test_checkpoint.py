@@ -12,7 +12,7 @@ import pytest
 from scan_functions import CALLS, descents, rises_overall, total_weight
 
 import grayperm as gp
-from grayperm._uses.scans import encoding
+from grayperm._uses.scans import checkpoint
 
 LISTING = gp.Listing(11, "231")
 STORED = Path(__file__).parents[2] / "stored"
@@ -26,7 +26,7 @@ def path(tmp_path):
 @pytest.fixture(autouse=True)
 def short_probes(monkeypatch):
     """These scans are so quick that the check of the function could take all of one."""
-    monkeypatch.setattr("grayperm._uses.scans.saved_answer.PROBE_SECONDS", 0)
+    monkeypatch.setattr("grayperm._uses.scans.running.PROBE_SECONDS", 0)
 
 
 class Gate:
@@ -98,7 +98,7 @@ def test_the_width_of_a_functions_integers_does_not_matter(path):
 
 
 def test_a_function_behind_a_rare_test_is_checked_too(path, monkeypatch):
-    monkeypatch.setattr("grayperm._uses.scans.saved_answer.PROBE_SECONDS", 60)
+    monkeypatch.setattr("grayperm._uses.scans.running.PROBE_SECONDS", 60)
     interrupt(lambda scan: tally(scan.where(lambda p: p[:, 0] == 10)), path, 50_000)
     scan = LISTING.scan(checkpoint=path).where(Gate()).where(lambda p: p[:, 0] == 10)
     with pytest.raises(ValueError, match="gave other values"):
@@ -148,7 +148,7 @@ def test_a_second_scan_of_one_path_is_refused(path):
 def test_values_keep_their_exact_types():
     arrays = [np.float32([[0.1, np.inf]]), np.uint64(2**64 - 1), np.array([10**40, 0.5], object)]
     values = [(1, -(10**5000), 0.1, -0.0, True, None, 2j), [[()]], *arrays]
-    back = encoding.decoded(json.loads(json.dumps(encoding.encoded(values))))
+    back = checkpoint.decoded(json.loads(json.dumps(checkpoint.encoded(values))))
     assert back[0] == values[0]
     assert repr([back[0][2:], *back[1:]]) == repr([values[0][2:], *values[1:]])
 
@@ -175,10 +175,10 @@ def test_a_stored_checkpoint_of_narrow_integers_goes_on_twice(path):
 
 _SLOW_SCAN = """
     sys.path.insert(0, sys.argv[1])
-    import grayperm._uses.scans.saved_answer
+    import grayperm._uses.scans.running
     from scan_functions import *
-    grayperm._uses.scans.saved_answer.PROBE_SECONDS = 0
-    grayperm._uses.scans.saved_answer.SAVE_SECONDS = float(sys.argv[4])
+    grayperm._uses.scans.running.PROBE_SECONDS = 0
+    grayperm._uses.scans.running.SAVE_SECONDS = float(sys.argv[4])
 
     def slow(p):
         os.write(1, b"%d\\n" % len(p))

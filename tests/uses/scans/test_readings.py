@@ -90,7 +90,7 @@ def test_an_edit_changes_the_readings(make):
 
 
 def test_a_change_in_one_row_starts_the_scan_again(tmp_path, monkeypatch):
-    monkeypatch.setattr("grayperm._uses.scans.saved_answer.PROBE_SECONDS", 0)
+    monkeypatch.setattr("grayperm._uses.scans.running.PROBE_SECONDS", 0)
     scan = LISTING.scan(checkpoint=tmp_path / "c", workers=1)
     row = LISTING[-1]
     test = lambda p: (p == row).all(axis=1)  # noqa: E731
@@ -104,7 +104,7 @@ def test_a_change_in_one_row_starts_the_scan_again(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("call", ["count", "tally"])
 def test_witnesses_catch_a_change_that_no_reading_shows(call, tmp_path, monkeypatch):
-    monkeypatch.setattr("grayperm._uses.scans.saved_answer.PROBE_SECONDS", 0)
+    monkeypatch.setattr("grayperm._uses.scans.running.PROBE_SECONDS", 0)
 
     def test(p):
         return gp.statistic(p, "inversions") >= int(os.environ["K"])
@@ -149,7 +149,7 @@ def test_a_scan_outlives_a_refused_save(tmp_path, monkeypatch):
             raise refusals.pop()
         replace(*paths)
 
-    monkeypatch.setattr("grayperm._uses.scans.saved_answer.SAVE_SECONDS", 0)
+    monkeypatch.setattr("grayperm._uses.scans.running.SAVE_SECONDS", 0)
     monkeypatch.setattr(os, "replace", refusing)
     assert LISTING.scan(checkpoint=tmp_path / "c").tally("peaks") == LISTING.scan().tally("peaks")
     assert (refusals, os.listdir(tmp_path)) == ([], [])

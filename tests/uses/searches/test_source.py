@@ -184,9 +184,9 @@ def test_another_keep_is_refused(small_batches, tmp_path):
 
 KILLED = """
 import sys, grayperm as gp
-from grayperm._uses.scans import saved_answer
+from grayperm._uses.scans import running
 from scan_functions import is_safe
-saved_answer.SAVE_SECONDS = 0.02
+running.SAVE_SECONDS = 0.02
 print(gp.search(12, [], is_safe, checkpoint=sys.argv[1]).count())
 """
 

@@ -5,13 +5,18 @@ decides), and fields to rows (rows.py).
 """
 
 import errno
+import io
 import re
 import warnings
+from argparse import ArgumentTypeError
 from collections.abc import Iterator
 from io import BufferedReader
 from pathlib import Path
 
+import numpy as np
+
 from ..._runtime.checks import show
+from ..._runtime.types import Array
 from ..._uses.export.extensions import part_named
 from .arrays import MAGIC, read_arrays
 from .batch import Batch
@@ -109,3 +114,18 @@ def _may_be_a_cycle(text: str) -> bool:
     """SymPy and GAP both begin a cycle with its least entry."""
     entries = [int(numeral[:9]) for numeral in re.findall(r"[0-9]+", text)]
     return entries[0] == min(entries) and not _AS_PYTHON_PRINTS.fullmatch(text)
+
+
+def read_matrix(kind: str, path: str) -> dict[str, Array]:
+    """Return the condition that `only=` takes, from a .npy file or from text."""
+    with open(path, "rb") as file:
+        head = file.read(len(MAGIC))
+        try:
+            if head == MAGIC:
+                return {kind: np.load(io.BytesIO(head + file.read()), allow_pickle=False)}
+            text = re.sub('[,;"\x1a]', " ", "".join(decoded(head, file))).lower()
+            lines = text.replace("true", "1").replace("false", "0").splitlines()
+            with warnings.catch_warnings(action="ignore"):  # an empty file has the wrong shape
+                return {kind: np.loadtxt(lines, ndmin=2)}
+        except (ValueError, EOFError) as error:
+            raise ArgumentTypeError(f"{path} is not a matrix of 0 and 1: {error}") from None

@@ -1,9 +1,13 @@
 """Finds the occurrences of any kind of pattern in one row, by the placings of placing.h."""
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint16_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t, uint8_t
+from libc.string cimport memset
 
-from ..._runtime.native cimport tick
+from ..._runtime.native cimport Watch, tick
+from ..._runtime.words cimport add, assign
 from .row_kernel cimport Effort, RowKernel
+
+import numpy as np
 
 from ..._runtime import costs
 from ..._runtime.checks import OutOfReach
@@ -134,3 +138,29 @@ cdef class Matcher(RowKernel):
             effort.work += match.work
             match.placing = next_placing(match.placing)
         return match.found > 0 if self.one_is_enough else match.found
+
+
+def extend_chains(const uint16_t[:, ::1] rows, uint64_t[:, :, ::1] weights):
+    """Replace the weight of each entry by the sum of those of the smaller entries left of it.
+
+    This counts increasing subsequences without listing them, by a Fenwick tree.
+    """
+    cdef int n = <int>rows.shape[1], words = <int>weights.shape[2], j, node
+    cdef uint64_t[:, ::1] tree = np.empty((n + 1, words), np.uint64)
+    cdef Watch watch = Watch(0, 0)
+    cdef uint64_t* weight
+    cdef Py_ssize_t index
+    with nogil:
+        for index in range(rows.shape[0]):
+            memset(&tree[0, 0], 0, sizeof(uint64_t) * (n + 1) * words)
+            for j in range(n):
+                weight, node = &weights[index, j, 0], rows[index, j] + 1
+                while node <= n:
+                    add(&tree[node, 0], words, weight, words)
+                    node += node & -node
+                assign(weight, words, NULL, 0)
+                node = rows[index, j]
+                while node:
+                    add(weight, words, &tree[node, 0], words)
+                    node &= node - 1
+                tick(&watch, 30 * words)

@@ -12,6 +12,7 @@ from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t, uint8_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
+from ..._runtime.bits cimport store
 from ..._runtime.native cimport tick
 
 import numpy as np
@@ -145,14 +146,7 @@ cdef object new_row(const uint16_t* row, int n, int lowest, object dtype):
     out = empty(n, dtype)
     PyObject_GetBuffer(out, &view, PyBUF_WRITABLE)
     for j in range(n):
-        if view.len == n:
-            (<uint8_t*>view.buf)[j] = <uint8_t>(row[j] + lowest)
-        elif view.len == 2 * n:
-            (<uint16_t*>view.buf)[j] = <uint16_t>(row[j] + lowest)
-        elif view.len == 4 * n:
-            (<uint32_t*>view.buf)[j] = row[j] + lowest
-        else:
-            (<uint64_t*>view.buf)[j] = row[j] + lowest
+        store(<uint8_t*>view.buf, j, <int>view.itemsize, row[j] + lowest)
     PyBuffer_Release(&view)
     return out
 

@@ -13,15 +13,19 @@ import numpy as np
 
 from ..._runtime.checks import integer, show, warn
 from ..._runtime.types import Pattern
-from .ambiguities import (
+from .frames import is_array_like, refuse_masked
+from .groups import (
     AmbiguousBasisWarning,
+    Group,
+    Item,
     as_numbered_mesh,
+    as_tuple_pattern,
     cycle_warning,
+    numbers_in,
     pair_warning,
     stroke_warning,
+    together,
 )
-from .frames import is_array_like, refuse_masked
-from .groups import Group, Item, as_tuple_pattern, numbers_in, together
 from .names import CLASS_NAME, NAMED_CLASSES, basis_named, nearest_class
 from .notations import (
     CYCLES,
@@ -60,13 +64,9 @@ class _Bare(tuple[int, ...]):
 
 def parse_patterns(typed: object, *, is_a_basis: bool = False) -> list[Pattern | Shaded]:
     patterns, ambiguities = read_patterns(typed, is_a_basis=is_a_basis)
-    warn_of(ambiguities)
-    return patterns
-
-
-def warn_of(ambiguities: list[str]) -> None:
     for warning in ambiguities:
         warn(warning, AmbiguousBasisWarning)
+    return patterns
 
 
 def read_patterns(

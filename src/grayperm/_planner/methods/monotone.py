@@ -5,7 +5,7 @@ Av(12...k+1), and θ = z d/dz, such determinants meet z D_{k+1} D_{k-1} = D_k θ
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -16,8 +16,9 @@ from ..._runtime import costs, work
 from ..._runtime.types import Array
 from ..._sets.members import Members
 from ..._sets.statistics.named import STATISTICS
-from ..jobs import Count, Counts, Distribution, Job
+from ..jobs import Distribution, Job
 from ..plans import Plan, by_formula
+from ..subjobs import counting
 
 _ACTION = "uses Gessel's theorem"
 _LONGEST_RUNS = STATISTICS["longest_increasing"], STATISTICS["longest_decreasing"]
@@ -74,17 +75,11 @@ def _longest_allowed(members: Members) -> tuple[int, str] | None:
     return None
 
 
-def _counting(
-    answer: Callable[[list[int]], Any], job: Count | Counts, planner: object
-) -> Iterator[Plan[Any]]:
+def _counts(job: Job[Any]) -> Iterator[Plan[list[int]]]:
     if found := _longest_allowed(job.members):
         most, more = min(found[0], job.n), found[1]
-
-        def run() -> Any:
-            *_, counts = _with_runs_up_to(most, job.n)
-            return answer(counts)
-
-        yield Plan(_ACTION + more, run, cost=by_formula(partial(_work, most)))
+        cost = by_formula(partial(_work, most))
+        yield Plan(_ACTION + more, lambda: [*_with_runs_up_to(most, job.n)][-1], cost=cost)
 
 
 def _distribution(job: Distribution, planner: object) -> Iterator[Plan[Array]]:
@@ -96,8 +91,4 @@ def _distribution(job: Distribution, planner: object) -> Iterator[Plan[Array]]:
         yield Plan(_ACTION, run, cost=by_formula(lambda n: _work(n, n)))
 
 
-PLANS = {
-    Count: partial(_counting, list.pop),
-    Counts: partial(_counting, list),
-    Distribution: _distribution,
-}
+PLANS = {**counting(_counts), Distribution: _distribution}

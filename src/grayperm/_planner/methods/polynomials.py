@@ -18,12 +18,11 @@ from ..._sets.rule_specs import rule_specs
 from ..._sets.statistics.accumulators import position
 from ..._sets.statistics.quantities import Quantity
 from ..._sets.succession import tabulate
-from ..._trees.accumulator import Accumulator, Letter
 from ..._trees.rules.deriving.rule_spec import RuleSpec
-from ..._trees.rules.distributions.path_graph import PathGraph, of_rule, of_succession
+from ..._trees.rules.path_graph import PathGraph, of_rule, of_succession
 from ..._trees.rules.trees import INVOLUTION, PREFIX, SLOT
 from ..._trees.son_order import PLAIN
-from ..._trees.tree_kind import TreeKind
+from ..._trees.tree_kind import Accumulator, Letter, TreeKind
 from ..jobs import Distribution, Heatmap, Job
 from ..plans import Plan, Trial
 

@@ -8,10 +8,10 @@ import numpy as np
 from ..._runtime.types import Array
 from ..._sets.bounds import Restriction
 from ..._sets.statistics.named import STATISTICS
-from ..every_length import counts_of
 from ..jobs import Count, Counts, Distribution, Heatmap, Job
 from ..planner import Planner
 from ..plans import Cost, Forecast, Plan
+from ..subjobs import counts_of
 
 _MOST_NEGATED = 3  # each negation doubles the jobs
 _SUMMED_LENGTHS = 32  # the most lengths that a forecast adds up

@@ -10,17 +10,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._patterns.permutations import piece_rows
-from ..._patterns.pieces import Permutations
-from ..._rows.samples import Drawer, RankDrawer, Shuffler, as_generator
-from ..._rows.sieve import Sieve
+from ..._patterns.permutations import Permutations, piece_rows
+from ..._rows.samples import Drawer, RankDrawer, Shuffler, Sieve, as_generator
 from ..._runtime import costs, work
 from ..._runtime.progress import NO_BAR
 from ..._sets.members import Members
 from ..jobs import Draws, Sample
-from ..larger_lists import beyond
 from ..planner import Planner
 from ..plans import UNKNOWN, Cost, Plan
+from ..subjobs import beyond
 
 _FIRST_PRICE = 2e7
 _TRIAL_SHARE = 1 / 16  # of the budget

@@ -8,8 +8,9 @@ import numpy as np
 from ..._paper.product import schroder_paths
 from ..._rows.constructions.construction import CountedList, MappedList
 from ..._runtime.types import Array
-from ..jobs import Count, Counts, Job, Listed, Sample
+from ..jobs import Job, Listed, Sample
 from ..plans import Plan, at_once, at_once_with
+from ..subjobs import counting
 from . import separable_rows as kernel
 
 _ACTION = "uses Schröder paths"
@@ -23,11 +24,7 @@ def _counts_to(n: int) -> list[int]:
     return [1, *schroder_paths(n - 1).counts()[-n:]]
 
 
-def _count(job: Count, planner: object) -> Iterator[Plan[int]]:
-    yield Plan(_ACTION, lambda: _counts_to(job.n)[-1], cost=at_once)
-
-
-def _counts(job: Counts, planner: object) -> Iterator[Plan[list[int]]]:
+def _counts(job: Job[Any]) -> Iterator[Plan[list[int]]]:
     yield Plan(_ACTION, lambda: _counts_to(job.n), cost=at_once)
 
 
@@ -42,4 +39,4 @@ def _permutations(paths: Array) -> Array:
     return rows
 
 
-PLANS = {Count: _count, Counts: _counts, Sample: _sample}
+PLANS = {**counting(_counts), Sample: _sample}

@@ -1,7 +1,7 @@
 """Counts that a theorem gives as a power series or a recurrence."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import accumulate
 from typing import Any
@@ -12,8 +12,9 @@ from ..._patterns.wilf import by_equivalence, equivalents
 from ..._runtime import costs, work
 from ..._runtime.types import Array
 from ..._sets.statistics.named import CYCLES, FIXED_POINTS
-from ..jobs import Count, Counts, Distribution, Job
+from ..jobs import Distribution, Job
 from ..plans import Plan, by_formula
+from ..subjobs import counting
 
 _BONA = 1, 3, 4, 2
 
@@ -67,18 +68,16 @@ def _by_fixed_points(n: int) -> Array:
     return np.array([math.comb(n, k) * deranged[n - k] for k in range(n + 1)], object)
 
 
-def _counting(
-    answer: Callable[[list[int]], Any], job: Count | Counts, planner: object
-) -> Iterator[Plan[Any]]:
+def _counts(job: Job[Any]) -> Iterator[Plan[list[int]]]:
     members, pattern = job.members, job.members.single_pattern
     if pattern and len(pattern) == 4 and _BONA in equivalents(pattern):
         action = "uses Bóna's theorem" + by_equivalence(pattern, _BONA)
         cost = by_formula(lambda n: 1000 * n)
-        yield Plan(action, lambda: answer(_avoiding_1342(job.n)), cost=cost)
+        yield Plan(action, lambda: _avoiding_1342(job.n), cost=cost)
     if members.basis == () and list(map(str, members.only)) == ["simple"]:
         action = "uses the theorem of Albert, Atkinson and Klazar"
         cost = by_formula(lambda n: _simple_work(n) * n / 3)
-        yield Plan(action, lambda: answer(_simple(job.n)), cost=cost)
+        yield Plan(action, lambda: _simple(job.n), cost=cost)
 
 
 def _distribution(job: Distribution, planner: object) -> Iterator[Plan[Array]]:
@@ -90,8 +89,4 @@ def _distribution(job: Distribution, planner: object) -> Iterator[Plan[Array]]:
         yield Plan("uses the rencontres numbers", partial(_by_fixed_points, job.n), cost=cost)
 
 
-PLANS = {
-    Count: partial(_counting, list.pop),
-    Counts: partial(_counting, list),
-    Distribution: _distribution,
-}
+PLANS = {**counting(_counts), Distribution: _distribution}

@@ -12,10 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._rows.constructions.construction import Construction, rank_dtype
+from ..._rows.constructions.construction import Construction, WalkableList, rank_dtype
 from ..._rows.constructions.incremental import IncrementalList
 from ..._rows.constructions.matrix_list import ByRanks
-from ..._rows.constructions.walkable import WalkableList
 from ..._rows.wide import from_words, to_words, words_for
 from ..._runtime import costs, work
 from ..._runtime.progress import progress_bar
@@ -24,8 +23,8 @@ from ..._runtime.threads import cut
 from ..._runtime.types import Array, Classical, T
 from ..._sets.rule_specs import rule_spec_in_order
 from ..._trees.branching import IN_PLAIN_ORDER, Branching
-from ..._trees.rules.slots import slot_ranks as kernel
-from ..._trees.rules.slots.slot_sizes import SlotSizes
+from ..._trees.rules import slot_ranks as kernel
+from ..._trees.rules.slot_ranks import SlotSizes
 from ..._trees.rules.stepping.threats import Threats
 from ..._trees.rules.trees import SLOT
 from ..._trees.walk.engine import Engine

@@ -6,17 +6,15 @@ shape. Only the step from one block or run to the next compares whole rows.
 For each step, that table lists the movers that change and the values that they get. A step lists
 its positions in rising order, so a shape has one such table for each order of its movers.
 """
-
 from libc.stdint cimport int16_t, int64_t, uint16_t, uint32_t, uint64_t, uint8_t
 from libc.stdlib cimport abs
 from libc.string cimport memcmp, memcpy, memmove, memset
 
-from ..._runtime.bits cimport MAX_N
+from ..._runtime.bits cimport MAX_N, Item, store
 from ..._runtime.native cimport tick, vectorised
 from ..writer.blocks cimport Attachment, BlockWalker, MoveRun, ShapeTable
 from ..writer.encoder cimport GROUP, MAX_WIDTH, Block
-from .log cimport ChangeLog, Item, add_even_steps, add_step, change, find_changes, sort, store
-
+from .log cimport ChangeLog, add_even_steps, add_step, change, find_changes, sort
 
 cdef enum:
     LANES = 8  # a run's positions follow from those this many steps earlier

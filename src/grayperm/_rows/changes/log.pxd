@@ -1,13 +1,8 @@
 cimport cython
-from libc.stdint cimport int16_t, int64_t, uint16_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport int16_t, int64_t, uint32_t, uint64_t, uint8_t
 from libc.string cimport memcpy
 
-
-ctypedef fused Item:
-    uint8_t
-    uint16_t
-    uint32_t
-    uint64_t
+from ..._runtime.bits cimport Narrow, store
 
 
 @cython.final
@@ -22,17 +17,6 @@ cdef class ChangeLog:
     cdef int16_t* positions
     cdef uint8_t* values
     cdef tuple arrays
-
-
-cdef inline void store(uint8_t* items, Py_ssize_t at, int item_bytes, int value) noexcept nogil:
-    if item_bytes == 1:
-        items[at] = <uint8_t>value
-    elif item_bytes == 2:
-        (<uint16_t*>items)[at] = <uint16_t>value
-    elif item_bytes == 4:
-        (<uint32_t*>items)[at] = <uint32_t>value
-    else:
-        (<uint64_t*>items)[at] = <uint64_t>value
 
 
 cdef inline uint32_t change(int position, int value) noexcept nogil:
@@ -78,10 +62,6 @@ cdef inline void add_even_steps(ChangeLog log, int steps, int width) noexcept no
     log.steps += steps
     log.entries += width * steps
 
-
-ctypedef fused Narrow:
-    uint8_t
-    uint16_t
 
 cdef enum:
     STRIDE = 8  # entries that are skipped together if they agree

@@ -2,12 +2,11 @@
 
 Comparing serves the lists that have no block tables.
 """
-
 cimport cython
 from libc.stdint cimport int16_t, int64_t, uint32_t, uint8_t
 from libc.string cimport memset
 
-from ..._runtime.bits cimport MAX_N
+from ..._runtime.bits cimport MAX_N, Narrow
 from ..._runtime.native cimport vectorised
 from ..writer.encoder cimport GROUP, NOTHING
 

@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._runtime import checks, memory
-from ..._runtime.aliases import Row, Vector
+from ..._runtime.memory import Recycler
 from ..._runtime.threads import Pieces, check_workers, share, worth_using
-from ..._runtime.types import Array, DType
+from ..._runtime.types import Array, DType, Row, Vector
 from ..cursor import Cursor
 from ..driver import Cuts, Pass, Step
 from ..ranges import CHUNK_BYTES, Rows
-from ..recycler import Recycler
 from .following import follow
 from .log import ChangeLog, compare
 

@@ -2,13 +2,30 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Protocol
+from typing import Generic, Protocol, TypeVar, cast
 
 import numpy as np
 
 from ..._patterns.symmetry import Symmetry
 from ..._runtime.types import Array, DType, T
-from .segment import Segment
+from ..writer import writer
+from ..writer.blocks import BlockWalker
+from ..writer.writer import Walker
+from .walker_pool import WalkerPool
+
+W = TypeVar("W", bound=Walker)
+
+
+class Segment(ABC):
+    """Consecutive rows of a list, which one kernel can write. Its own ranks count from 0."""
+
+    @abstractmethod
+    def write(self, pool: WalkerPool, out: Array, start: int, streaming: bool) -> int:
+        """Write some rows from a rank on, in the pool's symmetry and base. Return how many."""
+
+    def with_tables(self, pool: WalkerPool, use: Callable[[BlockWalker], None], start: int) -> None:
+        """Call `use` with a walker at a rank, if there is one whose blocks have tables."""
+        return
 
 
 def rank_dtype(count: int) -> DType:
@@ -149,3 +166,53 @@ class Empty(Construction):
 
     def rank(self, rows: Array) -> Array:
         return np.empty(0, np.uint64)
+
+
+class WalkableList(WholeList, Generic[W]):
+    """A list that one kind of walker runs through."""
+
+    def __init__(self, length: int) -> None:
+        super().__init__(length)
+        self._token = object()  # names its idle walkers without keeping the list alive
+
+    @abstractmethod
+    def walker(self, inverse: bool) -> W: ...
+
+    @abstractmethod
+    def seek(self, walker: W, rank: int) -> None: ...
+
+    def _move(self, walker: Walker, rank: int) -> None:
+        if walker.rank != rank:
+            self.seek(cast(W, walker), rank)
+            walker.rank = rank
+
+    def write(self, pool: WalkerPool, out: Array, start: int, streaming: bool) -> int:
+        walker = pool.take(self._token, start, self.walker)
+        self._move(walker, start)
+        if out.flags.c_contiguous:
+            rows = writer.fill(walker, out, streaming)
+        else:
+            rows = writer.fill_columns(walker, out)
+        pool.give_back(self._token, walker, self.nbytes)
+        return rows
+
+    def with_tables(self, pool: WalkerPool, use: Callable[[BlockWalker], None], start: int) -> None:
+        walker = pool.take(self._token, start, self.walker)
+        if isinstance(walker, BlockWalker) and walker.has_tables:
+            self._move(walker, start)
+            use(walker)
+        pool.give_back(self._token, walker, self.nbytes)
+
+
+class Unranking(WalkableList[W]):
+    """A list whose walker can itself find the row at a rank."""
+
+    @abstractmethod
+    def unrank(self, walker: W, ranks: Array) -> Array:
+        """Return the rows at some ranks, and leave the walker at the last."""
+
+    def seek(self, walker: W, rank: int) -> None:
+        self.unrank(walker, np.array([rank], rank_dtype(rank + 1)))
+
+    def rows_at(self, ranks: Array) -> Array:
+        return self.unrank(self.walker(False), ranks)

@@ -13,8 +13,7 @@ import numpy as np
 from ..._runtime import costs, work
 from ..._runtime.progress import progress_bar
 from ..._runtime.types import Array
-from .construction import Construction, WholeList
-from .segment import Segment
+from .construction import Construction, Segment, WholeList
 
 S = TypeVar("S", bound=WholeList)
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ..._runtime.lazy import lazy
+from ..._runtime.caches import lazy
 from ..._runtime.types import Array
-from .construction import Construction, WholeList, leading_trues
-from .segment import Segment
+from .construction import Construction, Segment, WholeList, leading_trues
 from .walker_pool import WalkerPool
 
 _COPIED_ROWS = 1 << 12

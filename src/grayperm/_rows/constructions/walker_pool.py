@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 
 from ..._patterns.symmetry import Symmetry
-from ..writer.walker import Walker
+from ..writer.writer import Walker
 
 _MAX_IDLE = 8
 _TABLE_BYTES = 12 << 20  # the block tables of all threads of a call, and of all idle walkers

@@ -2,7 +2,7 @@ from libc.stdint cimport uint16_t, uint64_t, uint8_t
 
 from ..._runtime.bits cimport MAX_LENGTH, MAX_N
 from .encoder cimport Block
-from .walker cimport Walker
+from .writer cimport Walker
 
 cdef enum:
     BLOCK_ROWS = 4096  # larger blocks spread their fixed cost; smaller ones stay in the cache

@@ -1,4 +1,4 @@
-from .walker import Walker
+from .writer import Walker
 
 MOST_ROWS: int
 

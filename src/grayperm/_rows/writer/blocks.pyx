@@ -11,7 +11,7 @@ from .encoder cimport (
     MAX_WIDTH, ROW_MARGIN, TABLE_MARGIN, Block, Encoder, Layout, close_encoder, encode_rows,
     open_encoder,
 )
-from .walker cimport Walker
+from .writer cimport Walker
 
 cdef enum:
     FIRST_HASH_BITS = 11

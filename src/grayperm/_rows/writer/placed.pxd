@@ -3,7 +3,7 @@ from libc.stdint cimport uint32_t, uint64_t, uint8_t
 
 from ..._runtime.native cimport Buffer
 from .inserter cimport Inserter, Placed
-from .walker cimport Walker
+from .writer cimport Walker
 
 cdef struct TableKey:
     uint64_t shape

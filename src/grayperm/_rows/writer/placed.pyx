@@ -11,7 +11,7 @@ from libc.string cimport memset
 
 from ..._runtime.native cimport reserve
 from .inserter cimport BLOCK_BYTES, MARGIN, Inserter, Placed
-from .walker cimport Walker
+from .writer cimport Walker
 
 import numpy as np
 

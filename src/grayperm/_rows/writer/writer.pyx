@@ -1,17 +1,33 @@
-"""Writes a walker's blocks into a matrix: each final byte once, and none outside it."""
-from libc.stdint cimport uint8_t
+"""The base class of the walkers, and the writing of their blocks into a matrix.
 
-from ..._runtime.bits cimport MAX_N
+Each final byte is written once, and none outside the matrix.
+"""
+from libc.stdint cimport uint16_t, uint32_t, uint64_t, uint8_t
+from libc.string cimport memcpy
+
+from ..._runtime.bits cimport MAX_N, Item, Narrow
 from ..._runtime.native cimport tick, vectorised
 from .encoder cimport (
     GROUP, ROW_MARGIN, Block, Encoder, Layout, close_encoder, encode_rows, open_encoder,
     streaming_pays,
 )
-from .transposer cimport Matrix, transpose
-from .walker cimport Walker
+from .inserter cimport Inserter
+from .sites cimport Sites
+
+import sys
 
 import numpy as np
-import sys
+
+cdef struct Matrix:
+    uint8_t* first
+    Py_ssize_t stride  # the bytes from one row, or one column, to the next
+    int item_bytes
+
+cdef extern from "transposer.h" nogil:
+    size_t by_vectors "gp_transpose"(
+        uint8_t* to, Py_ssize_t stride, int item_bytes, const uint8_t* rows, size_t count, int n,
+        size_t readable,
+    )
 
 cdef enum:
     MAX_ROW_BYTES = 8 * MAX_N
@@ -19,6 +35,91 @@ cdef enum:
 
 cdef bint little_endian = sys.byteorder == "little"
 STREAMING_PAYS = streaming_pays()
+
+
+cdef class Walker:
+    """A position in a list, from which it hands out blocks. One thread uses it at a time.
+
+    `block` is the rest of the current block, and `rank` is the rank of its first row. With
+    `inverse`, the tables describe the inverse rows. The block tables take `table_bytes`, which
+    stays near `table_budget`. Placed tables stay within `table_room`. A walker that has an
+    `inserter` hands its blocks to that instead.
+    """
+
+    def __init__(self, int length, bint inverse):
+        self.inverse = inverse
+        self.block.row = self.row
+        self.block.length = length
+
+    def write_as(self, bint reverse, bint complement, int lowest):
+        """Set the rest of the symmetry, and the base. Call this before the first block."""
+        self.reverse, self.complement, self.lowest = reverse, complement, lowest
+
+    cdef use_inserter(self, Sites sites, bint from_left):
+        self.inserter = Inserter()
+        self.inserter.set_up(
+            self.block.length, self.inverse, self.reverse, self.complement, self.lowest, sites,
+            from_left,
+        )
+        self.table_bytes = self.inserter.nbytes
+
+    cdef int next_block(self) except -1 nogil:
+        """Move to the next block that has rows. Return 0 at the end of the list."""
+        return 0
+
+
+cdef inline void copy_column(
+    uint8_t* to, Item entry, const Narrow* entries, Py_ssize_t n, Py_ssize_t count
+) noexcept nogil:
+    """Copy one column. `entry` only selects the type. memcpy allows for an unaligned `out`."""
+    cdef Py_ssize_t row
+    for row in range(count):
+        entry = <Item>entries[row * n]
+        memcpy(to + row * sizeof(Item), &entry, sizeof(Item))
+
+
+cdef void one_by_one(Matrix columns, const Narrow* rows, int n, Py_ssize_t count) noexcept nogil:
+    cdef uint8_t* to
+    cdef int j
+    for j in range(n):
+        to = columns.first + j * columns.stride
+        if columns.item_bytes == 1:
+            copy_column(to, <uint8_t>0, rows + j, n, count)
+        elif columns.item_bytes == 2:
+            copy_column(to, <uint16_t>0, rows + j, n, count)
+        elif columns.item_bytes == 4:
+            copy_column(to, <uint32_t>0, rows + j, n, count)
+        else:
+            copy_column(to, <uint64_t>0, rows + j, n, count)
+
+
+cdef void transpose(
+    Matrix columns, Matrix rows, Py_ssize_t count, size_t readable
+) noexcept nogil:
+    """Transpose contiguous rows. A vector may read past them, within `readable` bytes."""
+    cdef int n = <int>(rows.stride // rows.item_bytes)
+    cdef Py_ssize_t done = 0
+    if rows.item_bytes == 2:
+        one_by_one(columns, <const uint16_t*>rows.first, n, count)
+        return
+    if vectorised():
+        done = by_vectors(
+            columns.first, columns.stride, columns.item_bytes, rows.first, count, n, readable
+        )
+    columns.first += done * columns.item_bytes
+    one_by_one(columns, <const uint8_t*>rows.first + done * n, n, count - done)
+
+
+def to_columns(rows, out):
+    """Copy a C-contiguous matrix into one of the same shape whose columns are contiguous."""
+    if not rows.size:
+        return
+    cdef const uint8_t[:, ::1] given = rows.view(np.uint8)
+    cdef uint8_t[:, :] lines = out.T.view(np.uint8)
+    cdef Matrix source = Matrix(<uint8_t*>&given[0, 0], given.shape[1], rows.itemsize)
+    cdef Matrix columns = Matrix(&lines[0, 0], lines.strides[0], out.itemsize)
+    with nogil:
+        transpose(columns, source, given.shape[0], given.shape[0] * given.shape[1])
 
 
 cdef Py_ssize_t emit(Walker walker, Encoder* encoder, Py_ssize_t rows) except -1 nogil:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._runtime.memory import PastALimit
 from ..._runtime.types import Array
-from ..._trees.accumulator import (
+from ..._trees.tree_kind import (
     FIRST_SLOT,
     KEEPS_LEFT,
     KEEPS_RIGHT,

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._patterns.pieces import Permutations
+from ..._patterns.permutations import Permutations
 from ..._patterns.symmetry import Symmetry
 from ..._runtime import costs
 from ..._runtime.checks import show

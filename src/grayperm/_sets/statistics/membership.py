@@ -12,11 +12,11 @@ from ..._patterns.matching.row_kernel import Either, RowKernel
 from ..._patterns.matching.search import OnePass, Search
 from ..._patterns.matching.search_steps import compile_search
 from ..._patterns.notation.partial_orders import PartialOrder
-from ..._patterns.pieces import Permutations
+from ..._patterns.permutations import Permutations
 from ..._patterns.placings import Placings, Sought, most_occurrences, placings_of
 from ..._patterns.symmetry import SYMMETRIES
 from ..._runtime import costs
-from ..._runtime.lazy import lazy
+from ..._runtime.caches import lazy
 from ..._runtime.types import Array, Pattern
 
 _FEW_ROWS = 8  # up to here, a group's slices cost more than its rows alone

@@ -7,24 +7,23 @@ from functools import lru_cache
 import numpy as np
 
 from ..._patterns.basis import format_basis
-from ..._patterns.matching import slices
+from ..._patterns.matching import matcher, slices
 from ..._patterns.matching.matcher import Matcher
 from ..._patterns.matching.row_kernel import RowKernel
 from ..._patterns.mesh import Basis, Mesh, in_order
 from ..._patterns.notation.notations import MAX_PATTERNS, Shaded
 from ..._patterns.notation.partial_orders import PartialOrder
-from ..._patterns.pieces import Permutations, fits_a_batch
+from ..._patterns.permutations import Permutations, fits_a_batch
 from ..._patterns.placings import Sought, most_occurrences, placings_of
 from ..._patterns.symmetry import IDENTITY, SYMMETRIES, Symmetry
 from ..._rows.wide import from_words, words_for
 from ..._runtime import costs
-from ..._runtime.lazy import lazy
+from ..._runtime.caches import lazy
 from ..._runtime.types import Array
-from . import chains
 from .membership import Membership
 from .quantities import Quantity
 
-_NUMPY_WORK = 20_000  # the fixed cost of counting with chains.pyx
+_NUMPY_WORK = 20_000  # the fixed cost of counting by `extend_chains`
 _GROUP_ROWS = 64  # a group of slices costs as much as this many rows at least
 
 
@@ -183,7 +182,7 @@ def _count_increasing(rows: Array, k: int) -> Array:
     for _ in range(k):
         if weights.any():
             # A partial sum may wrap, but the final one fits and is exact.
-            chains.extend(rows, weights)
+            matcher.extend_chains(rows, weights)
     return from_words(weights[:, n])
 
 
@@ -191,7 +190,7 @@ def _count_132(rows: Array) -> Array:
     """Count 132: an entry with two larger ones to its right forms either 123 or 132."""
     n = rows.shape[1]
     weights = np.ones((*rows.shape, 1), np.uint64)
-    chains.extend(rows, weights)
+    matcher.extend_chains(rows, weights)
     smaller_left = weights[:, :, 0].view(np.int64)
     larger_right = n - 1 - np.arange(n) - (rows - smaller_left)
     counts: Array = (larger_right * (larger_right - 1) // 2 - smaller_left * larger_right).sum(1)

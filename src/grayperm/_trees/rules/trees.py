@@ -7,14 +7,12 @@ from ..._patterns.mesh import Basis, Mesh, in_order
 from ..._patterns.symmetry import COMPLEMENT, IDENTITY, INVERSE, REVERSE, Symmetry
 from ..._runtime import checks, costs
 from ..._runtime.types import Array
-from ..accumulator import FIRST_SLOT, LAST_SLOT, AccumulatorStep
-from ..tree_kind import TreeKind
+from ..tree_kind import FIRST_SLOT, LAST_SLOT, AccumulatorStep, TreeKind
 from .listing.insertion_walker import InsertionWalker
 from .listing.walkers import InvolutionWalker, PrefixWalker, SlotWalker
-from .stepping.boxes import LONGEST_PATTERN, compile_boxes
 from .stepping.involution_steps import InvolutionSteps
 from .stepping.steps import Steps
-from .stepping.threats import Threats, compile_threats
+from .stepping.threats import LONGEST_PATTERN, Threats, compile_boxes, compile_threats
 from .stepping.weighted_steps import WeightedSteps
 
 

@@ -1,7 +1,7 @@
 from collections.abc import Callable
 
 from ..._runtime.types import Array
-from .grandsons import GrandsonWalker
+from .mask_walker import MaskWalker
 
 class Frontier:
     level: int
@@ -9,7 +9,7 @@ class Frontier:
     starts: memoryview
     def __init__(self, level: int, paths: Array, directions: Array, starts: Array) -> None: ...
 
-class Engine(GrandsonWalker):
+class Engine(MaskWalker):
     def seek(self, frontier: Frontier, rank: int) -> int: ...
     def stand_at(self, path: Array, directions: int, skipped: int) -> None: ...
     def unrank(self, frontier: Frontier, ranks: Array, rows: Array) -> None: ...

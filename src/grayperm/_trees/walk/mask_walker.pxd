@@ -1,9 +1,8 @@
 from libc.stdint cimport int32_t, uint16_t, uint32_t, uint64_t, uint8_t
 
 from ..._patterns.matching.step cimport SearchStep
-from ..._rows.writer.walker cimport Walker
-from ..branching cimport Branching
-from ..sons cimport Sons
+from ..._rows.writer.writer cimport Walker
+from ..branching cimport Branching, Sons
 from .masks cimport MIDDLE, NARROW, WIDE
 
 

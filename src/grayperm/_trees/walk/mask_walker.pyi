@@ -1,4 +1,4 @@
-from ..._rows.writer.walker import Walker
+from ..._rows.writer.writer import Walker
 from ..._runtime.types import Array
 from ..branching import Branching
 

@@ -9,11 +9,10 @@ from libc.stdint cimport uint64_t, uint8_t
 from ..._patterns.matching.step cimport (
     EVERY_CANDIDATE, LEFT_WALL, RECORDS_FROM_RIGHT, RIGHT_WALL, Gap, SearchStep,
 )
-from ..._rows.writer.walker cimport Walker
+from ..._rows.writer.writer cimport Walker
 from ..._runtime.bits cimport count_bits, highest_bit, lowest_bit
 from ..._runtime.native cimport tick
-from ..branching cimport Branching
-from ..sons cimport needs_parity, needs_path, son_is_backward, take_site_from_left
+from ..branching cimport Branching, needs_parity, needs_path, son_is_backward, take_site_from_left
 from .masks cimport (
     MIDDLE, NARROW, bit, count_grandsons, forbid, forbid_across, inherit, mask_t, spread,
 )

@@ -6,12 +6,9 @@ from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
 
 import numpy as np
 
-from ..._patterns.permutations import piece_rows
-from ..._patterns.pieces import Permutations
-from ..._runtime.aliases import Matrix, Measured, Vector
-from ..._runtime.pickling import PublicName
+from ..._patterns.permutations import Permutations, piece_rows
 from ..._runtime.threads import cut
-from ..._runtime.types import Array
+from ..._runtime.types import Array, Matrix, Measured, PublicName, Vector
 from ..._sets.statistics.functions import Function
 from ..._sets.statistics.parser import quantity_of
 

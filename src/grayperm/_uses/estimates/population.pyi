@@ -1,5 +1,5 @@
 from ..._runtime.types import Array
-from .searches import Searches
+from .growing import Searches
 
 class Population:
     rows: Array

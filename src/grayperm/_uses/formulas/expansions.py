@@ -1,12 +1,18 @@
-"""Expands an equation into terms, given the first few."""
+"""What follows from an equation: its terms, given the first few, and their growth rate."""
 
-from collections.abc import Sequence
-from typing import Any
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
 
 from ..._runtime.extras import require_extra
 
 MOST_TERMS = 10_001
-_Lines = Sequence[Sequence[int]]
+_Lines: TypeAlias = Sequence[Sequence[int]]
+_Terms: TypeAlias = Callable[[int], list[int]]
+_STRIDES = 360, 840, 2400  # each has many divisors, in case terms are periodically 0
+_WINDOW = 60  # among this many terms, one has the full size
+_CLEARLY = 10  # the chosen rate must be this many times nearer than any other
+_NEAR = 0.1  # the tolerance in the logarithm, for factors such as exp(√n)
 
 
 def load_flint() -> Any:
@@ -65,3 +71,60 @@ def _reciprocal(series: Any, count: int) -> Any:
 
 def _no_integer(n: int) -> ValueError:
     return ValueError(f"the conjecture fails: its term for n = {n} is no integer")
+
+
+def growth_of_a_quotient(coefficients: _Lines) -> float:
+    above, below = (load_flint().fmpz_poly(list(line)) for line in coefficients)
+    return max(_rates((below // below.gcd(above)).coeffs()), default=0.0)
+
+
+def growth_of_an_equation(coefficients: _Lines, terms: _Terms) -> float:
+    """Return the rate. A branch is singular only where it meets another, or goes to infinity."""
+    ring = load_flint().fmpz_mpoly_ctx.get(("F", "x"))
+    cells = {(i, j): c for i, line in enumerate(coefficients) for j, c in enumerate(line) if c}
+    polynomial = ring.from_dict(cells)
+    found = polynomial.resultant(polynomial.derivative("F"), "F").to_dict()
+    degree = max((j for _, j in found), default=0)
+    return _chosen(_rates([found.get((0, j), 0) for j in range(degree + 1)]), terms, 0)
+
+
+def growth_of_a_recurrence(coefficients: _Lines, terms: _Terms) -> float:
+    """Read the rate off the highest power of n. If a(n) lacks it, factorials may arise."""
+    degree = max(j for line in coefficients for j, c in enumerate(line) if c)
+    highest = [line[degree] if degree < len(line) else 0 for line in coefficients]
+    return _chosen(_rates(highest), terms, 0 if highest[0] else 1 / len(coefficients))
+
+
+def _rates(coefficients: Sequence[Any]) -> list[float]:
+    """Return 1 / |x| for each nonzero root x of a polynomial."""
+    roots = load_flint().fmpz_poly(list(coefficients)[::-1]).complex_roots()
+    sizes = sorted(math.hypot(float(root.real), float(root.imag)) for root, _ in roots)
+    pairs = zip(sizes, [0.0, *sizes], strict=False)
+    return [size for size, smaller in pairs if not math.isclose(size, smaller, rel_tol=1e-12)]
+
+
+def _chosen(rates: list[float], terms: _Terms, least_power: float) -> float:
+    """Choose the rate that fits the terms. The others belong to the equation's other solutions.
+
+    Unless `least_power` is 0, they may instead grow as that power of n!, or a higher one.
+    """
+    for stride in _STRIDES:
+        found = terms(4 * stride)
+        if not any(found[stride:]):
+            return 0.0
+        seen = _logarithm_of_the_rate(found, stride)
+        drift = seen - _logarithm_of_the_rate(found, stride // 2)
+        if least_power and drift > least_power * math.log(2) / 2:
+            return math.inf
+        misses = sorted((abs(math.log(rate) - seen), rate) for rate in rates)
+        (miss, rate), (next_miss, _), *_ = [*misses, (math.inf, 0), (math.inf, 0)]
+        if miss < _NEAR and _CLEARLY * miss < next_miss:
+            return rate
+    raise ValueError(f"{len(found):,} terms do not show which rate is theirs, of {rates}")
+
+
+def _logarithm_of_the_rate(terms: list[int], stride: int) -> float:
+    """Estimate the logarithm of the rate. Three doubling lengths cancel any factor C n^a."""
+    ends = stride + 1, 2 * stride + 1, 4 * stride + 1
+    near, middle, far = (math.log(max(1, *map(abs, terms[end - _WINDOW : end]))) for end in ends)
+    return (far - 2 * middle + near) / stride

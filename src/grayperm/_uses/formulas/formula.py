@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import Literal, SupportsIndex, TypeAlias
 
 from ..._runtime import checks
-from ..._runtime.pickling import PublicName
-from . import growth
+from ..._runtime.types import PublicName
+from . import expansions
 from .expansions import MOST_TERMS, by_equation, by_recurrence
 
 Kind: TypeAlias = Literal["rational", "algebraic", "recurrence"]
@@ -103,8 +103,12 @@ class Formula:
         4.0
         """
         if self.kind == "rational":
-            return growth.of_a_quotient(self.coefficients)
-        find = growth.of_a_recurrence if self.kind == "recurrence" else growth.of_an_equation
+            return expansions.growth_of_a_quotient(self.coefficients)
+        find = (
+            expansions.growth_of_a_recurrence
+            if self.kind == "recurrence"
+            else expansions.growth_of_an_equation
+        )
         return find(self.coefficients, self.terms)
 
     @property

@@ -60,7 +60,7 @@ def _prime_for(terms: list[int]) -> int:
 
 
 def _solutions(kind: Kind, terms: list[int]) -> Iterator[Coefficients]:
-    """Choose a prime by hashing the terms. A fixed one would fail on sequences built from it."""
+    """Yield the coefficients of each equation of a kind that fits, the lowest degree first."""
     flint = load_flint()
     prime = _prime_for(terms)
     residues = [term % prime for term in terms]

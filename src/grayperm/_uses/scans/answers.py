@@ -9,11 +9,9 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ..._runtime import checks
-from ..._runtime.aliases import Row
-from ..._runtime.types import Array, DType
+from ..._runtime.types import Array, DType, Row
 from ..._sets.statistics.functions import check_alike, common_dtype, unsquared
-from .chunk import Chunk
-from .values import Source, ValueSpec, text_of
+from .values import Chunk, Source, ValueSpec, text_of
 
 P = TypeVar("P")
 

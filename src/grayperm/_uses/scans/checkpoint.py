@@ -1,5 +1,6 @@
 """The file from which a scan goes on after a kill. docs/scans.md gives the format."""
 
+import base64
 import contextlib
 import json
 import os
@@ -7,6 +8,9 @@ import zlib
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+
+from ..._runtime.checks import show
 from ..export.locked import (
     OPEN_FLAGS,
     PARTIAL_SUFFIX,
@@ -23,6 +27,7 @@ _VERSION = b"1"
 _LOCK_SUFFIX = ".grayperm-lock"
 _WAY_OUT = "it is left alone: delete it to start again, or give another path"
 Record = dict[str, Any]
+_NUMERIC = "biufc"
 
 
 class Checkpoint:
@@ -114,3 +119,49 @@ def _record_of(line: bytes) -> Record | None:
         return None
     record: Record = json.loads(text)
     return record
+
+
+def encoded(value: Any) -> Any:
+    """Turn numbers and arrays into JSON, with their exact types. Nothing is ever unpickled."""
+    kind = type(value)
+    if value is None or kind in (bool, float) or (kind is int and abs(value) < 1 << 64):
+        return value
+    if kind is int:
+        return {"int": hex(value)}
+    if kind is complex:
+        return {"complex": [value.real, value.imag]}
+    if kind in (list, tuple):
+        items = list(map(encoded, value))
+        return items if kind is list else {"tuple": items}
+    if kind is np.ndarray and value.dtype == object:
+        return {"objects": [value.shape, encoded(value.ravel().tolist())]}
+    if (kind is np.ndarray or isinstance(value, np.generic)) and value.dtype.kind in _NUMERIC:
+        entries = base64.b64encode(value.tobytes()).decode()
+        return {
+            "array" if kind is np.ndarray else "scalar": [value.dtype.str, value.shape, entries]
+        }
+    raise TypeError(
+        "a checkpoint holds only numbers, arrays, and lists and tuples of those, not the "
+        f"{kind.__name__} {show(value)}; give such a value, or scan without a checkpoint"
+    )
+
+
+def decoded(stored: Any) -> Any:
+    if isinstance(stored, list):
+        return list(map(decoded, stored))
+    if not isinstance(stored, dict):
+        return stored
+    ((kind, body),) = stored.items()
+    if kind == "int":
+        return int(body, 16)
+    if kind == "complex":
+        return complex(*body)
+    if kind == "tuple":
+        return tuple(decoded(body))
+    if kind == "objects":
+        return np.fromiter(decoded(body[1]), object).reshape(body[0])
+    dtype, shape, entries = body
+    if np.dtype(dtype).kind not in _NUMERIC:
+        raise ValueError(f"an array of {dtype}")
+    array = np.frombuffer(base64.b64decode(entries), dtype).reshape(shape).copy()
+    return array if kind == "array" else array[()]

@@ -15,8 +15,7 @@ from numba.extending import intrinsic, is_jitted
 from numba.np.numpy_support import as_dtype
 
 from ..._runtime.types import Array
-from .bytecode import facts_of
-from .readings import cells_of
+from .readings import cells_of, facts_of
 
 _PLAIN_INSTEAD = "pass jit=False to run it as plain Python"
 _DROPPED_OPTIONS = "nopython", "parallel", "forceobj", "looplift"

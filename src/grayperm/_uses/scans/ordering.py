@@ -4,12 +4,10 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from ..._runtime.aliases import Row
-from ..._runtime.types import Array
+from ..._runtime.types import Array, Row
 from ..._sets.statistics.functions import check_alike, joined
 from .answers import Answer, ScanRange
-from .chunk import Chunk
-from .values import Columns, ValueSpec
+from .values import Chunk, Columns, ValueSpec
 
 if TYPE_CHECKING:  # a plain `Best` has an int as its rank
     import typing_extensions

@@ -1,4 +1,4 @@
-"""What a scan computes for each chunk, and the pass that does it."""
+"""What a scan computes for each chunk, and its answer so far."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,18 +8,18 @@ import numpy as np
 from ..._rows.cursor import Cursor
 from ..._rows.driver import Cuts, Pass, Step
 from ..._rows.ranges import Rows, for_columns
-from ..._rows.recycler import Recycler
-from ..._runtime import checks
+from ..._runtime import checks, memory
+from ..._runtime.memory import Recycler
 from ..._runtime.types import Array, DType
 from .answers import Answer
-from .chunk import Chunk
 from .turns import Turns
-from .values import Test, in_plain_python, verdicts_of
+from .values import Chunk, Test, in_plain_python, verdicts_of
 
 _FIRST_ROWS = 16  # chunks grow from this size, so that a slow function returns early
 _PLAIN_PYTHON_ROWS = 256
 _CHUNK_BYTES = 2 << 20
 _FEWEST_ROWS, _MOST_ROWS = 1 << 10, 1 << 16
+_GROWTH = 1.2  # free memory is read again when the answer has grown by this factor
 
 
 class Query:
@@ -86,3 +86,40 @@ def noting_ranks(first: int, end: int, function: Callable[..., Any], *arguments:
     except Exception as error:
         error.add_note(f"in a scan, at the ranks from {first} to {end - 1}")
         raise
+
+
+class RunningAnswer:
+    """`value` is the partial answer for the ranks before `reached`, or None if no row passed."""
+
+    def __init__(self, query: Query, cuts: Cuts) -> None:
+        self.query, self.cuts, self.reached = query, cuts, cuts.start
+        self.value: Any = None
+        # How far a search has got, which its rank does not say. It is empty at the end.
+        self.place: tuple[Any, ...] | None = None
+        self.may_end_early = query.answer.may_end_early
+        self._answer = query.answer
+        self._held, self._next_look = 0, float(memory.UNCHECKED_BYTES)
+
+    @property
+    def is_settled(self) -> bool:
+        return self.may_end_early and self.value is not None
+
+    def take(self, end: int, partial: Any, place: tuple[Any, ...] | None = None) -> bool:
+        if partial is not None:
+            self._make_room(partial, end)
+            self.value = noting_ranks(self.reached, end, self._answer.add, self.value, partial)
+        self.reached, self.place = end, place
+        return self.is_settled
+
+    def _make_room(self, partial: Any, end: int) -> None:
+        more, (start, stop, *_) = self._answer.nbytes(partial), self.cuts
+        if self._answer.grows and not self.query.tests and stop and not self._held:
+            # Every row will add the same amount. At the end we hold both the pieces and the whole.
+            whole = (more - 120 * len(partial)) * (stop - start) // (end - self.reached)
+            memory.require(whole, f"the result of {self._answer.name}()")
+        self._held += more
+        if self._held > self._next_look:
+            self._held = more + (0 if self.value is None else self._answer.nbytes(self.value))
+            self._next_look = max(memory.UNCHECKED_BYTES, _GROWTH * self._held)
+            what = f"the result of {self._answer.name}() up to the rank {end}"
+            memory.require(self._held, what, margin=_GROWTH**2)

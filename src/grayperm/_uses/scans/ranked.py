@@ -24,14 +24,13 @@ from ..._rows.ranges import Rows
 from ..._rows.samples import Drawer, RankDrawer
 from ..._runtime import checks, memory
 from ..._runtime.agenda import Agenda, Outcome
+from ..._runtime.caches import lazy
 from ..._runtime.executors import Remote, unpickled
 from ..._runtime.forecasts import LongWait
-from ..._runtime.lazy import lazy
 from ..._runtime.progress import hiding_bars, progress_bar
 from ..._runtime.threads import cut
 from ..._runtime.types import Array
-from .query import Query
-from .running_answer import RunningAnswer
+from .query import Query, RunningAnswer
 from .sources import ROUND_SECONDS, RowSource, Setup
 
 _ALONE_SECONDS = 0.005  # a shorter scan gains nothing from threads

@@ -12,9 +12,8 @@ import numpy as np
 
 from ..._patterns.permutations import as_matrix
 from ..._runtime import checks
-from ..._runtime.aliases import Flag
 from ..._runtime.extras import load, require_extra
-from ..._runtime.types import Array
+from ..._runtime.types import Array, Flag
 from ..._sets.statistics.functions import as_numbers, common_dtype
 from .readings import readings
 

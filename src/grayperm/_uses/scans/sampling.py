@@ -6,16 +6,14 @@ import numpy as np
 
 from ..._patterns.symmetry import IDENTITY
 from ..._rows.constructions.matrix_list import MatrixList
-from ..._rows.samples import Draw, RankDrawer
-from ..._rows.sieve import Sieve
+from ..._rows.samples import Draw, RankDrawer, Sieve
 from ..._runtime import checks, costs
 from ..._runtime.checks import OutOfReach
 from ..._runtime.types import Array
 from .answers import GatherRanks
-from .chunk import Chunk
 from .query import Query
 from .sources import Setup
-from .values import in_plain_python
+from .values import Chunk, in_plain_python
 
 _BRIEF_TRY = 2e7
 _QUICK_SAMPLE = 2e9

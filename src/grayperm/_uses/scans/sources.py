@@ -13,8 +13,7 @@ from ..._runtime.agenda import Agenda, Deliver, Work
 from ..._runtime.executors import Remote
 from ..._runtime.progress import hiding_bars
 from ..._runtime.types import Array, DType
-from .query import Query
-from .running_answer import RunningAnswer
+from .query import Query, RunningAnswer
 from .values import Test, text_of, threads_for
 
 ROUND_SECONDS = 0.25  # the longest that a stream's reader should wait

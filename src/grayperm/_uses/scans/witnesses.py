@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._runtime.types import Array
-from .chunk import Chunk
 from .query import Query
+from .values import Chunk
 
 _OF_A_CHUNK = 4
 _KEPT = 96  # of the rows that passed, and again of those that failed

@@ -10,9 +10,8 @@ from ..._runtime.checks import show
 from ..._runtime.progress import hiding_bars
 from ..._runtime.scopes import Lock
 from ..._runtime.types import Array
-from ..scans.chunk import Chunk
 from ..scans.rowwise import Rowwise
-from ..scans.values import columns_of, threads_for
+from ..scans.values import Chunk, columns_of, threads_for
 from .source import bar_of_prefixes
 from .tree import Function, Place, Prefixes, SearchTask, SearchTree, TreeWalk
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..._patterns.basis import format_basis
-from ..._planner.drawing import drawer_of
+from ..._planner.kept import drawer_of
 from ..._rows.driver import Cuts
 from ..._rows.samples import Drawer
 from ..._runtime import checks
@@ -19,10 +19,9 @@ from ..._runtime.agenda import Agenda, Deliver, Outcome
 from ..._runtime.progress import progress_bar
 from ..._runtime.types import Array
 from ..scans.answers import CountRows
-from ..scans.chunk import Chunk
-from ..scans.query import Query
-from ..scans.running_answer import RunningAnswer
+from ..scans.query import Query, RunningAnswer
 from ..scans.sources import ROUND_SECONDS, RowSource, Setup
+from ..scans.values import Chunk
 from .tree import OtherVerdicts, Place, Prefixes, SearchTask, SearchTree, TreeWalk
 
 _EXECUTOR_SECONDS = 0.25

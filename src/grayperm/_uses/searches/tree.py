@@ -19,10 +19,9 @@ from ..._runtime.threads import raise_if_cancelled
 from ..._runtime.types import Array
 from ..._sets.members import Members, restrictions_of
 from ..._sets.prefix_tests import PrefixTests
-from ..._trees.prefixes.sons import LONGEST, SLACK
-from ..scans.chunk import Chunk
+from ..._trees.prefixes import LONGEST, SLACK
 from ..scans.turns import Turns
-from ..scans.values import in_plain_python, verdicts_of
+from ..scans.values import Chunk, in_plain_python, verdicts_of
 
 Function: TypeAlias = Callable[[Array], Any]
 # These decide the batches, to which checkpoints refer. So they must not change.

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from ..._rows.writer.transposer import to_columns
+from ..._rows.writer.writer import to_columns
 from ..._runtime.checks import show
 from ..._runtime.types import Array, DType
 from ..._sets.statistics.functions import as_numbers
-from ..scans.answers import Answer, ScanRange
-from ..scans.chunk import Chunk
-from .columns import ColumnSpec
+from ..scans.answers import Answer, Gathering, ScanRange
+from ..scans.values import Chunk
+from .table import ColumnSpec
 
 
 class ColumnType(NamedTuple):
@@ -75,10 +75,10 @@ class FirstValues(Answer[list[Array]]):
         return total
 
 
-class Batches(Answer[list[Any]]):
+class Batches(Gathering):
     """Turns each chunk into an Arrow batch. `start` is the first rank of the scan."""
 
-    name, grows = "table", True
+    name = "table"
 
     def __init__(
         self, wanted: ColumnSpec, dtype: DType, types: list[ColumnType], schema: Any, start: int
@@ -103,10 +103,6 @@ class Batches(Answer[list[Any]]):
             yield from matrix.T
         found = zip(wanted.measured, self._types, measure(wanted, chunk), strict=True)
         yield from (_as_type(values, settled, name) for (name, _), settled, values in found)
-
-    def join(self, earlier: list[Any], later: list[Any]) -> list[Any]:
-        earlier += later
-        return earlier
 
     def shifted(self, partial: list[Any], rows: int) -> list[Any]:
         if not self._wanted.rank:

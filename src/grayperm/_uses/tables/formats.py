@@ -1,6 +1,7 @@
 """Writes batches as Parquet, CSV or an Arrow file. pyarrow does all the encoding."""
 
 import contextlib
+import io
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -74,16 +75,21 @@ def _write_arrow(file: Any, schema: Any, batches: Iterable[Any]) -> None:
     _write_all(pa.ipc.new_file(file, schema), groups)
 
 
-def write_csv(file: Any, schema: Any, batches: Iterable[Any]) -> None:
-    writer = load("pyarrow.csv").CSVWriter
-    writer(file, pa.schema((name, pa.string()) for name in schema.names)).close()
+def _write_csv(file: Any, schema: Any, batches: Iterable[Any]) -> None:
+    file.writelines(csv_blocks(schema, batches))
+
+
+def csv_blocks(schema: Any, batches: Iterable[Any]) -> Iterator[Any]:
+    header, as_text = io.BytesIO(), pa.schema((name, pa.string()) for name in schema.names)
+    load("pyarrow.csv").CSVWriter(header, as_text).close()
+    yield header.getvalue()
     # pyarrow quotes all text, but a float in quotes is no number to some readers. So we join the
     # fields ourselves.
     join = load("pyarrow.compute").binary_join_element_wise
     for batch in batches:
         *fields, last = map(_as_text, batch.columns)
         lines = join(*fields, join(last, "", "\n"), ",")
-        file.write(lines.buffers()[2][: np.frombuffer(lines.buffers()[1], np.int32)[len(lines)]])
+        yield lines.buffers()[2][: np.frombuffer(lines.buffers()[1], np.int32)[len(lines)]]
 
 
 def _as_text(column: Any) -> Any:
@@ -103,6 +109,6 @@ def _as_text(column: Any) -> Any:
 
 _FORMATS = {
     "Parquet": Format(_write_parquet, 16 / _GROUP_ROWS),
-    "CSV": Format(write_csv, 2),
+    "CSV": Format(_write_csv, 2),
     "Arrow": Format(_write_arrow, 1 / 8),
 }

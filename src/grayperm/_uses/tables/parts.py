@@ -13,12 +13,12 @@ from ..export.extensions import PartName
 from ..export.locked import LockedFile, another_writer
 from ..scans.ranked import bar_over
 from ..scans.sources import RowSource, Setup
-from .columns import ColumnSpec
 from .folder import Folder, unfinished_name
 from .formats import format_of
 from .saving import check_disk, naming_a_full_disk, refused_rename, write_durably
 from .signature import Signature
 from .source import TableSource, readings_of, source_of
+from .table import ColumnSpec
 
 MOST_PARTS = 1_000_000
 _NOTED_PARTS = 16

@@ -2,7 +2,6 @@
 
 import contextlib
 import errno
-import io
 import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -13,10 +12,10 @@ from ..._runtime.memory import format_bytes
 from ..export.locked import WHOLE_SUFFIX, LockedFile, beside, check_target, flush_to_disk
 from ..scans.ranked import bar_over
 from ..scans.sources import Setup
-from .columns import ColumnSpec
 from .formats import Format
 from .signature import Signature
 from .source import TableSource, readings_of, source_of
+from .table import ColumnSpec
 
 _FULL = {errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
 
@@ -67,24 +66,10 @@ def refused_rename(error: OSError, target: Path) -> OSError:
 def write_durably(
     file: IO[bytes], source: TableSource, kind: Format, advance: Callable[[int], object]
 ) -> None:
-    kind.write(_Whole(file), source.schema, source.batches(advance))
+    # A raw file may write only a part, which pyarrow would not notice.
+    with open(file.fileno(), "wb", closefd=False) as buffered:
+        kind.write(buffered, source.schema, source.batches(advance))
     flush_to_disk(file.fileno())
-
-
-class _Whole(io.RawIOBase):
-    """Repeats a raw file's write until all is written. pyarrow would not notice a short write."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file = file
-
-    def writable(self) -> bool:
-        return True
-
-    def write(self, data: object) -> int:
-        rest = whole = memoryview(data).cast("B")  # type: ignore[arg-type]
-        while rest:
-            rest = rest[self._file.write(rest) :]
-        return len(whole)
 
 
 def check_disk(source: TableSource, kind: Format, ranks: int, target: Path) -> None:

@@ -6,12 +6,12 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..._runtime.lazy import lazy
+from ..._runtime.caches import lazy
 from ..._runtime.scopes import Lock
 from ..._runtime.types import Array
-from ..scans.chunk import Chunk
-from ..scans.encoding import encoded
+from ..scans.checkpoint import encoded
 from ..scans.readings import Readings
+from ..scans.values import Chunk
 from .source import TableSource, description
 
 _PROBED_ROWS, _PROBED_IN_PLAIN_PYTHON = 4096, 256

@@ -18,7 +18,7 @@ from ..scans.sources import Setup
 from ..scans.turns import Turns
 from ..scans.values import text_of
 from .batches import Batches, ColumnType, FirstValues
-from .columns import ColumnSpec
+from .table import ColumnSpec
 
 VERSION = 1
 _LARGEST_RANK = (1 << 63) - 1

@@ -12,6 +12,7 @@ from numpy.testing import assert_array_equal
 import grayperm as gp
 from grayperm._patterns.basis import parse_basis
 from grayperm._patterns.symmetry import SYMMETRIES, Symmetry
+from grayperm._planner.methods.subtrees import SubtreeRules
 from grayperm._rows.constructions import incremental
 from grayperm._rows.ranges import Rows
 from grayperm._runtime import costs
@@ -19,10 +20,9 @@ from grayperm._sets.members import Members, restrictions_of
 from grayperm._sets.orders import ORDERS
 from grayperm._sets.rule_specs import rule_spec_of
 from grayperm._trees.branching import IN_PLAIN_ORDER
-from grayperm._trees.rules.deriving.views import View
 from grayperm._trees.rules.listing.derived import Derived, root_size, sizes_upward
-from grayperm._trees.rules.listing.subtrees import SubtreeRules
 from grayperm._trees.rules.trees import INSERTION, INVOLUTION, PREFIX, SLOT
+from grayperm._trees.tree_kind import View
 from grayperm._trees.walk.walked import Walked
 
 

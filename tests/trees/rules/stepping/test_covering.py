@@ -12,9 +12,9 @@ import grayperm as gp
 from grayperm._patterns.basis import parse_basis
 from grayperm._sets.members import Members
 from grayperm._sets.rule_specs import rule_spec_of
-from grayperm._trees.rules.deriving.views import View
 from grayperm._trees.rules.listing.derived import root_size, sizes_upward
 from grayperm._trees.rules.trees import INSERTION, PREFIX, SLOT
+from grayperm._trees.tree_kind import View
 
 
 def rule_of(basis, tree, n):

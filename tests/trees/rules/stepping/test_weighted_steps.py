@@ -18,9 +18,9 @@ from grayperm._patterns.symmetry import SYMMETRIES
 from grayperm._sets.members import members_of
 from grayperm._sets.rule_specs import rule_spec_of
 from grayperm._trees.branching import IN_PLAIN_ORDER
-from grayperm._trees.rules.deriving.views import View
 from grayperm._trees.rules.listing.derived import Derived
 from grayperm._trees.rules.trees import INSERTION, INVOLUTION, PREFIX, SLOT
+from grayperm._trees.tree_kind import View
 
 SIXES = list(permutations(range(1, 7)))
 

@@ -6,16 +6,15 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ...._runtime import memory, work
+from ...._runtime import costs, memory, work
 from ...._runtime.progress import NO_BAR, progress_bar
 from ...._runtime.types import Array
-from ...levels import DEAD
+from ...sized import DEAD
 from ...tree_kind import TreeKind
 from ..stepping.expansion import EVERY_EDGE, Edges, Expansion, Packed
 from ..stepping.labels import Labels
 from ..stepping.threats import Threats
 from .clauses import Clauses, may_hold
-from .dead_ends import dead_ends
 
 Nodes = TypeVar("Nodes")  # the distinct nodes of a level; the dead one comes first
 _FIRST_CHECK = 64  # dead ends are looked for once there are this many labels
@@ -172,3 +171,23 @@ def _joined(parts: list[Edges], counts: list[int]) -> list[Edges]:
     sons, survivors = _sons(parts), np.concatenate([part.survivors for part in parts])
     starts = np.append(0, np.cumsum(_edge_counts(parts)))
     return [Edges(starts[: count + 1], sons, survivors) for count in counts]
+
+
+def dead_ends(edge_counts: Array, sons: Array, labels: int) -> Array:
+    """Return which labels are known dead ends. Only the first `len(edge_counts)` have edges yet.
+
+    This lets a slot tree's finite rule be seen to be one. A class holds the patterns of its
+    members. So if the slots can be filled at all, steps that keep no slot can fill them.
+    """
+    closing, closed = sons[::4], np.repeat(np.arange(len(edge_counts)), edge_counts // 4)
+    dead: Array = np.arange(labels) == DEAD
+    while True:
+        work.spend(costs.CHECKED_EDGE * len(sons))
+        found = np.zeros(labels, np.bool_)
+        found[: len(edge_counts)] = edge_counts > 0
+        found[closed[~dead[closing]]] = False
+        found |= dead
+        found[sons[np.repeat(found[: len(edge_counts)], edge_counts)]] = True
+        if np.array_equal(found, dead):
+            return dead
+        dead = found

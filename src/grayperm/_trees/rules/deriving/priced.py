@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ...._rows.wide import gathered, words_of
 from ...._runtime import costs, memory, work
 from ...._runtime.types import Array
-from ...accumulator import Accumulator
-from ...levels import DEAD
+from ...sized import DEAD
+from ...tree_kind import Accumulator
 from ..stepping.expansion import Edges, Packed
 from ..stepping.labels import Labels
-from .bit_lines import gathered, words_of
 from .marks import CappedSum
 
 _NO_SITE = 255  # higher than any price, since rows are shorter than this

@@ -5,16 +5,12 @@ from typing import Any, NamedTuple
 
 from ...._patterns.mesh import Basis
 from ...._runtime import costs
-from ...accumulator import Accumulator, Letter
-from ...tree_kind import TreeKind
+from ...tree_kind import Accumulator, Letter, TreeKind, View
 from ..stepping.threats import Threats
 from .clauses import Clauses
 from .derive import Derivation, PlainDerivation
-from .joint_marks import JointMarks
-from .joint_sites import JointSites
-from .marks import CappedSum, Marks
-from .trackers import Tracker
-from .views import View
+from .joint import JointMarks, JointSites
+from .marks import CappedSum, Marks, Tracker
 
 
 class RuleSpec(NamedTuple):

@@ -9,8 +9,7 @@ from ...._rows.writer.blocks import MOST_ROWS
 from ...._runtime import costs, memory, work
 from ...._runtime.types import Array
 from ...branching import Branching
-from ...levels import NO_MASKS, ROOT, SMALL, Level
-from ...sized import SizedTree
+from ...sized import NO_MASKS, ROOT, SMALL, Level, SizedTree
 from ...tree import Tree, TreeWalker
 from ..deriving.derive import Rule
 from ..stepping.expansion import Edges

@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 
 from ...._rows.writer.inserter cimport MAX_SITES, Generation, Inserter, LastEdges
 from ...._runtime.bits cimport count_bits, deposit_at_once, lowest_bit, prefetch
-from ...sons cimport (
+from ...branching cimport (
     Sons, has_rightmost_sites, needs_parity, needs_path, site_of_son, son_is_backward,
 )
 from ...tree cimport Level, choices_of

@@ -12,7 +12,7 @@ from ...._rows.writer.inserter cimport MAX_SITES, Generation, Inserter, Placed, 
 from ...._rows.writer.placed cimport PlacedTables, home_of
 from ...._runtime.bits cimport prefetch
 from ...._runtime.native cimport deposits_at_once, vectorised
-from ...sons cimport (
+from ...branching cimport (
     has_dead_ends, has_rightmost_sites, needs_parity, needs_path, read_sites, site_of_son, sites_of,
 )
 from ...tree cimport ROOT, Level, Tree, TreeWalker, choices_of, directions_below, sons_of

@@ -1,5 +1,5 @@
-"""Sums over the sons of each label, which carry the sizes from the leaves up to the root."""
-from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t, uint8_t
+"""Sums over the edges of a level, which carry sizes up to the root, and polynomials down."""
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint16_t, uint32_t, uint64_t, uint8_t
 
 from ...._runtime.native cimport Watch, tick
 from ...._runtime.words cimport MAX_WORDS, add
@@ -99,3 +99,61 @@ def find_odd_sizes(
                 for edge in range(starts[label], starts[label + 1]):
                     bits ^= below[sons[edge], word]
                 odd[label, word], carry = bits << 1 | carry, bits >> 63
+
+
+def find_degrees(
+    const uint32_t[::1] fathers, const uint16_t[::1] choices, const uint32_t[::1] sons,
+    const int32_t[:, ::1] next_marks, const int32_t[:, ::1] gains,
+    const int32_t[:, :, ::1] degrees, int32_t[:, :, ::1] next_degrees,
+):
+    """Write each next state's range of degrees. Return the number of terms to be added."""
+    cdef Watch watch = Watch(0, 0)
+    cdef Py_ssize_t edge, label, mark
+    cdef const int32_t* span
+    cdef int32_t* next_span
+    cdef int64_t terms = 0
+    with nogil:
+        for label in range(next_degrees.shape[0]):
+            for mark in range(next_degrees.shape[1]):
+                next_degrees[label, mark, 0], next_degrees[label, mark, 1] = INT32_MAX, 0
+        for edge in range(fathers.shape[0]):
+            for mark in range(degrees.shape[1]):
+                span = &degrees[fathers[edge], mark, 0]
+                if span[1]:
+                    next_span = &next_degrees[sons[edge], next_marks[choices[edge], mark], 0]
+                    next_span[0] = min(next_span[0], span[0] + gains[choices[edge], mark])
+                    next_span[1] = max(next_span[1], span[1] + gains[choices[edge], mark])
+                    terms += span[1] - span[0]
+            tick(&watch, 3 * degrees.shape[1])
+    return terms
+
+
+def add_terms(
+    const uint32_t[::1] fathers, const uint16_t[::1] choices, const uint32_t[::1] sons,
+    const int32_t[:, ::1] next_marks, const int32_t[:, ::1] gains,
+    const int32_t[:, :, ::1] degrees, const int64_t[:, ::1] origins, const uint64_t[:, ::1] terms,
+    const int64_t[:, ::1] next_origins, uint64_t[:, ::1] next_terms,
+):
+    """Add each polynomial to its sons'. A state's coefficient of degree d is terms[origin + d]."""
+    cdef int words = <int>terms.shape[1]
+    cdef Watch watch = Watch(0, 0)
+    cdef Py_ssize_t edge, mark, low, count, j
+    cdef const uint64_t* source
+    cdef uint64_t* to
+    with nogil:
+        for edge in range(fathers.shape[0]):
+            for mark in range(degrees.shape[1]):
+                low = degrees[fathers[edge], mark, 0]
+                count = degrees[fathers[edge], mark, 1] - low
+                if count <= 0:
+                    continue
+                source = &terms[origins[fathers[edge], mark] + low, 0]
+                low += gains[choices[edge], mark]
+                to = &next_terms[next_origins[sons[edge], next_marks[choices[edge], mark]] + low, 0]
+                if words == 1:
+                    for j in range(count):
+                        to[j] += source[j]
+                else:
+                    for j in range(count):
+                        add(to + j * words, words, source + j * words, words)
+                tick(&watch, 5 + count * words)

@@ -1,9 +1,4 @@
-"""The walkers of the prefix tree, the involution tree and the slot tree.
-
-The first two give lexicographic order. In both, how the rows below a node rearrange the remaining
-entries depends only on its label, so the label is the shape of a block.
-"""
-
+"""The walkers of the prefix tree, the involution tree and the slot tree."""
 cimport cython
 from libc.stdint cimport uint16_t, uint64_t
 from libc.string cimport memmove
@@ -11,12 +6,23 @@ from libc.string cimport memmove
 from ...._rows.writer.blocks cimport BLOCK_ROWS, MAX_TABLE_DEPTH
 from ...._rows.writer.encoder cimport Block
 from ...._runtime.bits cimport MAX_N
-from ...sons cimport read_sites
+from ...branching cimport read_sites
 from ...tree cimport TreeWalker
 
 
+cdef class LexWalker(TreeWalker):
+    """How the rows below a node rearrange the remaining entries depends only on its label."""
+
+    cdef int block_rows(self) noexcept nogil:
+        cdef int rows = self.levels[self.depth].small_sizes[self.labels[self.depth]]
+        return rows if rows <= BLOCK_ROWS and self.n - self.depth <= MAX_TABLE_DEPTH else 0
+
+    cdef uint64_t shape(self) noexcept nogil:
+        return <uint64_t>self.labels[self.depth] << 8 | self.n - self.depth
+
+
 @cython.final
-cdef class PrefixWalker(TreeWalker):
+cdef class PrefixWalker(LexWalker):
     """Choice v takes the v-th smallest unused value.
 
     At depth m the row is a prefix of length m, followed by the unused values in order.
@@ -50,13 +56,6 @@ cdef class PrefixWalker(TreeWalker):
         for m in range(self.n):
             self.choices[m] = smaller[row[m]]
 
-    cdef int block_rows(self) noexcept nogil:
-        cdef int rows = self.levels[self.depth].small_sizes[self.labels[self.depth]]
-        return rows if rows <= BLOCK_ROWS and self.n - self.depth <= MAX_TABLE_DEPTH else 0
-
-    cdef uint64_t shape(self) noexcept nogil:
-        return <uint64_t>self.labels[self.depth] << 8 | self.n - self.depth
-
     cdef void describe(self, Block* block) noexcept nogil:
         cdef int mover
         block.width = block.choices = self.n - self.depth
@@ -66,7 +65,7 @@ cdef class PrefixWalker(TreeWalker):
 
 
 @cython.final
-cdef class InvolutionWalker(TreeWalker):
+cdef class InvolutionWalker(LexWalker):
     """Choice v pairs the smallest free index with the v-th.
 
     At depth m the free indices are `indices[m:]`, in order, and the row fixes them.
@@ -117,10 +116,7 @@ cdef class InvolutionWalker(TreeWalker):
                 m += 1 + (row[first] > first)
 
     cdef int block_rows(self) noexcept nogil:
-        cdef int rows = self.levels[self.depth].small_sizes[self.labels[self.depth]]
-        if self.half_done[self.depth] or self.n - self.depth > MAX_TABLE_DEPTH:
-            return 0
-        return rows if rows <= BLOCK_ROWS else 0
+        return 0 if self.half_done[self.depth] else LexWalker.block_rows(self)
 
     cdef int take_block(self, Block* block) except -1 nogil:
         if not self.half_done[self.depth]:
@@ -129,9 +125,6 @@ cdef class InvolutionWalker(TreeWalker):
         TreeWalker.take_block(self, block)
         self.ascend()
         return 0
-
-    cdef uint64_t shape(self) noexcept nogil:
-        return <uint64_t>self.labels[self.depth] << 8 | self.n - self.depth
 
     cdef void describe(self, Block* block) noexcept nogil:
         cdef int mover

@@ -9,7 +9,7 @@ from ...._runtime import memory, work
 from ...._runtime.scopes import Lock
 from ...._runtime.threads import Pieces, share, worth_using
 from ...._runtime.types import Array
-from ...levels import DEAD, NO_MASKS
+from ...sized import DEAD, NO_MASKS
 from .expander import Expander
 from .labels import Labels
 from .threats import Threats

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._patterns.mesh import AnyPattern, cells_of, entries_of, runs
-from ...._runtime.types import Array
+from ...._runtime.types import Array, Classical, Pattern
 from ...tree_kind import TreeKind
 
 MOST_ALLOWED = 1 << 30  # a weight has 32 bits
@@ -21,6 +21,7 @@ LONGEST_COVERED = 7  # a longer rest has too many subsequences to try
 _EDGE = -1
 
 Band = tuple[int, int]  # shading between two tracked entries, or up to an _EDGE
+LONGEST_PATTERN = 127  # a threat has no room for the intervals of a longer pattern
 
 
 class Kind(NamedTuple):
@@ -161,4 +162,59 @@ def compile_threats(patterns: Sequence[AnyPattern], tree: TreeKind, allowance: i
         (rising, falling),
         not any(map(cells_of, patterns)),
         allowance,
+    )
+
+
+class _BoxKind(NamedTuple):
+    length: int
+    standing: bool
+    rest: Pattern  # with values from 0
+
+
+def _box_part(rest: Pattern, positions: tuple[int, ...]) -> _BoxKind:
+    values = sorted(rest[at] for at in positions)
+    return _BoxKind(len(positions), False, tuple(values.index(rest[at]) for at in positions))
+
+
+def _without(rest: Pattern, position: int) -> _BoxKind:
+    return _box_part(rest, tuple(at for at in range(len(rest)) if at != position))
+
+
+def compile_boxes(patterns: Classical, tree: TreeKind, allowance: int) -> Threats:
+    """Compile the kinds of the involution tree, as involution_steps.pyx reads them.
+
+    An entry of a threat has a box. The threat lists the intervals of its positions from left to
+    right, and then those of its values from the bottom up.
+    """
+    longest = max(map(len, patterns), default=0)
+    wholes = [_BoxKind(len(p), True, tuple(value - 1 for value in p)) for p in patterns]
+    # Each kind without its leftmost entry, and without its lowest.
+    shorter: dict[_BoxKind, list[_BoxKind]] = {}
+    waiting = wholes.copy()
+    while waiting:
+        if (kind := waiting.pop()).length and kind not in shorter:
+            shorter[kind] = [_without(kind.rest, 0), _without(kind.rest, kind.rest.index(0))]
+            waiting += shorter[kind]
+    number = {kind: at for at, kind in enumerate(sorted(shorter))}
+
+    table, code = [], list[int]()
+    for kind in number:
+        k, rest, moves_at = kind.length, kind.rest, len(code)
+        for left_over, other_index in zip(shorter[kind], [rest[0], rest.index(0)], strict=True):
+            code += [number.get(left_over, -1), other_index]
+        covers_at = len(code)
+        for size in range(1, k if k <= LONGEST_COVERED else 0):
+            for positions in combinations(range(k), size):
+                if (other := _box_part(rest, positions)) in number:
+                    code += [number[other], *positions, *sorted(k + rest[at] for at in positions)]
+        table.append([2 * k, k, 0, moves_at, covers_at, covers_at, covers_at, len(code)])
+    return Threats(
+        tree,
+        np.array(table, np.int32).reshape(-1, 8),
+        np.array([*code, 0], np.int32),
+        np.array([number[kind] for kind in wholes], np.int32),
+        np.empty(0, np.int32),
+        longest,
+        2 * longest,
+        2 * max(0, longest - 1),
     )

@@ -7,7 +7,7 @@ import pytest
 import grayperm as gp
 from grayperm._planner.jobs import Count
 from grayperm._planner.methods import PLANNER
-from grayperm._runtime import costs, memory, recent
+from grayperm._runtime import caches, costs, memory
 from grayperm._sets.members import members_of
 
 COUNT_18 = 3421888118907  # OEIS A061552
@@ -21,14 +21,14 @@ def test_growth_that_stops_is_not_refused():
 
 
 def test_a_forecast_can_be_overruled(monkeypatch, run):
-    recent.forget()
+    caches.forget()
     monkeypatch.setattr(Count, "limit", 1e6)
     monkeypatch.setattr(costs, "CLOSE_LOOK", 1e5)
     with pytest.raises(gp.OutOfReach, match=r"ignore_forecasts\(\).*--force"):
         gp.count(18, "1324")
     with gp.ignore_forecasts():
         assert gp.count(18, "1324") == COUNT_18
-    recent.forget()
+    caches.forget()
     assert "--force" in run("count 18 1324", code=2)[0]
     assert run("count 18 1324 --force --workers 1") == [str(COUNT_18)]
 

@@ -1,7 +1,7 @@
-"""Small caches of the latest answers, constructions and arguments, for repeated calls."""
+"""Caches that need no lock: of an attribute, and of the latest answers, lists and arguments."""
 
 from collections.abc import Callable, Hashable
-from typing import Any
+from typing import Any, Generic
 
 from . import checks
 from .types import T
@@ -55,11 +55,11 @@ def _key(typed: Any) -> Hashable:
 _parsed: dict[Hashable, Any] = {}
 
 
-def parsed(parse: Callable[..., T], typed: object, more: object = None) -> T:
-    """Return `parse(typed, more)`, from a cache unless it warns."""
-    key = parse, _key(typed), None if more is None else _key(more)
+def parsed(parse: Callable[..., T], *typed: object) -> T:
+    """Return `parse(*typed)`, from a cache unless it warns."""
+    key = parse, *map(_key, typed)
     if (found := _parsed.get(key)) is None:
-        issued, found = checks.warnings_issued, parse(typed, more)
+        issued, found = checks.warnings_issued, parse(*typed)
         if issued == checks.warnings_issued and () not in key:
             if len(_parsed) >= _MOST_PARSED:
                 _parsed.clear()
@@ -72,3 +72,20 @@ def forget() -> None:
     global _kept
     _kept = ()
     _parsed.clear()
+
+
+class lazy(Generic[T]):
+    """A cached property without a lock.
+
+    On Python 3.11 functools.cached_property holds a lock, which a forked child can inherit in its
+    locked state. Here racing threads each compute the value, and all use the first result.
+    """
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self._compute = compute
+
+    def __get__(self, instance: object, owner: type | None = None) -> T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value: T = vars(instance).setdefault(self._compute.__name__, self._compute(instance))
+        return value

@@ -1,4 +1,4 @@
-from ..._runtime.types import Array
+from .._runtime.types import Array
 
 LONGEST: int
 SLACK: int

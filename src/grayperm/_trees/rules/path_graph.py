@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._rows.wide import from_words, words_for
-from ...._runtime import costs, memory, work
-from ...._runtime.progress import progress_bar
-from ...._runtime.types import Array
-from ...accumulator import Accumulator, Letter
-from ..deriving.derive import Rule
-from ..listing import sums
-from ..listing.derived import root_size, sizes_upward
-from . import polynomials
+from ..._rows.wide import from_words, words_for
+from ..._runtime import costs, memory, work
+from ..._runtime.progress import progress_bar
+from ..._runtime.types import Array
+from ..tree_kind import Accumulator, Letter
+from .deriving.derive import Rule
+from .listing import sums
+from .listing.derived import root_size, sizes_upward
 
 _SIDES = 3  # if sides are known, an edge's letter is 3 * choice + side + 1
 
@@ -116,7 +115,7 @@ class PathGraph:
         states = labels, int(next_marks.max()) + 1
         memory.require(24 * math.prod(states))
         degrees = np.empty((*states, 2), np.int32)
-        additions = polynomials.find_degrees(*edges, next_marks, gains, level.degrees, degrees)
+        additions = sums.find_degrees(*edges, next_marks, gains, level.degrees, degrees)
         lengths = np.maximum(0, degrees[..., 1] - degrees[..., 0]).astype(np.int64)
         origins = lengths.cumsum().reshape(states) - lengths - degrees[..., 0]
         terms = int(lengths.sum())
@@ -127,7 +126,7 @@ class PathGraph:
         work.note_memory(self._edge_bytes + held)
         memory.require(8 * terms * self._words)
         following = _Polynomials(degrees, origins, np.zeros((terms, self._words), np.uint64))
-        polynomials.add_terms(*edges, next_marks, gains, *level, origins, following.terms)
+        sums.add_terms(*edges, next_marks, gains, *level, origins, following.terms)
         return following
 
 

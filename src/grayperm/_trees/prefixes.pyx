@@ -8,8 +8,8 @@ cimport cython
 from libc.stdint cimport int32_t, uint64_t, uint8_t
 from libc.string cimport memcpy
 
-from ..._runtime.bits cimport count_bits, highest_bit, lowest_bit
-from ..._runtime.native cimport Watch, tick
+from .._runtime.bits cimport count_bits, highest_bit, lowest_bit
+from .._runtime.native cimport Watch, tick
 
 cdef enum:
     WIDTH = 64

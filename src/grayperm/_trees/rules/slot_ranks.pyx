@@ -1,4 +1,6 @@
-"""The size of any node of an insertion tree, from the labels of the slot tree (docs/rules.md).
+"""Ranks in an insertion tree, whose sizes come from the labels of the slot tree (docs/rules.md).
+
+Ranks are found as in _trees/ranks.pyx, but each node's sons are derived on the way down.
 
 A state is a label whose first sites are optional, and whose other sites are slots. Its size, for
 some number of entries to come, counts the ways to place them that leave no slot empty. If every
@@ -8,26 +10,76 @@ tree.
 Sizes are found when first needed, and kept. They stay valid after an error.
 """
 cimport cython
-from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t, uint8_t
 from libc.stdlib cimport free
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy, memmove, memset
 
-from ...._runtime.native cimport reserve
-from ...._runtime.words cimport add
-from ..stepping.kinds cimport TOP
-from ..stepping.labels cimport Labels, choices_in, hash_of, head_of, words_in
-from ..stepping.steps cimport KILLED_WORDS, Steps
+from ..._runtime.native cimport Buffer, reserve
+from ..._runtime.words cimport add, assign, less, subtract
+from ..branching cimport (
+    Branching, Sons, needs_parity, needs_path, read_sites, site_of_son, son_is_backward,
+)
+from .stepping.kinds cimport TOP
+from .stepping.labels cimport Labels, choices_in, hash_of, head_of, words_in
+from .stepping.steps cimport KILLED_WORDS, Steps
 
+cdef struct State:
+    size_t sizes  # the offset of its sizes, in words
+    size_t edges
+    uint32_t edge_count
+    uint8_t slots  # the sites that must be filled, and so the fewest entries to come
+    uint8_t optional
+    uint8_t known  # how many sizes are known
+    uint8_t room  # how many sizes have room
+    uint8_t expanded  # how many kinds of edge are known: keeping 0, 1 or 2 slots
 
 cdef enum:
     ANY_NUMBER = 1 << 20  # used as the number of entries to come, so that a label serves any
     LOOK_UP_WORK = 100
     REPORTED_WORK = 1_000_000
+    MOST_WORDS = 26  # enough for 250!
+
+cdef struct Node:
+    uint32_t state
+    int depth
+    int height
+    int choices
+    uint32_t sons[TOP]
+    uint64_t survivors[TOP][KILLED_WORDS]
+    uint8_t sites[TOP + 1]  # the active sites, from the right
+    uint8_t backward[TOP + 1]  # by level; below the node, that of its first descendant there
+    uint16_t row[TOP]
+
+
+cdef inline State* state_at(SlotSizes self, uint32_t number) noexcept nogil:
+    return <State*>self.states.data + number
+
+
+cdef inline const uint64_t* size_of(SlotSizes self, uint32_t number, int entries) noexcept nogil:
+    """Return a size that has been found. `entries` must be at least the state's slots."""
+    cdef const State* state = state_at(self, number)
+    return <const uint64_t*>self.sizes.data + state.sizes + (entries - state.slots) * self.words
 
 
 @cython.final
 cdef class SlotSizes:
     """The sizes for one classical basis. One thread uses it at a time."""
+
+    cdef object threats
+    cdef object report
+    cdef readonly int words  # the words in a size
+    cdef Steps slot_steps
+    cdef Steps insertion_steps
+    cdef Labels labels
+    cdef Buffer states
+    cdef Buffer sizes
+    cdef size_t sizes_used
+    cdef Buffer edges
+    cdef size_t edges_used
+    cdef Buffer father
+    cdef Buffer key
+    cdef uint64_t work  # the work since the last report
+    cdef uint32_t root
 
     def __init__(self, insertion_threats, slot_threats, int words):
         self.threats, self.words, self.labels = (insertion_threats, slot_threats), words, Labels()
@@ -172,3 +224,116 @@ cdef int add_up(SlotSizes self, State* state, int known) except -1 nogil:
     self.work += state.edge_count * (20 + (known - state.known) * words)
     state.known = max(state.known, known)
     return 0
+
+
+cdef int start(SlotSizes sizes, Node* node, int n) except -1 nogil:
+    node.state, node.depth, node.height, node.sites[0] = sizes.root, 0, n, 0
+    memset(node.backward, 0, n + 1)
+    node.choices = sizes.insertion_sons(node.state, node.sons, node.survivors[0])
+    return 0
+
+
+cdef inline const uint64_t* size_of_son(SlotSizes sizes, Node* node, int choice) except NULL nogil:
+    sizes.find(node.sons[choice], node.height - 1)
+    return size_of(sizes, node.sons[choice], node.height - 1)
+
+
+cdef inline void pass_son(SlotSizes sizes, Sons order, Node* node, int choice) noexcept nogil:
+    """Skip a son: each level below turns if the son has an odd number of nodes there."""
+    cdef int down
+    for down in range(node.height if needs_parity(order) else 0):
+        node.backward[node.depth + 1 + down] ^= size_of(sizes, node.sons[choice], down)[0] & 1
+
+
+cdef int descend(SlotSizes sizes, Sons order, Node* node, int choice) except -1 nogil:
+    cdef uint8_t doubled[TOP + 1]
+    cdef int m = node.depth, site = node.sites[choice], kept = 0, j
+    memmove(node.row + m - site + 1, node.row + m - site, site * sizeof(uint16_t))
+    node.row[m - site] = m
+    for j in range(node.choices + 1):
+        doubled[kept] = node.sites[j - (j > choice)] + (j > choice)
+        kept += node.survivors[choice][j // 64] >> j % 64 & 1
+    memcpy(node.sites, doubled, kept)
+    if needs_path(order):
+        node.backward[m + 1] = son_is_backward(order, choice, node.backward[m], False)
+    node.state, node.depth, node.height = node.sons[choice], m + 1, node.height - 1
+    if node.height:
+        node.choices = sizes.insertion_sons(node.state, node.sons, node.survivors[0])
+    return 0
+
+
+cdef int go_to(
+    SlotSizes sizes, Sons order, Node* node, int n, uint64_t* rank, int depth
+) except -1 nogil:
+    """Go down to the node of some depth that holds a rank. `rank` becomes the rank within it."""
+    cdef const uint64_t* size
+    cdef int son, choice = 0
+    start(sizes, node, n)
+    while node.depth < depth:
+        for son in range(node.choices):
+            choice = site_of_son(order, son, node.choices, node.backward[node.depth])
+            if son + 1 == node.choices:
+                break
+            size = size_of_son(sizes, node, choice)
+            if less(rank, sizes.words, size, sizes.words):
+                break
+            subtract(rank, sizes.words, size, sizes.words)
+            pass_son(sizes, order, node, choice)
+        descend(sizes, order, node, choice)
+    return 0
+
+
+def count(SlotSizes sizes, int n, uint64_t[::1] out):
+    with nogil:
+        sizes.find(sizes.root, n)
+    assign(&out[0], sizes.words, size_of(sizes, sizes.root, n), sizes.words)
+
+
+def locate(SlotSizes sizes, Branching order, int n, uint64_t[::1] rank, uint16_t[::1] ancestor):
+    """Write the ancestor of a rank that is as long as `ancestor`.
+
+    Return a direction bit for each level.
+    """
+    cdef Node node
+    cdef int depth = <int>ancestor.shape[0], m
+    with nogil:
+        go_to(sizes, order.sons, &node, n, &rank[0], depth)
+    directions = 0
+    for m in reversed(range(n)):
+        directions = 2 * directions + node.backward[m]
+    memcpy(&ancestor[0], node.row, depth * sizeof(uint16_t))
+    return directions
+
+
+def unrank(SlotSizes sizes, Branching order, const uint64_t[:, ::1] ranks, uint16_t[:, ::1] rows):
+    cdef uint64_t rank[MOST_WORDS]
+    cdef int n = <int>rows.shape[1]
+    cdef Node node
+    cdef Py_ssize_t index
+    with nogil:
+        for index in range(ranks.shape[0]):
+            assign(rank, sizes.words, &ranks[index, 0], sizes.words)
+            go_to(sizes, order.sons, &node, n, rank, n)
+            memcpy(&rows[index, 0], node.row, n * sizeof(uint16_t))
+
+
+def rank(SlotSizes sizes, Branching order, const uint16_t[:, ::1] members, uint64_t[:, ::1] ranks):
+    """Add each member's rank to `ranks`, which must start at 0."""
+    cdef uint16_t sites[TOP]
+    cdef const uint64_t* size
+    cdef int n = <int>members.shape[1], son, choice = 0
+    cdef Node node
+    cdef Py_ssize_t index
+    with nogil:
+        for index in range(members.shape[0]):
+            read_sites(&members[index, 0], n, sites)
+            start(sizes, &node, n)
+            while node.height:
+                for son in range(node.choices):
+                    choice = site_of_son(order.sons, son, node.choices, node.backward[node.depth])
+                    if node.sites[choice] == sites[node.depth]:
+                        break
+                    size = size_of_son(sizes, &node, choice)
+                    add(&ranks[index, 0], sizes.words, size, sizes.words)
+                    pass_son(sizes, order.sons, &node, choice)
+                descend(sizes, order.sons, &node, choice)

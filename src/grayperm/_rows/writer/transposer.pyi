@@ -1,3 +1,0 @@
-from ..._runtime.types import Array
-
-def to_columns(rows: Array, out: Array) -> None: ...

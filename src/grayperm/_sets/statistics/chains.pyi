@@ -1,3 +1,0 @@
-from ..._runtime.types import Array
-
-def extend(rows: Array, weights: Array) -> None: ...

@@ -1,1 +1,0 @@
-"""Distributions from a rule, with a polynomial for each label in place of its size."""

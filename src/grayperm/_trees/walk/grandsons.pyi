@@ -1,3 +1,0 @@
-from .mask_walker import MaskWalker
-
-class GrandsonWalker(MaskWalker): ...
