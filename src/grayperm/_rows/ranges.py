@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,14 +10,14 @@ from .._patterns.symmetry import INVERSE, Symmetry
 from .._runtime import checks, memory
 from .._runtime.memory import Recycler
 from .._runtime.threads import Pieces, check_workers, share, worth_using
-from .._runtime.types import Array, DType, Layout, T
+from .._runtime.types import Array, DType, Layout
 from .constructions.construction import Construction, CountedList, OneRank
 from .cursor import Cursor
-from .driver import Cuts, Pass, Step
 from .writer.writer import STREAMING_PAYS
 
 CHUNK_BYTES = 1 << 20  # fits the cache, yet outweighs the Python overhead of a chunk
 _BYTES_PER_THREAD = 2 << 20
+_RAMP = 8  # a growing piece has this fraction of the rows before it
 _FEW_ROWS = 1 << 16  # walking this many is quicker than reading the memory limits
 # Larger matrices bypass the cache. Smaller ones are likely to be read from it.
 _STREAMING_BYTES = 8 << 20 if STREAMING_PAYS else math.inf
@@ -35,6 +36,37 @@ def laid_out(space: Array, rows: int, layout: Layout) -> Array:
 def for_columns(rows: int) -> int:
     """Round to an odd multiple of 64. Columns a power of two apart would share cache sets."""
     return 64 * (max(0, rows // 64 - 1) | 1)
+
+
+class Cuts(NamedTuple):
+    """The boundaries of the pieces of a range.
+
+    With `smallest`, pieces start at that size and grow, so that a slow function returns early.
+    """
+
+    start: int
+    stop: int | None  # None for the end of the list, which is not counted in advance
+    size: int
+    smallest: int | None = None
+
+    def _size_at(self, cut: int) -> int:
+        return min(self.size, max(self.smallest or self.size, (cut - self.start) // _RAMP))
+
+    def after(self, cut: int, rows: int = 1) -> int:
+        """Return the first cut that is at least `rows` past this one, or the stop."""
+        goal = cut + rows
+        while cut < goal and (size := self._size_at(cut)) < self.size:
+            cut += size
+        if cut < goal:
+            cut += -(-(goal - cut) // self.size) * self.size
+        return cut if self.stop is None else min(cut, self.stop)
+
+    def pieces(self, first: int | None = None, end: int | None = None) -> Iterator[tuple[int, int]]:
+        """Yield the pieces between two cuts; by default, all of them."""
+        at = self.start if first is None else first
+        while (end is None or at < end) and (after := self.after(at)) > at:
+            yield at, after
+            at = after
 
 
 class RowsByRank:
@@ -154,26 +186,6 @@ class Rows(RowsByRank):
 
         share(write, total, piece, threads)
 
-    def buffered(
-        self, size: int, use: Callable[[Array, int], T], dtype: DType | None = None
-    ) -> Callable[[Cursor], Step[T]]:
-        """Make the steps of a Pass that write up to `size` rows to one buffer.
-
-        Each step hands `use` the rows and the rank of the first. Past the end of the list there are
-        no rows.
-        """
-
-        def new_step(cursor: Cursor) -> Step[T]:
-            buffer = np.empty((size, self.length), self.dtype if dtype is None else dtype)
-
-            def step(first: int, end: int) -> tuple[int, T]:
-                written = cursor.write(buffer[: end - first], first)
-                return written, use(buffer[:written], first)
-
-            return step
-
-        return new_step
-
     def first_chunk(
         self, size: int, start: int, stop: int | None, most: Callable[[], int]
     ) -> tuple[int, int | None, int, bool]:
@@ -197,14 +209,10 @@ class Rows(RowsByRank):
         self.construction.prepare(start, size)
         shape = size, self.length
         matrices = Recycler(lambda: memory.allocate(shape, self.dtype, or_more=or_more))
-
-        def new_step(cursor: Cursor) -> Step[Array]:
-            def step(first: int, end: int) -> tuple[int, Array]:
+        with self.cursor() as cursor:
+            for first, end in Cuts(start, stop, size).pieces():
                 chunk = laid_out(matrices.take(), end - first, layout)
-                written = cursor.write(chunk, first, chunk.nbytes > _STREAMING_BYTES)
-                return written, np.asarray(chunk[:written], order=layout)
-
-            return step
-
-        for _, chunk in Pass(self.cursor, Cuts(start, stop, size), new_step).results():
-            yield chunk
+                if written := cursor.write(chunk, first, chunk.nbytes > _STREAMING_BYTES):
+                    yield np.asarray(chunk[:written], order=layout)
+                if written < len(chunk):
+                    return

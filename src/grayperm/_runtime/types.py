@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsIndex, TypeAli
 import numpy as np
 
 if TYPE_CHECKING:
+    from numpy.random import BitGenerator, Generator, RandomState, SeedSequence
     from numpy.typing import DTypeLike as DTypeLike
-else:  # numpy.typing is slow to load
-    DTypeLike = Any
+else:  # these modules are slow to load
+    BitGenerator = Generator = RandomState = SeedSequence = DTypeLike = Any
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -19,15 +20,9 @@ DType: TypeAlias = np.dtype[Any]
 Pattern: TypeAlias = tuple[int, ...]  # a permutation of 1..k
 Classical: TypeAlias = tuple[Pattern, ...]  # a sorted and minimal basis without mesh patterns
 Layout: TypeAlias = Literal["C", "F"]  # contiguous rows, or contiguous columns
-if TYPE_CHECKING:
-    from numpy.random import BitGenerator, Generator, RandomState, SeedSequence
-else:  # numpy.random is slow to load
-    BitGenerator = Generator = RandomState = SeedSequence = Any
 
 
 # Other libraries' objects are known by their attributes, so that none needs to be imported.
-
-
 class _HasArray(Protocol):
     def __array__(self) -> Any: ...
 
@@ -61,6 +56,7 @@ class _Succession(Protocol):
     def chi(self) -> Callable[[int, int], SupportsIndex]: ...
 
 
+# The rest are for public signatures. typing.py offers some to users, and says what each means.
 Row: TypeAlias = np.ndarray[tuple[int], np.dtype[Any]]
 Vector: TypeAlias = Row
 Verdicts: TypeAlias = np.ndarray[tuple[int], np.dtype[np.bool_]]

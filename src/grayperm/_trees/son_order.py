@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 
 class Turning(IntEnum):
-    """Which nodes take their sons backward. sons.pxd has the same numbers."""
+    """Which nodes take their sons backward. branching.pxd has the same numbers."""
 
     NEVER = 0
     # As in section 4: the son at the rightmost active site keeps its father's direction.

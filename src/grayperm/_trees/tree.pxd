@@ -9,7 +9,7 @@ cdef enum:
     ROOT = 1
     PARITY_WORDS = MAX_N // 64 + 1
 
-# levels.py describes these fields.
+# sized.py describes these fields.
 cdef struct Level:
     const int64_t* starts
     const uint32_t* sons

@@ -132,3 +132,13 @@ def test_a_rank_is_not_taken_for_an_entry(said, above, names):
     assert lines == ["1", "2"]
     assert errors.count("taken as a heading") == 2 * ("sep" in above)
     assert f"line {4 + len(above.splitlines())}: '2,2,1'" in errors
+
+
+@pytest.mark.parametrize(
+    "table",
+    ["basis\n123 132\n213 321", "n,basis\n4,123 132\n4,213 321", ",basis\n0,123 132\n1,213 321"],
+)
+def test_classify_reads_a_header_below_a_title(said, table):
+    lines, errors = said("classify 4", f"Two classes\n{table}\n")
+    assert lines == CLASSES
+    assert "line 1 is taken as a heading" in errors

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from typing import TypeAlias
 
 from ..._patterns.notation.names import CLASS_NAME
 from ..._patterns.notation.parser import read_patterns
@@ -10,18 +11,22 @@ from .fields import cells_of
 from .headings import INDEX_NAMES, is_numbered, warn_of_column_numbers, warn_of_title
 from .text import ERROR_CELL
 
+_Lines: TypeAlias = list[tuple[int, str]]  # each with its number
 _BLANK = re.compile(r"""[\s,;"\ufeff\x1a]*""")
 _OF_A_BASIS = re.compile("bas[ie]s|pattern|avoid", re.I)
+_NAMES_BASES = re.compile(r"(?<![a-z])(?:bas[ie]s|pattern|avoid)[^(\[{]*$", re.I)
 _OF_A_NUMBER = re.compile("n|counts?|length|size|total|id|index", re.I)
 _WORDS = re.compile(r"""(?:"?[^\W\d][\w.]*+"?[,;\t ]*+)++""")
 
 
-def lines_with_bases(text: Iterable[str], header: bool | None) -> list[tuple[int, str]]:
-    """Return the lines with their numbers. `header` says whether the first is one, if known."""
+def lines_with_bases(text: Iterable[str], header: bool | None) -> _Lines:
+    """Return the lines that hold a basis. `header` says whether the first is one, if known."""
     found = ((number, _uncommented(number, line)) for number, line in enumerate(text, 1))
     lines = [(number, line) for number, line in found if not _BLANK.fullmatch(line)]
-    if header is False or not lines:
-        return lines
+    return lines if header is False or not lines else _below_headings(lines, header)
+
+
+def _below_headings(lines: _Lines, header: bool | None, has_title: bool = False) -> _Lines:
     (number, first), *rest = lines
     delimiter = next((each for each in "\t;," if each in first), ",")
     names = cells_of(first, delimiter)
@@ -38,7 +43,8 @@ def lines_with_bases(text: Iterable[str], header: bool | None) -> list[tuple[int
     if _is_words(first) and not (_names_a_class(first) and any(_names_a_class(x) for _, x in rest)):
         more = "; to read it as a class, pass --no-header" * _names_a_class(first)
         warn_of_title(number, first, more)
-        return rest
+        has_header = not has_title and _NAMES_BASES.search(rest[0][1])
+        return _below_headings(rest, None, has_title=True) if has_header else rest
     if _are_column_numbers(names):
         warn_of_column_numbers(f"line {number} is taken as a basis")
     return lines

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 from ..._patterns.permutations import Permutations, piece_rows, tally_cells
 from ..._rows.constructions.construction import Construction
-from ..._rows.driver import Cuts, Pass
 from ..._rows.ranges import Rows
 from ..._runtime import checks, costs, memory, work
 from ..._runtime.progress import progress_bar
-from ..._runtime.threads import worth_using
+from ..._runtime.threads import Pieces, cut, raise_if_cancelled, share, worth_using
 from ..._runtime.types import Array, T
 from ..._sets.members import Tester
 from ..jobs import Count, Distribution, Heatmap, Job, Listed, rows_of
@@ -44,7 +43,7 @@ def _sums(
         count = listed.construction.count_up_to(None)
         work.expect(min(count, 10**200) * row_work(is_kept, job.n))
         rows = rows_of(listed, 1, checks.dtype_for(None, job.n))
-        return finish(sum_over(rows, count, of_kept, job.workers))
+        return finish(_sum_over(rows, count, of_kept, job.workers))
 
     def more(is_kept: Tester | None, cost: Cost, n: int) -> Cost:
         return cost.plus(cost.rows * row_work(is_kept, n))
@@ -52,6 +51,37 @@ def _sums(
     for plan, is_kept in larger_lists(job, planner):
         steps = partial(add_up, is_kept), partial(more, is_kept)
         yield plan.then("passes over the rows", *steps, checks.MAX_N)
+
+
+def _added(total: Array, more: Array) -> Array:
+    """Add one tally to another, which is first padded with zeros if it is smaller."""
+    if (shape := tuple(map(max, total.shape, more.shape))) != total.shape:
+        _check_room(shape)
+        total = np.pad(total, [(0, new - old) for new, old in zip(shape, total.shape, strict=True)])
+    total[tuple(map(slice, more.shape))] += more
+    return total
+
+
+def _sum_over(
+    rows: Rows, count: int, tally: Callable[[Array], Array], workers: int | None
+) -> Array:
+    """Return the sum of the tallies of all chunks, in threads and in constant memory."""
+    size, nothing = 2 * piece_rows(rows.length), tally(np.empty((0, rows.length), rows.dtype))
+    threads, totals = worth_using(workers, count // size // 4), [nothing]
+
+    def add_up(pieces: Pieces) -> None:
+        buffer, total = np.empty((min(size, count), rows.length), rows.dtype), nothing.copy()
+        with rows.cursor(threads) as cursor:
+            for first, end in (chunk for piece in pieces for chunk in cut(*piece, size)):
+                raise_if_cancelled()
+                total = _added(total, tally(buffer[: cursor.write(buffer[: end - first], first)]))
+                bar.update(end - first)
+        totals.append(total)
+
+    with progress_bar(total=count, unit=" rows", unit_scale=True) as bar:
+        # Each piece begins with a seek, so there are only enough to even the threads out.
+        share(add_up, count, size * (1 + count // (size * 32 * threads)), threads)
+    return reduce(_added, totals)
 
 
 def _count(job: Count, planner: Planner) -> Iterator[Plan[int]]:
@@ -67,15 +97,12 @@ def _heatmap(job: Heatmap, planner: Planner) -> Iterator[Plan[Array]]:
 
 def _distribution(job: Distribution, planner: Planner) -> Iterator[Plan[Array]]:
     def tally(perms: Permutations) -> Array:
-        return tally_values([quantity.measured(perms) for quantity in job.of])
+        return _tally_values([quantity.measured(perms) for quantity in job.of])
 
     return _sums(job, planner, tally, lambda n: sum(each.work(n) for each in job.of), np.asarray)
 
 
-PLANS = {Count: _count, Heatmap: _heatmap, Distribution: _distribution}
-
-
-def tally_values(values: Sequence[Array]) -> Array:
+def _tally_values(values: Sequence[Array]) -> Array:
     """Count the rows with each combination of values. The result has an axis for each array."""
     shape = tuple(int(line.max(initial=-1)) + 1 for line in values)
     _check_room(shape)
@@ -95,32 +122,4 @@ def _check_room(shape: tuple[int, ...]) -> None:
         ) from error
 
 
-def _padded(total: Array, shape: tuple[int, ...]) -> Array:
-    larger = tuple(map(max, total.shape, shape))
-    if larger == total.shape:
-        return total
-    _check_room(larger)
-    return np.pad(total, [(0, new - old) for new, old in zip(larger, total.shape, strict=True)])
-
-
-def _added(total: Array, more: Array) -> Array:
-    total = _padded(total, more.shape)
-    total[tuple(map(partial(slice, 0), more.shape))] += more
-    return total
-
-
-def sum_over(rows: Rows, count: int, tally: Callable[[Array], Array], workers: int | None) -> Array:
-    """Return the sum of the tallies of all chunks, padding the smaller ones with zeros."""
-    size = 2 * piece_rows(rows.length)
-    total = tally(np.empty((0, rows.length), rows.dtype))
-
-    def take(end: int, found: Array) -> None:
-        nonlocal total
-        total = _added(total, found)
-        bar.update(end - bar.n)
-
-    steps = rows.buffered(min(size, count), lambda chunk, first: tally(chunk))
-    with progress_bar(total=count, unit=" rows", unit_scale=True) as bar:
-        tallying = Pass(rows.cursor, Cuts(0, count, size), steps, _added)
-        tallying.drive(take, worth_using(workers, count // size // 4))
-    return total
+PLANS = {Count: _count, Heatmap: _heatmap, Distribution: _distribution}

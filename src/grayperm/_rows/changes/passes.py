@@ -1,18 +1,18 @@
 """The steps of a range, as two padded matrices or in chunks."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._runtime import checks, memory
 from ..._runtime.memory import Recycler
-from ..._runtime.threads import Pieces, check_workers, share, worth_using
-from ..._runtime.types import Array, DType, Row, Vector
+from ..._runtime.threads import Pieces, check_workers, raise_if_cancelled, share, worth_using
+from ..._runtime.types import Array, Row, Vector
 from ..cursor import Cursor
-from ..driver import Cuts, Pass, Step
-from ..ranges import CHUNK_BYTES, Rows
+from ..ranges import CHUNK_BYTES, Cuts, Rows
 from .following import follow
 from .log import ChangeLog, compare
 
@@ -105,7 +105,7 @@ def changes(
     threads = min(steps, worth_using(chosen, steps // _STEPS_PER_THREAD))
     piece = steps if threads == 1 else -(-steps // (4 * threads))
     rows.construction.prepare(first + (steps - 1) // piece * piece, steps, chosen)
-    width = bound or _longest_step(rows, first, first + steps, threads)
+    width = bound or _longest_step(rows, first, steps, piece, threads)
     memory.check_room(steps, width * pair_bytes, "the changes of")
     positions, values = np.empty((steps, width), _POSITION), np.empty((steps, width), rows.dtype)
 
@@ -120,25 +120,19 @@ def changes(
     return positions, values
 
 
-def _longest_step(rows: Rows, first: int, end: int, threads: int) -> int:
-    longest, size = 2, min(end - first, _usual_size(rows, rows.length))
+def _longest_step(rows: Rows, first: int, steps: int, piece: int, threads: int) -> int:
+    found = {2}
 
-    def new_step(cursor: Cursor) -> Step[int]:
-        chunk_of = _chunk_maker(rows, size, rows.length)(cursor)
+    def measure(pieces: Pieces) -> None:
+        for at, after in pieces:
+            cuts = Cuts(first + at, first + after, min(piece, _usual_size(rows, rows.length)))
+            for chunk in _chunks(rows, cuts, rows.length, threads):
+                found.add(int(np.diff(chunk.offsets).max()))
+                if rows.length in found:
+                    return
 
-        def step(at: int, after: int) -> tuple[int, int]:
-            steps, chunk = chunk_of(at, after)
-            return steps, int(np.diff(chunk.offsets).max())
-
-        return step
-
-    def take(_: int, found: int) -> bool:
-        nonlocal longest
-        longest = max(longest, found)
-        return longest == rows.length
-
-    Pass(rows.cursor, Cuts(first, end, size), new_step, max).drive(take, threads)
-    return longest
+    share(measure, steps, piece, threads)
+    return max(found)
 
 
 def _step_bytes(rows: Rows, longest: int) -> int:
@@ -149,26 +143,24 @@ def _usual_size(rows: Rows, longest: int) -> int:
     return CHUNK_BYTES // _step_bytes(rows, min(longest, math.isqrt(16 * longest)))
 
 
-def _chunk_maker(rows: Rows, size: int, longest: int) -> Callable[[Cursor], Step[ChangeChunk]]:
-    def recycler(items: int, dtype: DType) -> Recycler:
-        return Recycler(lambda: np.empty(items, dtype))
-
-    def new_step(cursor: Cursor) -> Step[ChangeChunk]:
-        logger, offsets = _Logger(rows, cursor), recycler(size + 1, np.dtype(np.int64))
-        positions, values = (recycler(size * longest, dtype) for dtype in (_POSITION, rows.dtype))
-
-        def step(at: int, after: int) -> tuple[int, ChangeChunk]:
+def _chunks(rows: Rows, cuts: Cuts, longest: int, threads: int = 1) -> Iterator[ChangeChunk]:
+    rooms = [
+        (cuts.size + 1, np.int64),
+        *((cuts.size * longest, x) for x in (_POSITION, rows.dtype)),
+    ]
+    recyclers = [Recycler(partial(np.empty, *room)) for room in rooms]
+    with rows.cursor(threads) as cursor:
+        logger = _Logger(rows, cursor)
+        for at, after in cuts.pieces():
+            raise_if_cancelled()
             row = np.empty(rows.length, rows.dtype)
-            room = ChangeChunk(row, offsets.take(), positions.take(), values.take())
-            logger.fill(log := ChangeLog(after - at, longest, *room), at)
-            used = slice(log.entries)
-            return log.steps, ChangeChunk(
-                row, room.offsets[: log.steps + 1], room.positions[used], room.values[used]
-            )
-
-        return step
-
-    return new_step
+            offsets, positions, values = (recycler.take() for recycler in recyclers)
+            logger.fill(log := ChangeLog(after - at, longest, row, offsets, positions, values), at)
+            if log.steps:
+                used = slice(log.entries)
+                yield ChangeChunk(row, offsets[: log.steps + 1], positions[used], values[used])
+            if log.steps < after - at:
+                return
 
 
 def change_chunks(
@@ -187,6 +179,4 @@ def change_chunks(
         return
     memory.check_room(size, step_bytes, "the changes of", or_more=or_more)
     rows.construction.prepare(start, size)
-    cuts = Cuts(start, stop and stop - 1, size)
-    for _, chunk in Pass(rows.cursor, cuts, _chunk_maker(rows, size, longest)).results():
-        yield chunk
+    yield from _chunks(rows, Cuts(start, stop and stop - 1, size), longest)

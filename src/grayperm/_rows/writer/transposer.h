@@ -1,4 +1,4 @@
-/* The vector path of transposer.pyx, which has the plain twin. */
+/* The vector path of writer.pyx, which has the plain twin. */
 #ifndef GRAYPERM_TRANSPOSER_H
 #define GRAYPERM_TRANSPOSER_H
 

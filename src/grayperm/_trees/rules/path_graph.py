@@ -25,7 +25,7 @@ class _LiveEdges(NamedTuple):
 
 
 class _Polynomials(NamedTuple):
-    """A polynomial for each label and mark of a level, in the form that polynomials.pyx takes."""
+    """A polynomial for each label and mark of a level, in the form that sums.pyx takes."""
 
     degrees: Array
     origins: Array

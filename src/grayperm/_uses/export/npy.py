@@ -12,7 +12,6 @@ from pathlib import Path
 
 from numpy.lib.format import write_array_header_1_0
 
-from ..._rows.driver import Cuts, Pass
 from ..._rows.ranges import CHUNK_BYTES, Rows
 from ..._runtime.checks import warn
 from ..._runtime.memory import format_bytes, format_need
@@ -71,9 +70,7 @@ def save(
         with progress_bar(
             total=end - first, initial=done, unit=" rows", unit_scale=True, delay=0, leave=True
         ) as bar:
-            cuts = Cuts(first + done, end, rows.rows_in(CHUNK_BYTES))
-            steps = rows.buffered(cuts.size, lambda chunk, rank: chunk)
-            for _, chunk in Pass(rows.cursor, cuts, steps).results():
+            for chunk in rows.chunks(rows.rows_in(CHUNK_BYTES), first + done, end):
                 file.append(chunk)
                 bar.update(len(chunk))
         file.complete(header)

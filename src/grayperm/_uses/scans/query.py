@@ -3,14 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from ..._rows.cursor import Cursor
-from ..._rows.driver import Cuts, Pass, Step
-from ..._rows.ranges import Rows, for_columns
-from ..._runtime import checks, memory
-from ..._runtime.memory import Recycler
-from ..._runtime.types import Array, DType
+from ..._rows.ranges import Cuts, for_columns
+from ..._runtime import memory
+from ..._runtime.types import DType
 from .answers import Answer
 from .turns import Turns
 from .values import Chunk, Test, in_plain_python, verdicts_of
@@ -40,22 +35,6 @@ class Query:
         rows = _CHUNK_BYTES // self.dtype.itemsize // max(1, n)
         size = for_columns(min(max(rows, _FEWEST_ROWS), _MOST_ROWS))
         return Cuts(start, stop, _PLAIN_PYTHON_ROWS if self.is_plain_python else size, _FIRST_ROWS)
-
-    def over(self, rows: Rows, cuts: Cuts, log: list[Array] | None = None) -> Pass[Any]:
-        size = cuts.size if cuts.stop is None else min(cuts.size, cuts.stop - cuts.start)
-        narrow = checks.dtype_for(None, rows.lowest + rows.length - 1)
-
-        def new_step(cursor: Cursor) -> Step[Any]:
-            matrices = Recycler(lambda: np.empty((size, rows.length), self.dtype))
-
-            def ask(written: Array, first: int) -> Any:
-                chunk = Chunk(written, first - cuts.start, rows.lowest, matrices)
-                chunk.log = log
-                return noting_ranks(first, first + len(written), self.of, chunk)
-
-            return rows.buffered(size, ask, narrow)(cursor)
-
-        return Pass(rows.cursor, cuts, new_step, self.join)
 
     def of(self, chunk: Chunk) -> Any:
         return self.turns.call(self._of, chunk) if len(chunk) else None

@@ -19,8 +19,7 @@ from ..._patterns.symmetry import IDENTITY
 from ..._rows import ranks
 from ..._rows.constructions.construction import rank_dtype
 from ..._rows.constructions.matrix_list import MatrixSlice
-from ..._rows.driver import Cuts, RangeTasks, Take
-from ..._rows.ranges import Rows
+from ..._rows.ranges import Cuts, Rows
 from ..._rows.samples import Drawer, RankDrawer
 from ..._runtime import checks, memory
 from ..._runtime.agenda import Agenda, Outcome
@@ -30,6 +29,7 @@ from ..._runtime.forecasts import LongWait
 from ..._runtime.progress import hiding_bars, progress_bar
 from ..._runtime.threads import cut
 from ..._runtime.types import Array
+from .passes import Pass, RangeTasks, Take
 from .query import Query, RunningAnswer
 from .sources import ROUND_SECONDS, RowSource, Setup
 
@@ -70,7 +70,7 @@ class _Ranked(RowSource):
     def first_pieces(
         self, query: Query, cuts: Cuts, log: list[Array]
     ) -> Generator[tuple[int, Any], None, None]:
-        return query.over(self.rows, cuts, log).results()
+        return Pass(self.rows, query, cuts, log).results()
 
     def spread(self, first: int, end: int, count: int) -> Array:
         count = min(count, end - first)
@@ -134,7 +134,7 @@ class _Ranked(RowSource):
             yield end - first, found
             found.clear()
 
-    def _drive(self, setup: Setup, query: Query, cuts: Cuts, first: int, take: Take[Any]) -> None:
+    def _drive(self, setup: Setup, query: Query, cuts: Cuts, first: int, take: Take) -> None:
         assert cuts.stop is not None
         is_bulky = query.answer.grows or query.answer.name == "reduce"
         is_bulky |= isinstance(self, FromMatrix)  # whose tasks carry their rows
@@ -143,7 +143,7 @@ class _Ranked(RowSource):
             if not setup.executor:
                 self.prepare(first, cuts.stop - first, setup.workers)
                 alone_for = 0 if setup.workers else _ALONE_SECONDS
-                query.over(self.rows, cuts).drive(
+                Pass(self.rows, query, cuts).drive(
                     take,
                     setup.threads(query),
                     first=first,
@@ -162,7 +162,7 @@ class _Ranked(RowSource):
 def _run_task(query: Query, cuts: Cuts, task: tuple[_Ranked, tuple[int, int]]) -> Outcome:
     source, (first, end) = task
     source.prepare(first, end - first, 1)
-    with query.over(source.rows, cuts).worker(1) as work:
+    with Pass(source.rows, query, cuts).worker(1) as work:
         return work((first, end))
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._rows.driver import Cuts
+from ..._rows.ranges import Cuts
 from ..._runtime import checks
 from ..._runtime.progress import showing_bars
 from ..._runtime.types import Array

@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..._rows.driver import Cuts
+from ..._rows.ranges import Cuts
 from ..._rows.samples import Drawer
 from ..._runtime.agenda import Agenda, Deliver, Work
 from ..._runtime.executors import Remote

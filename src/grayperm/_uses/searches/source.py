@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._patterns.basis import format_basis
 from ..._planner.kept import drawer_of
-from ..._rows.driver import Cuts
+from ..._rows.ranges import Cuts
 from ..._rows.samples import Drawer
 from ..._runtime import checks
 from ..._runtime.agenda import Agenda, Deliver, Outcome

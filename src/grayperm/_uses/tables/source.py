@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from ..._rows.driver import Cuts
-from ..._rows.ranges import for_columns
+from ..._rows.ranges import Cuts, for_columns
 from ..._runtime.checks import show
 from ..._runtime.types import Array
 from ..scans.query import Query

@@ -79,7 +79,7 @@ cdef inline bint has(const uint64_t* mask, int value) noexcept nogil:
 
 @cython.final
 cdef class ConstrainedStep:
-    """The step at one position, under constraints on entries. trackers.py makes its tables.
+    """The step at one position, under constraints on entries. marks.py makes its tables.
 
     A mark has the mask of the used values, then the mask of those that may not come next, and then
     two bytes for each later position that is compared with an earlier one. Those say how many of

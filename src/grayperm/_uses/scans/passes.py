@@ -1,8 +1,6 @@
-"""Drives a pass over a range of ranks, in threads, and delivers its results in order.
+"""A pass: puts a query to each piece of a range of ranks, and delivers the results in order.
 
-A pass cuts the range into pieces, and takes a step for each. A step writes the piece's rows with a
-cursor, and makes a result of them. The cuts depend only on the list and the range, so no answer
-depends on the threads or on a restart.
+The cuts depend only on the list and the range, so no answer depends on the threads or on a restart.
 """
 
 import contextlib
@@ -10,51 +8,25 @@ import math
 import time
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
-from typing import Any, Generic, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
-from .._runtime.agenda import Agenda, Deliver, Outcome, Work
-from .._runtime.threads import raise_if_cancelled
-from .._runtime.types import T
-from .cursor import Cursor
+import numpy as np
 
-_RAMP = 8  # a growing piece has this fraction of the rows before it
-# A step gets a piece's first rank and its end. It returns how many rows exist, and its result.
-Step: TypeAlias = Callable[[int, int], tuple[int, T]]
+from ..._rows.cursor import Cursor
+from ..._rows.ranges import Cuts, Rows
+from ..._runtime import checks
+from ..._runtime.agenda import Agenda, Deliver, Outcome, Work
+from ..._runtime.memory import Recycler
+from ..._runtime.threads import raise_if_cancelled
+from ..._runtime.types import Array
+from .query import Query, noting_ranks
+from .values import Chunk
+
 # This gets the rank after a piece, and its result. It returns True to end the pass.
-Take: TypeAlias = Callable[[int, T], bool | None]
+Take: TypeAlias = Callable[[int, Any], bool | None]
+_Results: TypeAlias = Generator[tuple[int, Any], None, None]
 
 _TASK_SECONDS = 0.02  # long compared with a seek, and short enough for Ctrl-C
-
-
-class Cuts(NamedTuple):
-    """The boundaries of the pieces.
-
-    With `smallest`, pieces start at that size and grow, so that a slow function returns early.
-    """
-
-    start: int
-    stop: int | None  # None for the end of the list, which is not counted in advance
-    size: int
-    smallest: int | None = None
-
-    def _size_at(self, cut: int) -> int:
-        return min(self.size, max(self.smallest or self.size, (cut - self.start) // _RAMP))
-
-    def after(self, cut: int, rows: int = 1) -> int:
-        """Return the first cut that is at least `rows` past this one, or the stop."""
-        goal = cut + rows
-        while cut < goal and (size := self._size_at(cut)) < self.size:
-            cut += size
-        if cut < goal:
-            cut += -(-(goal - cut) // self.size) * self.size
-        return cut if self.stop is None else min(cut, self.stop)
-
-    def pieces(self, first: int | None = None, end: int | None = None) -> Iterator[tuple[int, int]]:
-        """Yield the pieces between two cuts; by default, all of them."""
-        at = self.start if first is None else first
-        while (end is None or at < end) and (after := self.after(at)) > at:
-            yield at, after
-            at = after
 
 
 class _Over(Exception):
@@ -87,7 +59,7 @@ class RangeTasks:
             growth = min(4, self._seconds / max(seconds, 1e-9))
             self._rows = max(1, int(min(rows * growth, self._most_rows)))
 
-    def deliver_to(self, take: Take[Any], run: Callable[[Deliver], None]) -> None:
+    def deliver_to(self, take: Take, run: Callable[[Deliver], None]) -> None:
         """Run an agenda of these tasks, until `take` or the end of the list stops it."""
 
         def deliver(outcome: Outcome) -> None:
@@ -100,58 +72,58 @@ class RangeTasks:
             run(deliver)
 
 
-class Pass(Generic[T]):
-    """One pass over a range.
-
-    `new_step` is called once in each thread, so that a step can keep buffers. If `join` is given, a
-    worker uses it to join the results of its consecutive pieces. It must be associative.
-    """
+class Pass:
+    """If there is a `log`, every test and function appends its values to it."""
 
     def __init__(
-        self,
-        new_cursor: Callable[[int], Cursor],
-        cuts: Cuts,
-        new_step: Callable[[Cursor], Step[T]],
-        join: Callable[[T, T], T] | None = None,
+        self, rows: Rows, query: Query, cuts: Cuts, log: list[Array] | None = None
     ) -> None:
-        self._new_cursor, self._cuts, self._new_step, self._join = new_cursor, cuts, new_step, join
+        self._rows, self._query, self._cuts, self._log = rows, query, cuts, log
 
-    def results(self, first: int | None = None) -> Generator[tuple[int, T], None, None]:
+    def _asker(self, cursor: Cursor) -> Callable[[int | None, int | None], _Results]:
+        """Return one thread's function from two cuts to the results between. It keeps buffers."""
+        (start, stop, size, _), n, lowest = self._cuts, self._rows.length, self._rows.lowest
+        shape = size if stop is None else min(size, stop - start), n
+        buffer = np.empty(shape, checks.dtype_for(None, lowest + n - 1))
+        matrices = Recycler(lambda: np.empty(shape, self._query.dtype))
+
+        def results(first: int | None, end: int | None) -> _Results:
+            for at, after in self._cuts.pieces(first, end):
+                raise_if_cancelled()
+                if written := cursor.write(buffer[: after - at], at):
+                    chunk = Chunk(buffer[:written], at - start, lowest, matrices)
+                    chunk.log = self._log
+                    yield at + written, noting_ranks(at, at + written, self._query.of, chunk)
+                if at + written < after:
+                    return
+
+        return results
+
+    def results(self, first: int | None = None) -> _Results:
         """Yield the results lazily, in this thread. `first` must be a cut."""
-        with self._new_cursor(1) as cursor:
-            yield from self._steps(self._new_step(cursor), first, None)
-
-    def _steps(self, step: Step[T], first: int | None, end: int | None) -> Iterator[tuple[int, T]]:
-        for at, after in self._cuts.pieces(first, end):
-            raise_if_cancelled()
-            rows, result = step(at, after)
-            if rows:
-                yield at + rows, result
-            if at + rows < after:
-                return
+        with self._rows.cursor() as cursor:
+            yield from self._asker(cursor)(first, None)
 
     @contextlib.contextmanager
     def worker(self, threads: int) -> Iterator[Work]:
         """Give one of some threads the function that does a task of RangeTasks."""
-        with self._new_cursor(threads) as cursor:
-            yield partial(self._gather, self._new_step(cursor))
+        with self._rows.cursor(threads) as cursor:
+            yield partial(self._gather, self._asker(cursor))
 
-    def _gather(self, step: Step[T], task: tuple[int, int]) -> Outcome:
-        kept: list[tuple[int, T]] = []
+    def _gather(self, results: Callable[[int, int], _Results], task: tuple[int, int]) -> Outcome:
+        kept: list[tuple[int, Any]] = []
         (first, end), reached = task, task[0]
         try:
-            for reached, result in self._steps(step, first, end):
+            for reached, result in results(first, end):
                 # Pop first, since a failed join may have damaged its argument.
-                if self._join and kept:
-                    result = self._join(kept.pop()[1], result)
-                kept.append((reached, result))
+                kept.append((reached, self._query.join(kept.pop()[1] if kept else None, result)))
         except Exception as error:
             return Outcome((kept, 0, False), error=error)
         return Outcome((kept, reached - first, reached < end))
 
     def drive(
         self,
-        take: Take[T],
+        take: Take,
         threads: int,
         *,
         first: int | None = None,
