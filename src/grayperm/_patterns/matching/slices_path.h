@@ -108,7 +108,7 @@ GP_STEP GP_WORD GP_ON(meet_boxes)(gp_slicing *s, int t, GP_WORD fits) {
 }
 
 /* Place the entries from t on, in the rows where the earlier ones fit. */
-GP_CALL void GP_ON(place)(gp_slicing *s, int t, GP_WORD alive) {
+GP_CALL void GP_ON(place_entry)(gp_slicing *s, int t, GP_WORD alive) {
     const gp_entry entry = s->entries[t];
     const int n = s->n, k = s->k, first = s->places[t - 1] + 1, is_counting = s->planes;
     const int has_boxes = entry.end_box > s->entries[t - 1].end_box;
@@ -125,7 +125,7 @@ GP_CALL void GP_ON(place)(gp_slicing *s, int t, GP_WORD alive) {
         if (has_boxes && ANY(fits)) fits = GP_ON(meet_boxes)(s, t, fits);
         if (t == k) GP_ON(note)(s, fits);
         else if (ANY(fits)) {
-            if (!ends_here) GP_ON(place)(s, t + 1, fits);
+            if (!ends_here) GP_ON(place_entry)(s, t + 1, fits);
             else if (is_counting) GP_ON(count_last)(s, j + 1, fits), work += n - j;
             else GP_ON(note)(s, AND(fits, GP_ON(find_last_two)(s, j + 1, &work)));
         }
@@ -175,7 +175,7 @@ GP_CALL void GP_ON(search_group)(gp_slicing *s, const uint8_t *batches, ptrdiff_
         s->places[s->k + 1] = s->n;
         s->lines[0] = s->table + s->n * s->n * SIZE;
         s->lines[s->k + 1] = s->lines[0] + s->n * SIZE;
-        GP_ON(place)(s, 1, GP_ON(load)(s->open));
+        GP_ON(place_entry)(s, 1, GP_ON(load)(s->open));
     }
     if (!s->planes) {
         GP_ON(spread)((uint8_t *)out, s->open, 1);
