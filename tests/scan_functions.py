@@ -32,6 +32,10 @@ def fails_at_the_identity(p):
     return descents(p)
 
 
+def fails_until_mended(flag, p):
+    return descents(p) if Path(flag).exists() else fails_at_the_identity(p)
+
+
 class Unpicklable(Exception):
     def __init__(self, first, second):
         super().__init__(first + second)

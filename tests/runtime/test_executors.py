@@ -60,12 +60,13 @@ def test_errors_leave_a_pool_usable(pool):
 
 
 def test_a_checkpoint_with_an_executor(pool, tmp_path):
+    scan = LISTING.scan(executor=pool, checkpoint=tmp_path / "at")
+    function = partial(scan_functions.fails_until_mended, str(tmp_path / "mended"))
     with pytest.raises(KeyError):
-        LISTING.scan(executor=pool, checkpoint=tmp_path / "at").tally(
-            scan_functions.fails_at_the_identity
-        )
-    resumed = LISTING.scan(executor=pool, checkpoint=tmp_path / "at").tally(descents)
-    assert resumed == LISTING.scan().tally(descents)
+        scan.tally(function)
+    assert (tmp_path / "at").exists()
+    (tmp_path / "mended").touch()
+    assert scan.tally(function) == LISTING.scan().tally(descents)
 
 
 @pytest.mark.sampled

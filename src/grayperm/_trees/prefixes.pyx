@@ -106,7 +106,9 @@ cdef class SonFinder:
         self.n, self.lowest, self.involutions = len(cells), lowest, involutions
         self.steps, self.cells, self.may_follow = steps, cells, may_follow
         self.longest_head = 1 + steps[:, 7].max(initial=-1)
-        self.has_cells = (cells[:, 0] != (1 << len(cells)) - 1).any() or cells[:, 1:].any()
+        self.has_cells = cells[:, 1:].any()
+        for position in range(self.n):
+            self.has_cells |= count_bits(self.cells[position, 0]) < self.n
 
     cdef int forbid_after_heads(self, Prefix* prefix) except -1 nogil:
         """Find each head that ends at the newest entry."""

@@ -1,4 +1,5 @@
 import json
+import os
 import random
 import shutil
 import signal
@@ -91,10 +92,15 @@ def test_the_file_of_another_scan_is_refused_and_left_alone(scan, call, cause, p
     assert list(path.parent.iterdir()) == [path]
 
 
-def test_the_width_of_a_functions_integers_does_not_matter(path):
-    interrupt(tally, path)
-    scan = LISTING.scan(checkpoint=path).where(Gate())
-    assert scan.tally(lambda p: descents(p).astype(np.int16)) == tally(LISTING.scan())
+def test_the_width_of_a_functions_integers_does_not_matter(path, monkeypatch):
+    def call(scan):
+        return scan.tally(lambda p: descents(p).astype(os.getenv("DEFAULT_INTEGER")))
+
+    monkeypatch.setenv("DEFAULT_INTEGER", "int64")
+    interrupt(call, path)
+    monkeypatch.setenv("DEFAULT_INTEGER", "int32")
+    assert call(LISTING.scan(checkpoint=path).where(last := Gate())) == tally(LISTING.scan())
+    assert last.rows < LISTING.count - 10_000
 
 
 def test_a_function_behind_a_rare_test_is_checked_too(path, monkeypatch):

@@ -112,6 +112,13 @@ def test_a_search_starts_at_once_at_the_longest_length(basis, only):
     assert gp.avoids(row, basis, only=only)
 
 
+@pytest.mark.parametrize("n", [31, 32, 33, 40, 63, 64])
+def test_a_matrix_that_bars_the_largest_values_leaves_no_row(n):
+    allowed = np.tile(np.arange(n) < n % 32, (n, 1))
+    allowed[:, -1] = False
+    assert gp.search(n, [], everything, only={"allowed": allowed}).first() is None
+
+
 def test_a_bound_on_inversions_prunes():
     only = "inversions<=2"
     assert gp.search(40, [], everything, only=only).count() == gp.count(40, [], only=only)
