@@ -1,5 +1,6 @@
 """Compile the kernels. Everything else about the package is in pyproject.toml."""
 
+import gc
 import os
 import sys
 import sysconfig
@@ -74,6 +75,7 @@ def extensions() -> list[Extension]:
 
 
 if __name__ == "__main__":  # Cython's worker processes may import this file
+    gc.disable()  # Cython would spend a quarter of its time looking for garbage
     setup(
         ext_modules=extensions(),
         options={
