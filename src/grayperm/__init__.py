@@ -25,7 +25,7 @@ from ._uses.scans.ordering import Best
 from ._uses.scans.rowwise import rowwise
 from ._uses.tables.table import Table
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "AmbiguousBasisWarning",
