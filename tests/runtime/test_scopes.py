@@ -4,6 +4,7 @@ import subprocess
 import sys
 from contextvars import ContextVar
 
+import numpy as np
 import processes
 import pytest
 from processes import SANITIZED, posix_only
@@ -14,6 +15,12 @@ from grayperm._runtime.scopes import Lock, Scope
 from grayperm._runtime.threads import _Cancelled, stopped_by
 from grayperm._sets.succession import tabulate
 from grayperm._trees.son_order import PLAIN
+
+
+def of_numpy_random(case):
+    is_early = np.__version__.startswith("1.")
+    return pytest.param(case, marks=pytest.mark.skipif(is_early, reason="NumPy 1 loads it at once"))
+
 
 # CPython runs signal handlers as a function begins, and after a call into C.
 INTERRUPTING = """
@@ -144,7 +151,9 @@ except ValueError:
 
 @posix_only
 @pytest.mark.skipif(SANITIZED, reason="a fork can inherit AddressSanitizer's allocator locked")
-@pytest.mark.parametrize("call", [FIRST_CALLS[1], FIRST_CALLS[3], FIRST_CALLS[6]])
+@pytest.mark.parametrize(
+    "call", [of_numpy_random(FIRST_CALLS[1]), FIRST_CALLS[3], of_numpy_random(FIRST_CALLS[6])]
+)
 @pytest.mark.sampled
 def test_a_fork_while_another_thread_loads(call):
     """The loader asks for logging's lock too, which the fork takes first."""
@@ -181,7 +190,9 @@ def test_a_helper_stops_summing_sizes_once_its_caller_has():
 
 
 @posix_only
-@pytest.mark.parametrize("module", ["walk.engine", "rules.trees", "tqdm.std", "random._pcg64"])
+@pytest.mark.parametrize(
+    "module", ["walk.engine", "rules.trees", "tqdm.std", of_numpy_random("random._pcg64")]
+)
 @pytest.mark.parametrize("send", ["signal.raise_signal(signal.SIGINT)", "_thread.interrupt_main()"])
 def test_ctrl_c_during_an_import_does_no_harm(module, send):
     code = f"""if True:

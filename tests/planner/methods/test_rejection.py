@@ -7,19 +7,20 @@ import pytest
 
 import grayperm as gp
 from grayperm._planner.jobs import Draws
-from grayperm._planner.methods import PLANNER, rejection
+from grayperm._planner.methods import rejection
+from grayperm._planner.planner import Planner
 from grayperm._runtime import caches
 
 
 @pytest.fixture
 def by_rejection(monkeypatch):
-    def candidates(job):
+    def candidates(planner, job):
         return (
-            p for p in PLANNER.plans(job) if p.method == "rejection" or not isinstance(job, Draws)
+            p for p in planner.plans(job) if p.method == "rejection" or not isinstance(job, Draws)
         )
 
     caches.forget()
-    monkeypatch.setattr(PLANNER, "candidates", candidates)
+    monkeypatch.setattr(Planner, "candidates", candidates)
     yield
     caches.forget()
 
