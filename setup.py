@@ -50,12 +50,10 @@ def kernel(pyx: Path) -> Extension:
 
 
 def extensions() -> list[Extension]:
-    C_FOLDER.mkdir(parents=True, exist_ok=True)
-    runtime = extension(RUNTIME, C_FOLDER / "_cyutility.c", "-O1")
-    # Cython writes the runtime's C whenever it is given that extension.
-    has_runtime = Path(runtime.sources[0]).exists()
-    translated = cythonize(
-        [*map(kernel, sorted(SOURCE.rglob("*.pyx"))), *[runtime] * (not has_runtime)],
+    # Cython writes this file itself, below C_FOLDER.
+    runtime = extension(RUNTIME, SOURCE / f"{RUNTIME.replace('.', '/')}.c", "-O1")
+    return cythonize(
+        [*map(kernel, sorted(SOURCE.rglob("*.pyx"))), runtime],
         nthreads=os.cpu_count(),
         build_dir=C_FOLDER.as_posix(),
         include_path=["src"],
@@ -71,7 +69,6 @@ def extensions() -> list[Extension]:
             "freethreading_compatible": True,
         },
     )
-    return translated + [runtime] * has_runtime
 
 
 if __name__ == "__main__":  # Cython's worker processes may import this file
