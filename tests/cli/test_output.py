@@ -126,6 +126,7 @@ def test_take_names_the_line_that_lacks_its_list(run):
 
 
 def test_a_sample_as_a_table(run, tmp_path):
+    pytest.importorskip("pyarrow")
     rows = gp.Listing(6, "231").sample(3, rng=1)
     lines = run("sample 6 231 --size 3 --seed 1 --with descents")[1:]
     expected = zip(rows.tolist(), gp.statistic(rows, "descents").tolist(), strict=True)

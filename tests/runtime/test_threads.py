@@ -158,6 +158,7 @@ def test_import_loads_no_third_party_but_numpy():
         gp.generate(6, "231"), gp.count(12, "1324")
         new = (sys.modules[name].__name__ for name in set(sys.modules) - before)
         loaded = {name.partition(".")[0] for name in new}
+        loaded.discard("_missing_stdlib_info")  # it is Python 3.15's own, but not in the list
         print([name for name in loaded - sys.stdlib_module_names if "cython" not in name])
     """
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "['grayperm']\n"

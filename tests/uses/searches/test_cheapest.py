@@ -41,6 +41,7 @@ def test_ties_are_not_all_visited(value):
 
 
 def test_a_rowwise_bound_reads_its_args_afresh(capsys):
+    pytest.importorskip("numba")
     wanted = np.array([2, 1, 4, 3])
     misses = gp.rowwise(lambda p, wanted: (p != wanted[: len(p)]).sum(), args=(wanted,))
     assert gp.minimize(4, [], misses, progress=True).row.tolist() == [2, 1, 4, 3]

@@ -76,6 +76,8 @@ def test_queens(n, count):
 
 
 def test_costas_arrays():
+    pytest.importorskip("numba")
+
     @gp.rowwise
     def has_new_vectors(p):
         last = len(p) - 1
