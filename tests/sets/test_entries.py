@@ -13,6 +13,7 @@ from numpy.testing import assert_array_equal
 from plans import by_every_plan
 
 import grayperm as gp
+from grayperm._runtime.work import Meter
 
 SIGNS = {"=": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 OTHERS = ["even", "descents=2", "cycles=1", "cycles=2", "derangement", "involution", "simple"]
@@ -210,3 +211,17 @@ def test_patterns_among_the_names_of_statistics():
         1,
         1,
     ]
+
+
+@pytest.mark.parametrize("n", [20, 40])
+def test_the_matchings_of_a_sparse_graph_need_no_pass_over_all_involutions(n):
+    """A path of 12 vertices has 233 matchings, and the other vertices stay alone."""
+    path = np.diag(np.arange(1, n) < 12, 1)
+    only = ["involution", {"allowed": np.eye(n, dtype=bool) | path | path.T}]
+    with Meter(2e9) as meter:
+        assert gp.count(n, [], only=only) == 233
+        rows = tuples(gp.generate(n, [], only=only, order="lex"))
+    assert not meter.overran
+    assert rows == sorted(set(rows))
+    assert len(rows) == 233
+    assert all(meets(row, "involution") and row[12:] == rows[0][12:] for row in rows)

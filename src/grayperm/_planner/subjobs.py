@@ -41,10 +41,14 @@ def larger_lists(
     job: Job[Any], planner: Planner
 ) -> Iterator[tuple[Plan[Listed[Construction]], Tester | None]]:
     """Yield a plan for each larger list, with the test that its rows must still pass."""
-    for larger in dict.fromkeys(
-        [ruled_superset(job.members, job.n), job.members.restricted_to(())]
-    ):
-        is_kept = test_beyond(job.members, larger)
+    members = job.members
+    sets = [ruled_superset(members, job.n), members.restricted_to(())]
+    if members.are_involutions and members.entry_conditions:
+        # The tree of involutions cannot track these conditions, which may leave far fewer rows.
+        others = tuple(each for each in members.only if not each.is_involution)
+        sets.append(ruled_superset(members.restricted_to(others), job.n))
+    for larger in dict.fromkeys(sets):
+        is_kept = test_beyond(members, larger)
         if is_kept or isinstance(job, Distribution | Heatmap):
             yield from (
                 (plan, is_kept) for plan in planner.plans(ListAll(larger, job.n, job.workers))
