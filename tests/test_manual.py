@@ -41,10 +41,17 @@ def need_its_extras(text):
         pytest.importorskip(reader)
 
 
+class Checker(doctest.OutputChecker):
+    def check_output(self, want, got, optionflags):
+        if np.dtype(int) != np.int64:  # as with NumPy 1 on Windows, which then prints that type
+            want, got = (re.sub(r",\s+dtype=int64", "", each) for each in (want, got))
+        return super().check_output(want, got, optionflags)
+
+
 def run_examples(text, name):
     need_its_extras(text)
     session = doctest.DocTestParser().get_doctest(text, {"gp": gp, "np": np}, name, None, 0)
-    failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(session)
+    failed, attempted = doctest.DocTestRunner(Checker(), optionflags=doctest.ELLIPSIS).run(session)
     assert attempted
     assert not failed
 
