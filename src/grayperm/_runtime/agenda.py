@@ -63,9 +63,10 @@ class Agenda:
         """Take the first task that is not begun, unless too many are waiting before it."""
         if self._is_paused:
             return None
-        if all(item.is_begun for item in self._items[: TASKS_PER_WORKER * workers]):
-            self._items += islice(self._undrawn, len(self._items) < TASKS_PER_WORKER * workers)
-        for item in self._items[: TASKS_PER_WORKER * workers]:
+        window = TASKS_PER_WORKER * workers
+        if len(self._items) < window and all(item.is_begun for item in self._items):
+            self._items += islice(self._undrawn, 1)
+        for item in self._items[:window]:
             if not item.is_begun:
                 item.is_begun = True
                 return item

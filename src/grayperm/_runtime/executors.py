@@ -18,6 +18,7 @@ from .threads import stopped_by
 from .types import T
 
 K = TypeVar("K")
+REMOTE_TASK_SECONDS = 0.25  # long compared with scheduling a task, and short enough for Ctrl-C
 _MOST_WORKERS = 1024
 _PICKLING_ERRORS = (pickle.PicklingError, AttributeError, TypeError)
 _REMEDY = (
@@ -92,16 +93,15 @@ class Remote:
         pool = getattr(sys.modules.get("concurrent.futures.process"), "ProcessPoolExecutor", ())
         # A process pool breaks for good if a worker cannot unpickle a task, so we do that.
         sent = _pickled(work) if isinstance(self._executor, pool) else work
-        items, call = (
-            (agenda.begin(self.workers) for _ in count()),
-            partial(_work, sent, os.getpid()),
-        )
+        call = partial(_work, sent, os.getpid())
+        items = (agenda.begin(self.workers) for _ in count())
         calls = ((item, partial(call, item.task)) if item else None for item in items)
         agenda.resume(deliver)
         with closing(results_of(self._executor, calls, lambda: 2 * self.workers)) as results:
             while found := _next_result(results, work):
-                self._busy_seconds += found[1].seconds
-                agenda.end(found[0], found[1], deliver)
+                item, outcome = found
+                self._busy_seconds += outcome.seconds
+                agenda.end(item, outcome, deliver)
 
 
 def _next_result(results: Iterator[T], work: Work) -> T | None:

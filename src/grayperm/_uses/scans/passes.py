@@ -48,8 +48,8 @@ class RangeTasks:
         stop = self._cuts.stop
         while stop is None or self._next < stop:
             first, rows = self._next, self._rows
-            if stop is not None and workers():
-                rows = max(1, min(rows, (stop - first) // (2 * workers())))
+            if stop is not None and (sharing := workers()):
+                rows = max(1, min(rows, (stop - first) // (2 * sharing)))
             self._next = self._cuts.after(first, rows)
             yield first, self._next
 

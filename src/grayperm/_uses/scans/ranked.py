@@ -24,7 +24,7 @@ from ..._rows.samples import Drawer, RankDrawer
 from ..._runtime import checks, memory
 from ..._runtime.agenda import Agenda, Outcome
 from ..._runtime.caches import lazy
-from ..._runtime.executors import Remote, unpickled
+from ..._runtime.executors import REMOTE_TASK_SECONDS, Remote, unpickled
 from ..._runtime.forecasts import LongWait
 from ..._runtime.progress import hiding_bars, progress_bar
 from ..._runtime.threads import cut
@@ -34,7 +34,6 @@ from .query import Query, RunningAnswer
 from .sources import ROUND_SECONDS, RowSource, Setup
 
 _ALONE_SECONDS = 0.005  # a shorter scan gains nothing from threads
-_TASK_SECONDS = 0.25  # long compared with scheduling a task, and short enough for Ctrl-C
 _FIRST_ROUND = 1 << 16
 _HELD_CHUNKS = 32  # the chunks that a worker holds, if each adds to the answer
 _LONGEST_BAR = 10**30
@@ -152,7 +151,7 @@ class _Ranked(RowSource):
                 )
                 return
             remote = Remote(setup.executor)
-            tasks = RangeTasks(cuts, first, _TASK_SECONDS, 4 * most_rows)
+            tasks = RangeTasks(cuts, first, REMOTE_TASK_SECONDS, 4 * most_rows)
             agenda = Agenda(
                 (self.part(*each), each) for each in tasks.ranges(lambda: remote.workers)
             )

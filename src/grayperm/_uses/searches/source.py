@@ -16,6 +16,7 @@ from ..._rows.ranges import Cuts
 from ..._rows.samples import Drawer
 from ..._runtime import checks
 from ..._runtime.agenda import Agenda, Deliver, Outcome
+from ..._runtime.executors import REMOTE_TASK_SECONDS
 from ..._runtime.progress import progress_bar
 from ..._runtime.types import Array
 from ..scans.answers import CountRows
@@ -24,7 +25,6 @@ from ..scans.sources import ROUND_SECONDS, RowSource, Setup
 from ..scans.values import Chunk
 from .tree import OtherVerdicts, Place, Prefixes, SearchTask, SearchTree, TreeWalk
 
-_EXECUTOR_SECONDS = 0.25
 _MOST_TRIED = 20_000_000  # prefixes that a sample may try, to find all the rows
 
 
@@ -112,7 +112,7 @@ class Searched(RowSource):
         return part
 
     def _runner(self, setup: Setup, query: Query, agenda: Agenda) -> Callable[[Deliver], None]:
-        work = _Asking(self._tree, query, _EXECUTOR_SECONDS if setup.executor else 0)
+        work = _Asking(self._tree, query, REMOTE_TASK_SECONDS if setup.executor else 0)
         return partial(setup.run, agenda, work, threads=setup.threads(query))
 
     def resumes_at(self, place: Any) -> bool:
